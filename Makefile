@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Each folder describes its own programs in a build.mk; this file holds the
+# rules that they share. Kbuild describes the module.
+
+VERSION := 0.1.0
+BUILD := build
+PKG_CONFIG ?= pkg-config
+
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes \
+	    -Wstrict-prototypes -Wvla -Wno-unused-parameter $(if $(WERROR),-Werror)
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -DKIMAP_VERSION='"$(VERSION)"' -fPIC \
+	      -Iuapi -Ikmod -Iuserspace $(WARNINGS) $(PART_CFLAGS)
+# Lazy binding saves vector registers, and any key in them, on the stack.
+BASE_LDFLAGS := -Wl,-z,relro,-z,now
+
+Q := $(if $(V),,@)
+say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),@:,@printf '  %-7s %s\n' '$(1)' '$(2)')
+
+# $(call objects,SOURCES) for a program, $(call sanitized,SOURCES) for a test.
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+sanitized = $(patsubst %.c,$(BUILD)/san/%.o,$(1))
+libs = $(shell $(PKG_CONFIG) --libs $(1))
+
+# The recipe of every program. Set LIBS on the target.
+define link
+	$(call say,LD,$@)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(if $(filter $(BUILD)/san/%,$^),$(SANITIZE),$(CFLAGS)) \
+		$(BASE_LDFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LIBS)
+endef
+
+.PHONY: all tools clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: tools module
+
+# The parts that programs and tests are put together from.
+CORE := $(wildcard kmod/core/*.c)
+COMMON := $(wildcard userspace/common/*.c)
+LIBKIMAP := $(wildcard userspace/libkimap/*.c)
+READER := $(wildcard userspace/reader/*.c)
+STORE := $(wildcard userspace/store/*.c)
+GATEWAY := $(wildcard userspace/gateway/*.c)
+
+include $(wildcard kmod/build.mk)
+include $(sort $(wildcard userspace/*/build.mk))
+include $(sort $(wildcard tests/*/build.mk))
+include $(wildcard tests/build.mk)
+
+tools: $(TOOLS)
+
+$(BUILD)/obj/%.o: %.c
+	$(call say,CC,$<)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(BASE_CFLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/san/%.o: %.c
+	$(call say,CC,$< (sanitized))
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(BASE_CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+clean:
+	rm -rf $(BUILD) kimap.ko
+
+-include $(shell find $(BUILD)/obj $(BUILD)/san -name '*.d' 2>/dev/null)
