@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A reader finds tags and carries messages to them. It knows no cryptography.
+ *
+ * Calls return a negative errno value and fill in the fault when they fail.
+ * -ETIMEDOUT and -EBADMSG are the air's doing: the tag did not answer, or its
+ * answer was garbled. After any other failure the reader is lost: close it and
+ * open it again.
+ */
+#ifndef _KIMAP_READER_H
+#define _KIMAP_READER_H
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/fault.h"
+
+#define READER_MESSAGE_MAX 262
+
+struct reader;
+
+/* A tag in the field. Its address lasts for as long as it has power. */
+struct reader_tag {
+	uint8_t address[32];
+	uint8_t address_len;
+	bool takes_messages;	/* false for, say, a plain memory card */
+};
+
+static inline bool reader_is_lost(int err)
+{
+	return err < 0 && err != -ETIMEDOUT && err != -EBADMSG;
+}
+
+/*
+ * @spec is KIND:WHERE or a bare device path. Fails with -EINVAL if it could
+ * never name a reader, and with -EBUSY if another program has the port.
+ */
+int reader_open(struct reader **reader, const char *spec, struct fault *fault);
+void reader_close(struct reader *reader);
+
+/* Looks once, briefly. Returns 1 with a tag selected, or 0 if there is none. */
+int reader_find(struct reader *reader, struct reader_tag *tag,
+		struct fault *fault);
+
+/* Returns 1 if the selected tag is still in the field, or 0. */
+int reader_holds(struct reader *reader, struct fault *fault);
+
+/*
+ * Carries @command to the selected tag, and returns the length of its answer.
+ * The command may hold a key: no copy of it is kept or logged.
+ */
+int reader_send(struct reader *reader, const uint8_t *command, size_t len,
+		uint8_t answer[READER_MESSAGE_MAX], struct fault *fault);
+
+#endif /* _KIMAP_READER_H */
