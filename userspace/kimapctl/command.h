@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the commands of kimapctl share. Each has a file of its own. */
+#ifndef _KIMAPCTL_COMMAND_H
+#define _KIMAPCTL_COMMAND_H
+
+#include <getopt.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "common/fault.h"
+
+/* Beside EXIT_SUCCESS and EXIT_FAILURE. */
+#define EXIT_MISUSE	2
+#define EXIT_NO_TAG	3
+
+struct command {
+	const char *name;
+	const char *summary;	/* one line, for the list of commands */
+	const char *usage;	/* the text of --help */
+	/* argv[0] is the command's name. Returns the exit status. */
+	int (*run)(int argc, char **argv);
+};
+
+extern const struct command init_command, enroll_command, import_command,
+	list_command, scan_command, revoke_command, status_command,
+	monitor_command, server_command, tag_command, session_command;
+
+/* --state and --json, which may stand before the command or after it. */
+struct globals {
+	const struct command *command;
+	const char *state;
+	bool json;
+};
+
+extern struct globals globals;
+
+/* Ends a table of long options. */
+#define COMMON_OPTIONS					\
+	{ "state", required_argument, NULL, 0x100 },	\
+	{ "json", no_argument, NULL, 0x101 },		\
+	{ "help", no_argument, NULL, 'h' },		\
+	{ }
+
+/*
+ * As getopt_long(), but it deals with the common options and exits on a bad
+ * one. @options may be NULL. When it returns -1, optind is the first operand.
+ */
+int next_option(int argc, char **argv, const struct option *options);
+
+/* Exits unless @min to @max operands are left. @what names a missing one. */
+void expect_operands(int argc, char **argv, int min, int max, const char *what);
+
+/* These exit on a bad value, and never repeat it: it may be a misplaced key. */
+uint64_t parse_number(const char *text, const char *what, uint64_t min,
+		      uint64_t max);
+uint32_t parse_suite(const char *name);
+
+/* Says what is wrong, points to --help and exits with EXIT_MISUSE. */
+__printf(1, 2) _Noreturn void misuse(const char *format, ...);
+
+/* Prints "kimapctl: " and a line on standard error. Returns EXIT_FAILURE. */
+__printf(1, 2) int complain(const char *format, ...);
+
+/* Makes SIGINT, SIGTERM and SIGHUP set stop_requested and interrupt waits. */
+void catch_stop_signals(void);
+extern volatile sig_atomic_t stop_requested;
+
+#endif /* _KIMAPCTL_COMMAND_H */
