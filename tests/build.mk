@@ -37,6 +37,6 @@ demo:
 	@tests/demo/run
 
 lint:
-	@tests/need build fetch vm lint
+	@tests/need build fetch test lint
 	@$(MAKE) $(SUBMAKE_FLAGS) $(LINUX)/stamp
 	@tests/lint
