@@ -10,9 +10,13 @@
 
 #include "common/fault.h"
 
+#define __noreturn __attribute__((__noreturn__))
+
 /* Beside EXIT_SUCCESS and EXIT_FAILURE. */
 #define EXIT_MISUSE	2
 #define EXIT_NO_TAG	3
+
+#define DEFAULT_STATE	"/var/lib/kimap"
 
 struct command {
 	const char *name;
@@ -48,6 +52,9 @@ extern struct globals globals;
  */
 int next_option(int argc, char **argv, const struct option *options);
 
+/* The same, but it stops at the first operand, which has options of its own. */
+int next_leading_option(int argc, char **argv, const struct option *options);
+
 /* Exits unless @min to @max operands are left. @what names a missing one. */
 void expect_operands(int argc, char **argv, int min, int max, const char *what);
 
@@ -57,7 +64,10 @@ uint64_t parse_number(const char *text, const char *what, uint64_t min,
 uint32_t parse_suite(const char *name);
 
 /* Says what is wrong, points to --help and exits with EXIT_MISUSE. */
-__printf(1, 2) _Noreturn void misuse(const char *format, ...);
+__printf(1, 2) __noreturn void misuse(const char *format, ...);
+
+/* A misuse. It repeats @word only if that cannot be a key. */
+__noreturn void unknown_word(const char *what, const char *word);
 
 /* Prints "kimapctl: " and a line on standard error. Returns EXIT_FAILURE. */
 __printf(1, 2) int complain(const char *format, ...);
