@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The module is written for the newest kernel; this serves those from 6.1. */
+#ifndef _KIMAP_COMPAT_H
+#define _KIMAP_COMPAT_H
+
+#include <linux/version.h>
+#include <net/genetlink.h>
+
+#if __has_include(<crypto/utils.h>)
+#include <crypto/utils.h>
+#else
+#include <crypto/algapi.h>
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
+#define genl_split_ops genl_ops
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 6, 0)
+#define genl_info_dump(cb) genl_dumpit_info(cb)
+#endif
+
+/*
+ * A group's flags changed meaning, in stable kernels too. The wrong flag
+ * compiles, and leaves the group open to everyone.
+ */
+#ifndef GENL_MCAST_CAP_NET_ADMIN
+#define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
+#endif
+
+#endif /* _KIMAP_COMPAT_H */

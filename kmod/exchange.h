@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One run of the four messages. A request claims an exchange, which is then
+ * its own to read and write without the server's lock, and releases or ends it.
+ */
+#ifndef _KIMAP_EXCHANGE_H
+#define _KIMAP_EXCHANGE_H
+
+#include "server.h"
+#include "shuffle.h"
+
+enum kimap_step {
+	KIMAP_STEP_HELLO,
+	KIMAP_STEP_OFFER,
+	KIMAP_STEP_CONFIRM,
+	KIMAP_STEP_END,
+};
+
+struct kimap_exchange {
+	u32 id;
+	bool claimed;		/* under the server's lock */
+	unsigned long deadline;
+	u64 stamp;		/* the table's clock when xs was drawn */
+	enum kimap_step next;
+	enum kimap_result result;
+	u8 xs[KIMAP_WORD_MAX];
+	u8 hello[KIMAP_HELLO_MAX];
+	bool identified;	/* change.record is the tag's */
+	struct kimap_change change;
+
+	union {
+		struct {
+			u8 pair[KIMAP_PAIR_MAX];
+			u8 confirm[KIMAP_WORD_MAX];
+		} located;
+		struct {
+			u8 unconfirmed[KIMAP_UNCONFIRMED_MAX][2 * KIMAP_WORD_MAX];
+			u32 unconfirmed_count;
+			struct kimap_shuffle order;
+			u32 position;
+		} broadcast;
+	};
+};
+
+/* The data of one OFFER command. */
+struct kimap_offer {
+	u8 pairs[KIMAP_MESSAGE_MAX];
+	size_t len;
+	bool more;
+};
+
+void kimap_exchanges_init(struct kimap_server *server);
+void kimap_exchanges_destroy(struct kimap_server *server);
+
+/* Begins @count exchanges that share @xs, or none. Draws @xs unless @fixed. */
+int kimap_exchange_begin(struct kimap_server *server, u8 *xs, bool fixed,
+			 u32 *ids, unsigned int count);
+
+/* Fails with -ETIMEDOUT, -EBUSY or -EPROTO, as kimap.h says. */
+struct kimap_exchange *kimap_exchange_claim(struct kimap_server *server, u32 id,
+					    enum kimap_step step);
+void kimap_exchange_release(struct kimap_server *server,
+			    struct kimap_exchange *exchange);
+
+/* Counts and announces the result, and frees @exchange. */
+void kimap_exchange_end(struct kimap_server *server,
+			struct kimap_exchange *exchange);
+
+/* Moves on to the step @next, with the whole time-out for it. */
+static inline void kimap_exchange_advance(const struct kimap_server *server,
+					  struct kimap_exchange *exchange,
+					  enum kimap_step next)
+{
+	exchange->next = next;
+	exchange->deadline = jiffies + msecs_to_jiffies(server->config.timeout_ms);
+}
+
+#endif /* _KIMAP_EXCHANGE_H */

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The server in kimap128. The rules are those of docs/protocol.md. */
+
+#include <linux/slab.h>
+
+#include "compat.h"
+#include "seal.h"
+#include "steps.h"
+#include "update.h"
+
+/* Rules 1 and 2. Leaves the tag's record in the exchange, promoted if due. */
+static enum kimap_result identify(struct kimap_server *server,
+				  struct kimap_exchange *exchange,
+				  const struct kimap_match *match,
+				  struct kimap_run *run)
+{
+	struct kimap_record *record = &exchange->change.record;
+	u8 hello[KIMAP_HELLO_MAX];
+	struct kimap_entry *entry;
+	bool pending, proven;
+
+	lockdep_assert_held(&server->lock);
+
+	exchange->identified = false;
+	if (match->count != 1)
+		return match->count ? KIMAP_RESULT_AMBIGUOUS : KIMAP_RESULT_UNKNOWN;
+
+	/* The search took no lock, so the slot may have changed hands. */
+	entry = kimap_table_owner(&server->table, match->slot, &pending);
+	if (!entry)
+		return KIMAP_RESULT_UNKNOWN;
+
+	kimap_table_read(&server->table, entry, record);
+	if (pending)
+		kimap_record_promote(record);
+
+	server->suite->hello(run, record->key, hello);
+	proven = !crypto_memneq(hello, exchange->hello, sizeof(hello));
+	memzero_explicit(hello, sizeof(hello));
+	if (!proven)
+		return KIMAP_RESULT_UNKNOWN;
+
+	exchange->identified = true;
+	if (entry->revoked || entry->changed > exchange->stamp) {
+		kimap_entry_describe(entry, record);
+		return entry->revoked ? KIMAP_RESULT_REVOKED : KIMAP_RESULT_STALE;
+	}
+
+	/* The tag's second HELLO is stale even while the first is being stored. */
+	kimap_table_touch(&server->table, entry);
+	return KIMAP_RESULT_PROCEED;
+}
+
+/* Rule 2: this exchange's next key becomes the pending one. */
+static int prepare_offer(struct kimap_server *server,
+			 struct kimap_exchange *exchange, struct kimap_run *run)
+{
+	struct kimap_record *record = &exchange->change.record;
+	const struct kimap_suite *suite = server->suite;
+	u8 *sigma = exchange->located.pair, *delta = sigma + suite->word_len;
+	int err;
+
+	err = kimap_master_delta(&server->master, suite, record->id,
+				 record->period, record->key, run, delta);
+	if (err)
+		return err;
+
+	suite->sigma(run, record->key, delta, sigma);
+	suite->finish(run, record->key, delta, exchange->located.confirm,
+		      record->pending);
+	record->has_pending = true;
+	return kimap_seal(&server->master, suite, &exchange->change);
+}
+
+static int answer_hello(struct kimap_server *server,
+			struct kimap_exchange *exchange,
+			const struct kimap_match *match)
+{
+	struct kimap_run run = { };
+	int err = 0;
+
+	memcpy(run.xs, exchange->xs, server->suite->word_len);
+	memcpy(run.xt, exchange->hello, server->suite->word_len);
+
+	mutex_lock(&server->lock);
+	exchange->result = identify(server, exchange, match, &run);
+	mutex_unlock(&server->lock);
+
+	if (exchange->result == KIMAP_RESULT_PROCEED)
+		err = prepare_offer(server, exchange, &run);
+
+	memzero_explicit(&run, sizeof(run));
+	return err;
+}
+
+static int locator_hello(struct kimap_server *server,
+			 struct kimap_exchange **batch, unsigned int count)
+{
+	struct kimap_query *queries;
+	unsigned int i;
+	int err;
+
+	queries = kcalloc(count, sizeof(*queries), GFP_KERNEL);
+	if (!queries)
+		return -ENOMEM;
+
+	for (i = 0; i < count; i++) {
+		queries[i].xt = kimap_load64(batch[i]->hello);
+		queries[i].locator = kimap_load64(batch[i]->hello + 8);
+	}
+
+	err = kimap_table_search(&server->table, queries, count);
+	for (i = 0; i < count && !err; i++) {
+		err = answer_hello(server, batch[i], &queries[i].match);
+		cond_resched();
+	}
+
+	kfree(queries);
+	return err;
+}
+
+/* Rules 3 and 4: the OFFER is real only if its record is the current one. */
+static int locator_offer(struct kimap_server *server,
+			 struct kimap_exchange *exchange,
+			 struct kimap_offer *offer)
+{
+	int err = kimap_update_commit(server, &exchange->change);
+
+	if (err == -ESTALE || err == -EALREADY) {
+		exchange->result = KIMAP_RESULT_STALE;
+		return 0;
+	}
+	if (err)
+		return err;
+
+	offer->len = kimap_pair_len(server->suite);
+	memcpy(offer->pairs, exchange->located.pair, offer->len);
+	return 0;
+}
+
+/* Rule 5: promote, if the pending key is still this exchange's. */
+static int locator_confirm(struct kimap_server *server,
+			   struct kimap_exchange *exchange, const u8 *confirm)
+{
+	const struct kimap_record *offered = &exchange->change.record;
+	struct kimap_change change;
+	struct kimap_record *now = &change.record;
+	int err = 0;
+
+	if (crypto_memneq(confirm, exchange->located.confirm,
+			  server->suite->word_len)) {
+		exchange->result = KIMAP_RESULT_REJECTED;
+		return 0;
+	}
+
+	mutex_lock(&server->lock);
+	kimap_table_read(&server->table,
+			 kimap_table_find(&server->table, offered->id), now);
+	mutex_unlock(&server->lock);
+
+	if (now->revoked) {
+		exchange->result = KIMAP_RESULT_REVOKED;
+		exchange->change.record = *now;
+	} else if (!now->has_pending ||
+		   crypto_memneq(now->pending, offered->pending, KIMAP_KEY_MAX)) {
+		exchange->result = KIMAP_RESULT_STALE;
+	} else {
+		kimap_record_promote(now);
+		err = kimap_seal(&server->master, server->suite, &change);
+		if (!err)
+			exchange->change = change;
+	}
+
+	memzero_explicit(&change, sizeof(change));
+	return err;
+}
+
+const struct kimap_finder kimap_locator = {
+	.hello = locator_hello,
+	.offer = locator_offer,
+	.confirm = locator_confirm,
+};

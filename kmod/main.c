@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/module.h>
+
+#include "event.h"
+#include "namespace.h"
+#include "netlink.h"
+
+static int __init kimap_init(void)
+{
+	int err;
+
+	err = kimap_namespace_init();
+	if (err)
+		return err;
+
+	err = genl_register_family(&kimap_family);
+	if (err)
+		goto err_namespace;
+
+	return 0;
+
+err_namespace:
+	kimap_namespace_exit();
+	return err;
+}
+
+static void __exit kimap_exit(void)
+{
+	kimap_event_shutdown();
+	genl_unregister_family(&kimap_family);
+	kimap_namespace_exit();
+}
+
+module_init(kimap_init);
+module_exit(kimap_exit);
+
+MODULE_DESCRIPTION("KIMAP: private mutual authentication of RFID tags");
+MODULE_LICENSE("GPL");
+MODULE_ALIAS_GENL_FAMILY(KIMAP_FAMILY_NAME);
+MODULE_SOFTDEP("pre: authenc hmac sha256 xchacha20");

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reading requests, and framing replies and dumps. */
+
+#include "netlink.h"
+
+bool __kimap_lacks(struct netlink_ext_ack *extack, const struct nlattr *nest,
+		   struct nlattr **attrs, int type, const char *why)
+{
+	if (attrs && attrs[type])
+		return false;
+
+	NL_SET_ERR_ATTR_MISS(extack, nest, type);
+	if (extack)
+		extack->_msg = why;
+	return true;
+}
+
+int kimap_count_attrs(struct genl_info *info, int type, int max)
+{
+	struct nlattr *attr;
+	int rem, count = 0;
+
+	kimap_for_each_attr(attr, type, info, rem)
+		if (++count > max)
+			return kimap_refuse(info->extack, attr, ERANGE,
+					    "too many of this attribute for one request");
+
+	if (__kimap_lacks(info->extack, NULL, info->attrs, type,
+			  type == KIMAP_A_RECORD ? "missing attribute RECORD" :
+						   "missing attribute EXCHANGE"))
+		return -EINVAL;
+	return count;
+}
+
+struct kimap_server *kimap_named_server(struct net *net, struct nlattr **attrs,
+					struct netlink_ext_ack *extack)
+{
+	if (kimap_lacks(extack, NULL, attrs, SERVER))
+		return ERR_PTR(-EINVAL);
+
+	return kimap_server_get(net, nla_get_u32(attrs[KIMAP_A_SERVER])) ?:
+	       ERR_PTR(kimap_refuse(extack, attrs[KIMAP_A_SERVER], ENODEV,
+				    "no such server context"));
+}
+
+struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size)
+{
+	struct sk_buff *reply = genlmsg_new(size, GFP_KERNEL);
+
+	if (reply && !genlmsg_put_reply(reply, info, &kimap_family, 0,
+					info->genlhdr->cmd)) {
+		nlmsg_free(reply);
+		return NULL;
+	}
+	return reply;
+}
+
+int kimap_reply_send(struct sk_buff *reply, struct genl_info *info, int err)
+{
+	if (err) {
+		nlmsg_free(reply);
+		return err;
+	}
+
+	nlmsg_end(reply, nlmsg_hdr(reply));
+	return genlmsg_reply(reply, info);
+}
+
+int kimap_dump_item(struct sk_buff *skb, struct netlink_callback *cb,
+		    int (*fill)(struct sk_buff *skb, void *item), void *item)
+{
+	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
+	void *header;
+
+	header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+			     &kimap_family, NLM_F_MULTI, request->cmd);
+	if (!header)
+		return -EMSGSIZE;
+
+	if (fill(skb, item)) {
+		genlmsg_cancel(skb, header);
+		return -EMSGSIZE;
+	}
+
+	genl_dump_check_consistent(cb, header);
+	genlmsg_end(skb, header);
+	return 0;
+}
+
+int kimap_dump_registry(struct sk_buff *skb, struct netlink_callback *cb,
+			struct kimap_registry *registry, struct mutex *lock,
+			int (*fill)(struct sk_buff *skb, void *item))
+{
+	unsigned long id;
+	int err = 0;
+	void *item;
+
+	mutex_lock(lock);
+	cb->seq = registry->generation;
+	xa_for_each_start(&registry->objects, id, item, cb->args[0]) {
+		err = kimap_dump_item(skb, cb, fill, item);
+		if (err)
+			break;
+		cb->args[0] = id + 1;
+	}
+	mutex_unlock(lock);
+	return skb->len ?: err;
+}

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The family: its commands, and what each of them accepts. */
+
+#include <linux/module.h>
+
+#include "netlink.h"
+
+/*
+ * Policies put no bound on an attribute that may hold a key. The handlers check
+ * those, so that a key of the wrong length is still wiped.
+ */
+
+#define SUITE_POLICY \
+	NLA_POLICY_RANGE(NLA_U32, KIMAP_SUITE_PAPER64, KIMAP_SUITE_KIMAP128)
+
+static const struct nla_policy server_new_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_NAME] = { .type = NLA_NUL_STRING, .len = KIMAP_NAME_MAX },
+	[KIMAP_A_SUITE] = SUITE_POLICY,
+	[KIMAP_A_MASTER_KEY] = { .type = NLA_S32 },
+	[KIMAP_A_NOTE] = { .type = NLA_NUL_STRING, .len = KIMAP_NOTE_MAX },
+	[KIMAP_A_TIMEOUT_MS] = NLA_POLICY_RANGE(NLA_U32, KIMAP_TIMEOUT_MS_MIN,
+						KIMAP_TIMEOUT_MS_MAX),
+	[KIMAP_A_FIXED_NONCES] = { .type = NLA_FLAG },
+};
+
+static const struct nla_policy server_get_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_NAME] = { .type = NLA_NUL_STRING, .len = KIMAP_NAME_MAX },
+};
+
+static const struct nla_policy server_set_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_CURSOR] = NLA_POLICY_MAX(NLA_BINARY, KIMAP_CURSOR_MAX),
+};
+
+static const struct nla_policy server_del_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+};
+
+static const struct nla_policy new_record[KIMAP_A_RECORD_MAX + 1] = {
+	[KIMAP_A_RECORD_ID] = { .type = NLA_U64 },
+	[KIMAP_A_RECORD_PERIOD] = NLA_POLICY_MIN(NLA_U64, 1),
+	[KIMAP_A_RECORD_REVOKED] = { .type = NLA_FLAG },
+	[KIMAP_A_RECORD_KEY] = { .type = NLA_BINARY },
+	[KIMAP_A_RECORD_MASK] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy record_new_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_RECORD] = NLA_POLICY_NESTED(new_record),
+};
+
+static const struct nla_policy sealed_record[KIMAP_A_RECORD_MAX + 1] = {
+	[KIMAP_A_RECORD_ID] = { .type = NLA_U64 },
+	[KIMAP_A_RECORD_PREVIOUS] = NLA_POLICY_EXACT_LEN(KIMAP_REVISION_LEN),
+	[KIMAP_A_RECORD_SEALED] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy record_load_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_RECORD] = NLA_POLICY_NESTED(sealed_record),
+};
+
+static const struct nla_policy record_id[KIMAP_A_RECORD_MAX + 1] = {
+	[KIMAP_A_RECORD_ID] = { .type = NLA_U64 },
+};
+
+static const struct nla_policy record_id_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_RECORD] = NLA_POLICY_NESTED(record_id),
+};
+
+static const struct nla_policy exchange_begin_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_COUNT] = NLA_POLICY_RANGE(NLA_U32, 1, KIMAP_BATCH_MAX),
+	[KIMAP_A_NONCE] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy hello_step[KIMAP_A_EXCHANGE_MAX + 1] = {
+	[KIMAP_A_EXCHANGE_ID] = { .type = NLA_U32 },
+	[KIMAP_A_EXCHANGE_MESSAGE] = { .type = NLA_BINARY },
+	[KIMAP_A_EXCHANGE_UNCONFIRMED] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy exchange_hello_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_EXCHANGE] = NLA_POLICY_NESTED(hello_step),
+};
+
+static const struct nla_policy confirm_step[KIMAP_A_EXCHANGE_MAX + 1] = {
+	[KIMAP_A_EXCHANGE_ID] = { .type = NLA_U32 },
+	[KIMAP_A_EXCHANGE_MESSAGE] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy exchange_confirm_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_EXCHANGE] = NLA_POLICY_NESTED(confirm_step),
+};
+
+static const struct nla_policy stored_step[KIMAP_A_EXCHANGE_MAX + 1] = {
+	[KIMAP_A_EXCHANGE_ID] = { .type = NLA_U32 },
+	[KIMAP_A_EXCHANGE_STORED] = { .type = NLA_FLAG },
+};
+
+static const struct nla_policy exchange_stored_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_EXCHANGE] = NLA_POLICY_NESTED(stored_step),
+};
+
+static const struct nla_policy tag_new_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SUITE] = { .type = NLA_U32 },
+	[KIMAP_A_KEY] = { .type = NLA_BINARY },
+	[KIMAP_A_FIXED_NONCES] = { .type = NLA_FLAG },
+};
+
+static const struct nla_policy tag_id_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_TAG] = { .type = NLA_U32 },
+};
+
+static const struct nla_policy tag_apdu_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_TAG] = { .type = NLA_U32 },
+	[KIMAP_A_APDU] = { .type = NLA_BINARY },
+	[KIMAP_A_NONCE] = { .type = NLA_BINARY },
+};
+
+#define NEEDS_SERVER BIT(0)
+
+#define OP(name, handler, dumper, accepts, needs) {			\
+	.cmd = KIMAP_CMD_##name,					\
+	.doit = kimap_nl_##handler,					\
+	.dumpit = dumper,						\
+	.policy = accepts##_policy,					\
+	.maxattr = KIMAP_A_MAX,						\
+	.flags = GENL_ADMIN_PERM,					\
+	.internal_flags = needs,					\
+}
+
+static const struct genl_ops ops[] = {
+	OP(SERVER_NEW, server_new, NULL, server_new, 0),
+	OP(SERVER_GET, server_get, kimap_nl_server_dump, server_get, 0),
+	OP(SERVER_SET, server_set, NULL, server_set, NEEDS_SERVER),
+	OP(SERVER_DEL, server_del, NULL, server_del, 0),
+	OP(RECORD_NEW, record_new, NULL, record_new, NEEDS_SERVER),
+	OP(RECORD_LOAD, record_load, NULL, record_load, NEEDS_SERVER),
+	OP(RECORD_REVOKE, record_revoke, NULL, record_id, NEEDS_SERVER),
+	OP(RECORD_GET, record_get, kimap_nl_record_dump, record_id, NEEDS_SERVER),
+	OP(EXCHANGE_BEGIN, exchange_begin, NULL, exchange_begin, NEEDS_SERVER),
+	OP(EXCHANGE_HELLO, exchange_hello, NULL, exchange_hello, NEEDS_SERVER),
+	OP(EXCHANGE_OFFER, exchange_offer, NULL, exchange_stored, NEEDS_SERVER),
+	OP(EXCHANGE_CONFIRM, exchange_confirm, NULL, exchange_confirm, NEEDS_SERVER),
+	OP(EXCHANGE_END, exchange_end, NULL, exchange_stored, NEEDS_SERVER),
+	OP(TAG_NEW, tag_new, NULL, tag_new, 0),
+	OP(TAG_GET, tag_get, kimap_nl_tag_dump, tag_id, 0),
+	OP(TAG_DEL, tag_del, NULL, tag_id, 0),
+	OP(TAG_APDU, tag_apdu, NULL, tag_apdu, 0),
+};
+
+static void wipe_attr_if(struct nlattr *attr, int type, int or_type)
+{
+	if (nla_type(attr) == type || nla_type(attr) == or_type)
+		memzero_explicit(nla_data(attr), nla_len(attr));
+}
+
+/* Netlink frees a request as it is, and echoes it with an error. */
+static void wipe_request(struct genl_info *info)
+{
+	struct nlattr *attr, *inner;
+	int rem, inner_rem;
+
+	nlmsg_for_each_attr(attr, info->nlhdr, GENL_HDRLEN, rem) {
+		wipe_attr_if(attr, KIMAP_A_KEY, KIMAP_A_APDU);
+		if (nla_type(attr) != KIMAP_A_RECORD)
+			continue;
+		nla_for_each_nested(inner, attr, inner_rem)
+			wipe_attr_if(inner, KIMAP_A_RECORD_KEY, KIMAP_A_RECORD_MASK);
+	}
+}
+
+static int pre_doit(const struct genl_split_ops *op, struct sk_buff *skb,
+		    struct genl_info *info)
+{
+	struct kimap_server *server;
+
+	if (!(op->internal_flags & NEEDS_SERVER))
+		return 0;
+
+	server = kimap_named_server(genl_info_net(info), info->attrs,
+				    info->extack);
+	if (IS_ERR(server)) {
+		wipe_request(info);
+		return PTR_ERR(server);
+	}
+	info->user_ptr[0] = server;
+	return 0;
+}
+
+static void post_doit(const struct genl_split_ops *op, struct sk_buff *skb,
+		      struct genl_info *info)
+{
+	wipe_request(info);
+	if (op->internal_flags & NEEDS_SERVER)
+		kimap_server_put(kimap_request_server(info));
+}
+
+static const struct genl_multicast_group groups[] = {
+	{ .name = KIMAP_MCGRP_EVENTS, .flags = GENL_MCAST_CAP_NET_ADMIN },
+};
+
+struct genl_family kimap_family __ro_after_init = {
+	.name = KIMAP_FAMILY_NAME,
+	.version = KIMAP_FAMILY_VERSION,
+	.module = THIS_MODULE,
+	.netnsok = true,
+	.parallel_ops = true,
+	.pre_doit = pre_doit,
+	.post_doit = post_doit,
+	.ops = ops,
+	.n_ops = ARRAY_SIZE(ops),
+	.mcgrps = groups,
+	.n_mcgrps = ARRAY_SIZE(groups),
+};

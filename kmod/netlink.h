@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The family, its handlers, and what they share. kimap.h is the contract. */
+#ifndef _KIMAP_NETLINK_H
+#define _KIMAP_NETLINK_H
+
+#include <linux/stringify.h>
+
+#include "compat.h"
+#include "exchange.h"
+
+extern struct genl_family kimap_family;
+
+/* Room for any one RECORD, or for an EXCHANGE with one and no message. */
+#define KIMAP_ITEM_SIZE 224
+
+/* Says why in the extended ack, points at @attr, and gives -@code. */
+#define kimap_refuse(extack, attr, code, why) ({			\
+	NL_SET_ERR_MSG_ATTR(extack, attr, why);				\
+	-(code);							\
+})
+
+/* True, with the extended ack set, if @attrs of @nest lack KIMAP_A_@name. */
+#define kimap_lacks(extack, nest, attrs, name)				\
+	__kimap_lacks(extack, nest, attrs, KIMAP_A_##name,		\
+		      "missing attribute " __stringify(name))
+bool __kimap_lacks(struct netlink_ext_ack *extack, const struct nlattr *nest,
+		   struct nlattr **attrs, int type, const char *why);
+
+/* The server that the request names, for a command that needs one. */
+static inline struct kimap_server *kimap_request_server(struct genl_info *info)
+{
+	return info->user_ptr[0];
+}
+
+#define kimap_for_each_attr(attr, type, info, rem)			\
+	nlmsg_for_each_attr(attr, (info)->nlhdr, GENL_HDRLEN, rem)	\
+		if (nla_type(attr) != (type)) {} else
+
+/* Returns how often @type occurs in the request: 1 to @max, or an error. */
+int kimap_count_attrs(struct genl_info *info, int type, int max);
+
+/* Gives the request's SERVER or a dump's, with a reference, or an error. */
+struct kimap_server *kimap_named_server(struct net *net, struct nlattr **attrs,
+					struct netlink_ext_ack *extack);
+
+struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size);
+
+/* Sends @reply, or frees it and returns @err if that is not 0. */
+int kimap_reply_send(struct sk_buff *reply, struct genl_info *info, int err);
+
+/* Adds one message to a dump. -EMSGSIZE leaves the buffer as it was. */
+int kimap_dump_item(struct sk_buff *skb, struct netlink_callback *cb,
+		    int (*fill)(struct sk_buff *skb, void *item), void *item);
+
+/* Dumps a registry under its @lock, with the next number as the cursor. */
+int kimap_dump_registry(struct sk_buff *skb, struct netlink_callback *cb,
+			struct kimap_registry *registry, struct mutex *lock,
+			int (*fill)(struct sk_buff *skb, void *item));
+
+/* Neither puts a key. @change, if given, is that of @record. */
+int kimap_put_record(struct sk_buff *skb, int type,
+		     const struct kimap_record *record,
+		     const struct kimap_change *change);
+int kimap_put_exchange(struct sk_buff *skb,
+		       const struct kimap_exchange *exchange, bool with_change,
+		       const struct kimap_offer *offer);
+
+int kimap_nl_server_new(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_server_get(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_server_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int kimap_nl_server_set(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_server_del(struct sk_buff *skb, struct genl_info *info);
+
+int kimap_nl_record_new(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_record_get(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_record_dump(struct sk_buff *skb, struct netlink_callback *cb);
+
+int kimap_nl_exchange_begin(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_exchange_offer(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_exchange_confirm(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_exchange_end(struct sk_buff *skb, struct genl_info *info);
+
+int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_tag_get(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_tag_dump(struct sk_buff *skb, struct netlink_callback *cb);
+int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_tag_apdu(struct sk_buff *skb, struct genl_info *info);
+
+#endif /* _KIMAP_NETLINK_H */

@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each handler allocates its reply before it takes its step, so that a step is
+ * never taken and then reported as failed.
+ */
+
+#include <linux/slab.h>
+
+#include "netlink.h"
+#include "steps.h"
+
+int kimap_put_exchange(struct sk_buff *skb,
+		       const struct kimap_exchange *exchange, bool with_change,
+		       const struct kimap_offer *offer)
+{
+	struct nlattr *nest = nla_nest_start(skb, KIMAP_A_EXCHANGE);
+	const struct kimap_change *change = &exchange->change;
+
+	if (!nest || nla_put_u32(skb, KIMAP_A_EXCHANGE_ID, exchange->id) ||
+	    nla_put_u32(skb, KIMAP_A_EXCHANGE_RESULT, exchange->result))
+		return -EMSGSIZE;
+
+	with_change &= exchange->result == KIMAP_RESULT_PROCEED;
+	if (exchange->identified &&
+	    kimap_put_record(skb, KIMAP_A_EXCHANGE_RECORD, &change->record,
+			     with_change ? change : NULL))
+		return -EMSGSIZE;
+
+	if (offer &&
+	    (nla_put(skb, KIMAP_A_EXCHANGE_MESSAGE, offer->len, offer->pairs) ||
+	     (offer->more && nla_put_flag(skb, KIMAP_A_EXCHANGE_MORE))))
+		return -EMSGSIZE;
+
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+static int begin(struct sk_buff *reply, struct genl_info *info, u32 *ids,
+		 u32 count)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	const struct nlattr *fixed = info->attrs[KIMAP_A_NONCE];
+	u8 xs[KIMAP_WORD_MAX];
+	struct nlattr *nest;
+	int err;
+	u32 i;
+
+	if (fixed && !server->config.fixed_nonces)
+		return kimap_refuse(info->extack, fixed, EINVAL,
+				    "the context was not made with FIXED_NONCES");
+	if (fixed && nla_len(fixed) != server->suite->word_len)
+		return kimap_refuse(info->extack, fixed, EINVAL,
+				    "not the length of this suite's nonces");
+	if (fixed)
+		nla_memcpy(xs, fixed, sizeof(xs));
+
+	err = kimap_exchange_begin(server, xs, fixed, ids, count);
+	if (err == -ENOSPC)
+		GENL_SET_ERR_MSG(info, "the context has reached its limit of open exchanges");
+	if (err)
+		return err;
+
+	if (nla_put(reply, KIMAP_A_NONCE, server->suite->word_len, xs))
+		return -EMSGSIZE;
+	for (i = 0; i < count; i++) {
+		nest = nla_nest_start(reply, KIMAP_A_EXCHANGE);
+		if (!nest || nla_put_u32(reply, KIMAP_A_EXCHANGE_ID, ids[i]))
+			return -EMSGSIZE;
+		nla_nest_end(reply, nest);
+	}
+	return 0;
+}
+
+int kimap_nl_exchange_begin(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *attr = info->attrs[KIMAP_A_COUNT];
+	const u32 count = attr ? nla_get_u32(attr) : 1;
+	struct sk_buff *reply;
+	int err;
+	u32 *ids;
+
+	reply = kimap_reply_new(info, nla_total_size(KIMAP_WORD_MAX) +
+				count * nla_total_size(nla_total_size(sizeof(u32))));
+	if (!reply)
+		return -ENOMEM;
+
+	ids = kmalloc_array(count, sizeof(*ids), GFP_KERNEL);
+	err = ids ? begin(reply, info, ids, count) : -ENOMEM;
+	kfree(ids);
+	return kimap_reply_send(reply, info, err);
+}
+
+/* Checks that @step's MESSAGE, if it takes one, has the suite's length. */
+static int check_message(struct genl_info *info, const struct nlattr *nest,
+			 struct nlattr **attrs, enum kimap_step step)
+{
+	const struct kimap_suite *suite = kimap_request_server(info)->suite;
+	const struct nlattr *message = attrs[KIMAP_A_EXCHANGE_MESSAGE];
+
+	if (step != KIMAP_STEP_HELLO && step != KIMAP_STEP_CONFIRM)
+		return 0;
+	if (kimap_lacks(info->extack, nest, attrs, EXCHANGE_MESSAGE))
+		return -EINVAL;
+	if (nla_len(message) != (step == KIMAP_STEP_HELLO ? suite->hello_len :
+							    suite->word_len))
+		return kimap_refuse(info->extack, message, EINVAL,
+				    "not the length that this message has in this suite");
+	return 0;
+}
+
+/* Parses @nest into @attrs, and claims the exchange that it names. */
+static struct kimap_exchange *claim(struct genl_info *info,
+				    const struct nlattr *nest,
+				    struct nlattr *attrs[KIMAP_A_EXCHANGE_MAX + 1],
+				    enum kimap_step step)
+{
+	struct netlink_ext_ack *extack = info->extack;
+	struct kimap_exchange *exchange;
+	const struct nlattr *id;
+	int err;
+
+	err = nla_parse_nested(attrs, KIMAP_A_EXCHANGE_MAX, nest, NULL, extack);
+	if (err)
+		return ERR_PTR(err);
+	if (kimap_lacks(extack, nest, attrs, EXCHANGE_ID))
+		return ERR_PTR(-EINVAL);
+	err = check_message(info, nest, attrs, step);
+	if (err)
+		return ERR_PTR(err);
+
+	id = attrs[KIMAP_A_EXCHANGE_ID];
+	exchange = kimap_exchange_claim(kimap_request_server(info),
+					nla_get_u32(id), step);
+	if (exchange == ERR_PTR(-ETIMEDOUT))
+		NL_SET_ERR_MSG_ATTR(extack, id, "no such exchange: it has ended or expired");
+	else if (exchange == ERR_PTR(-EBUSY))
+		NL_SET_ERR_MSG_ATTR(extack, id, "the exchange is in use by another request");
+	else if (exchange == ERR_PTR(-EPROTO))
+		NL_SET_ERR_MSG_ATTR(extack, id, "out of order: this is not the exchange's next step");
+	return exchange;
+}
+
+static int add_unconfirmed(struct genl_info *info, const struct nlattr *attr,
+			   struct kimap_exchange *exchange)
+{
+	const struct kimap_suite *suite = kimap_request_server(info)->suite;
+	u32 i, *count = &exchange->broadcast.unconfirmed_count;
+	const int len = 2 * suite->word_len;
+
+	if (!suite->broadcast)
+		return kimap_refuse(info->extack, attr, EINVAL,
+				    "only the paper's suites recover by UNCONFIRMED");
+	if (nla_len(attr) != len)
+		return kimap_refuse(info->extack, attr, EINVAL,
+				    "not the length of this suite's xs and xt");
+	if (*count == KIMAP_UNCONFIRMED_MAX)
+		return kimap_refuse(info->extack, attr, ERANGE,
+				    "too many unconfirmed exchanges");
+
+	/* It would put one pair on the air twice. */
+	for (i = 0; i < *count; i++)
+		if (!nla_memcmp(attr, exchange->broadcast.unconfirmed[i], len))
+			return kimap_refuse(info->extack, attr, EINVAL,
+					    "the same unconfirmed exchange twice");
+
+	nla_memcpy(exchange->broadcast.unconfirmed[(*count)++], attr, len);
+	return 0;
+}
+
+static struct kimap_exchange *claim_hello(struct genl_info *info,
+					  const struct nlattr *nest)
+{
+	struct nlattr *attrs[KIMAP_A_EXCHANGE_MAX + 1], *attr;
+	struct kimap_exchange *exchange;
+	int rem, err;
+
+	exchange = claim(info, nest, attrs, KIMAP_STEP_HELLO);
+	if (IS_ERR(exchange))
+		return exchange;
+
+	nla_memcpy(exchange->hello, attrs[KIMAP_A_EXCHANGE_MESSAGE],
+		   sizeof(exchange->hello));
+
+	exchange->broadcast.unconfirmed_count = 0;
+	nla_for_each_nested(attr, nest, rem) {
+		if (nla_type(attr) != KIMAP_A_EXCHANGE_UNCONFIRMED)
+			continue;
+		err = add_unconfirmed(info, attr, exchange);
+		if (err) {
+			kimap_exchange_release(kimap_request_server(info), exchange);
+			return ERR_PTR(err);
+		}
+	}
+	return exchange;
+}
+
+static int hello(struct sk_buff *reply, struct genl_info *info,
+		 struct kimap_exchange **batch)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	unsigned int i, count = 0;
+	struct nlattr *nest;
+	int rem, err;
+
+	kimap_for_each_attr(nest, KIMAP_A_EXCHANGE, info, rem) {
+		batch[count] = claim_hello(info, nest);
+		err = PTR_ERR_OR_ZERO(batch[count]);
+		if (err)
+			goto out;
+		count++;
+	}
+
+	err = kimap_step_hello(server, batch, count);
+	for (i = 0; i < count && !err; i++)
+		err = kimap_put_exchange(reply, batch[i], true, NULL);
+out:
+	while (count--)
+		kimap_exchange_release(server, batch[count]);
+	return err;
+}
+
+int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info)
+{
+	int count = kimap_count_attrs(info, KIMAP_A_EXCHANGE, KIMAP_BATCH_MAX);
+	struct kimap_exchange **batch;
+	struct sk_buff *reply;
+	int err;
+
+	if (count < 0)
+		return count;
+
+	reply = kimap_reply_new(info, count * KIMAP_ITEM_SIZE);
+	if (!reply)
+		return -ENOMEM;
+
+	batch = kmalloc_array(count, sizeof(*batch), GFP_KERNEL);
+	err = batch ? hello(reply, info, batch) : -ENOMEM;
+	kfree(batch);
+	return kimap_reply_send(reply, info, err);
+}
+
+/* The steps after HELLO, which take one exchange at a time. */
+static int take_step(struct genl_info *info, enum kimap_step step)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	struct nlattr *attrs[KIMAP_A_EXCHANGE_MAX + 1];
+	struct kimap_exchange *exchange;
+	struct kimap_offer offer;
+	struct sk_buff *reply;
+	bool stored;
+	int err;
+
+	err = kimap_count_attrs(info, KIMAP_A_EXCHANGE, 1);
+	if (err < 0)
+		return err;
+
+	reply = kimap_reply_new(info, KIMAP_ITEM_SIZE +
+				nla_total_size(KIMAP_MESSAGE_MAX));
+	if (!reply)
+		return -ENOMEM;
+
+	exchange = claim(info, info->attrs[KIMAP_A_EXCHANGE], attrs, step);
+	if (IS_ERR(exchange))
+		return kimap_reply_send(reply, info, PTR_ERR(exchange));
+
+	stored = nla_get_flag(attrs[KIMAP_A_EXCHANGE_STORED]);
+	if (step == KIMAP_STEP_OFFER)
+		err = kimap_step_offer(server, exchange, stored, &offer) ?:
+		      kimap_put_exchange(reply, exchange, false, &offer);
+	else if (step == KIMAP_STEP_CONFIRM)
+		err = kimap_step_confirm(server, exchange,
+					 nla_data(attrs[KIMAP_A_EXCHANGE_MESSAGE])) ?:
+		      kimap_put_exchange(reply, exchange, true, NULL);
+	else
+		err = kimap_step_end(server, exchange, stored) ?:
+		      kimap_put_exchange(reply, exchange, false, NULL);
+
+	if (step == KIMAP_STEP_END && !err)
+		kimap_exchange_end(server, exchange);
+	else
+		kimap_exchange_release(server, exchange);
+	return kimap_reply_send(reply, info, err);
+}
+
+int kimap_nl_exchange_offer(struct sk_buff *skb, struct genl_info *info)
+{
+	return take_step(info, KIMAP_STEP_OFFER);
+}
+
+int kimap_nl_exchange_confirm(struct sk_buff *skb, struct genl_info *info)
+{
+	return take_step(info, KIMAP_STEP_CONFIRM);
+}
+
+int kimap_nl_exchange_end(struct sk_buff *skb, struct genl_info *info)
+{
+	return take_step(info, KIMAP_STEP_END);
+}

@@ -1,0 +1,314 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/random.h>
+#include <linux/slab.h>
+#include <net/sock.h>
+
+#include "netlink.h"
+#include "seal.h"
+#include "update.h"
+
+/* @sealed and @previous may be NULL. */
+static bool put_fields(struct sk_buff *skb, const struct kimap_record *record,
+		       const u8 *sealed, const u8 *previous)
+{
+	return nla_put_u64_64bit(skb, KIMAP_A_RECORD_ID, record->id,
+				 KIMAP_A_RECORD_PAD) ||
+	       nla_put_u64_64bit(skb, KIMAP_A_RECORD_PERIOD, record->period,
+				 KIMAP_A_RECORD_PAD) ||
+	       nla_put(skb, KIMAP_A_RECORD_REVISION, KIMAP_REVISION_LEN,
+		       record->revision) ||
+	       (record->revoked && nla_put_flag(skb, KIMAP_A_RECORD_REVOKED)) ||
+	       (record->has_pending && nla_put_flag(skb, KIMAP_A_RECORD_PENDING)) ||
+	       (sealed &&
+		nla_put(skb, KIMAP_A_RECORD_SEALED, KIMAP_SEALED_LEN, sealed)) ||
+	       (previous &&
+		nla_put(skb, KIMAP_A_RECORD_PREVIOUS, KIMAP_REVISION_LEN, previous));
+}
+
+int kimap_put_record(struct sk_buff *skb, int type,
+		     const struct kimap_record *record,
+		     const struct kimap_change *change)
+{
+	struct nlattr *nest = nla_nest_start(skb, type);
+
+	if (!nest || put_fields(skb, record, change ? change->sealed : NULL,
+				change ? change->previous : NULL))
+		return -EMSGSIZE;
+	nla_nest_end(skb, nest);
+	return 0;
+}
+
+/* The command's policy has checked the nest. Every RECORD has an ID. */
+static int parse_record(struct genl_info *info, const struct nlattr *nest,
+			struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1], u64 *id)
+{
+	int err;
+
+	err = nla_parse_nested(attrs, KIMAP_A_RECORD_MAX, nest, NULL, info->extack);
+	if (err)
+		return err;
+	if (kimap_lacks(info->extack, nest, attrs, RECORD_ID))
+		return -EINVAL;
+
+	*id = nla_get_u64(attrs[KIMAP_A_RECORD_ID]);
+	return 0;
+}
+
+static int put_new_record(struct sk_buff *reply, struct kimap_server *server,
+			  struct kimap_change *change, const struct nlattr *mask)
+{
+	const size_t len = server->suite->key_len;
+	u8 print[KIMAP_KEY_PRINT_LEN];
+	struct nlattr *nest, *masked;
+	int err;
+
+	err = kimap_seal(&server->master, server->suite, change) ?:
+	      kimap_master_key_print(&server->master, change->record.key, len,
+				     print);
+	if (err)
+		return err;
+
+	nest = nla_nest_start(reply, KIMAP_A_RECORD);
+	if (!nest || put_fields(reply, &change->record, change->sealed, NULL) ||
+	    nla_put(reply, KIMAP_A_RECORD_KEY_PRINT, sizeof(print), print))
+		return -EMSGSIZE;
+
+	if (mask) {
+		masked = nla_reserve(reply, KIMAP_A_RECORD_MASKED_KEY, len);
+		if (!masked)
+			return -EMSGSIZE;
+		kimap_xor(nla_data(masked), change->record.key, nla_data(mask), len);
+	}
+	nla_nest_end(reply, nest);
+	return 0;
+}
+
+static int new_record(struct sk_buff *reply, struct genl_info *info,
+		      const struct nlattr *nest)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1], *key, *mask;
+	struct kimap_change change = { .record.period = 1 };
+	struct kimap_record *record = &change.record;
+	int err;
+
+	err = parse_record(info, nest, attrs, &record->id);
+	if (err)
+		return err;
+
+	key = attrs[KIMAP_A_RECORD_KEY];
+	mask = attrs[KIMAP_A_RECORD_MASK];
+	if (!key == !mask)
+		return kimap_refuse(info->extack, nest, EINVAL,
+				    "a new record needs one of KEY and MASK");
+	if (nla_len(key ?: mask) != server->suite->key_len)
+		return kimap_refuse(info->extack, key ?: mask, EINVAL,
+				    "not the length of this suite's keys");
+
+	if (attrs[KIMAP_A_RECORD_PERIOD])
+		record->period = nla_get_u64(attrs[KIMAP_A_RECORD_PERIOD]);
+	record->revoked = nla_get_flag(attrs[KIMAP_A_RECORD_REVOKED]);
+	if (key)
+		nla_memcpy(record->key, key, sizeof(record->key));
+	else
+		get_random_bytes(record->key, server->suite->key_len);
+
+	err = put_new_record(reply, server, &change, mask);
+	memzero_explicit(&change, sizeof(change));
+	return err;
+}
+
+int kimap_nl_record_new(struct sk_buff *skb, struct genl_info *info)
+{
+	int count = kimap_count_attrs(info, KIMAP_A_RECORD, KIMAP_BATCH_MAX);
+	struct sk_buff *reply;
+	struct nlattr *nest;
+	int rem, err = 0;
+
+	if (count < 0)
+		return count;
+
+	reply = kimap_reply_new(info, count * KIMAP_ITEM_SIZE);
+	if (!reply)
+		return -ENOMEM;
+
+	kimap_for_each_attr(nest, KIMAP_A_RECORD, info, rem) {
+		err = new_record(reply, info, nest);
+		if (err)
+			break;
+		cond_resched();
+	}
+	return kimap_reply_send(reply, info, err);
+}
+
+static int open_record(struct genl_info *info, const struct nlattr *nest,
+		       struct kimap_load *load)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1], *sealed;
+	int err;
+	u64 id;
+
+	err = parse_record(info, nest, attrs, &id);
+	if (err)
+		return err;
+	if (kimap_lacks(info->extack, nest, attrs, RECORD_SEALED))
+		return -EINVAL;
+
+	if (attrs[KIMAP_A_RECORD_PREVIOUS])
+		load->previous = nla_data(attrs[KIMAP_A_RECORD_PREVIOUS]);
+
+	sealed = attrs[KIMAP_A_RECORD_SEALED];
+	err = kimap_unseal(&server->master, server->suite, id, nla_data(sealed),
+			   nla_len(sealed), &load->record);
+	switch (err) {
+	case -EBADMSG:
+		return kimap_refuse(info->extack, sealed, EBADMSG,
+				    "the sealed record is damaged, or is of another id or suite");
+	case -EKEYREJECTED:
+		return kimap_refuse(info->extack, sealed, EKEYREJECTED,
+				    "the record is sealed under another master key");
+	case -EPROTONOSUPPORT:
+		return kimap_refuse(info->extack, sealed, EPROTONOSUPPORT,
+				    "the sealed record has an unknown format version");
+	default:
+		return err;
+	}
+}
+
+int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info)
+{
+	int count = kimap_count_attrs(info, KIMAP_A_RECORD, KIMAP_BATCH_MAX);
+	struct kimap_load *loads, *load;
+	struct nlattr *nest;
+	int rem, err;
+
+	if (count < 0)
+		return count;
+
+	loads = kvcalloc(count, sizeof(*loads), GFP_KERNEL);
+	if (!loads)
+		return -ENOMEM;
+
+	load = loads;
+	kimap_for_each_attr(nest, KIMAP_A_RECORD, info, rem) {
+		err = open_record(info, nest, load++);
+		if (err)
+			goto out;
+		cond_resched();
+	}
+
+	err = kimap_update_load(kimap_request_server(info), loads, count);
+	if (err == -ENOSPC)
+		GENL_SET_ERR_MSG(info, "the context has reached its limit of records");
+out:
+	kvfree_sensitive(loads, count * sizeof(*loads));
+	return err;
+}
+
+/* Copies out the one record that the request names. */
+static int read_record(struct genl_info *info, struct kimap_record *record)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1];
+	struct kimap_entry *entry;
+	int err;
+	u64 id;
+
+	err = kimap_count_attrs(info, KIMAP_A_RECORD, 1);
+	if (err < 0)
+		return err;
+	err = parse_record(info, info->attrs[KIMAP_A_RECORD], attrs, &id);
+	if (err)
+		return err;
+
+	mutex_lock(&server->lock);
+	entry = kimap_table_find(&server->table, id);
+	if (entry)
+		kimap_table_read(&server->table, entry, record);
+	mutex_unlock(&server->lock);
+
+	if (!entry)
+		return kimap_refuse(info->extack, attrs[KIMAP_A_RECORD_ID], ENOENT,
+				    "no such record");
+	return 0;
+}
+
+static int reply_with_record(struct genl_info *info,
+			     const struct kimap_record *record,
+			     const struct kimap_change *change)
+{
+	struct sk_buff *reply = kimap_reply_new(info, KIMAP_ITEM_SIZE);
+
+	if (!reply)
+		return -ENOMEM;
+	return kimap_reply_send(reply, info,
+				kimap_put_record(reply, KIMAP_A_RECORD, record, change));
+}
+
+int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info)
+{
+	struct kimap_server *server = kimap_request_server(info);
+	struct kimap_change change;
+	int err;
+
+	err = read_record(info, &change.record);
+	if (err)
+		return err;
+
+	if (change.record.revoked) {
+		err = kimap_refuse(info->extack, info->attrs[KIMAP_A_RECORD],
+				   EALREADY, "the record is revoked already");
+	} else {
+		change.record.revoked = true;
+		err = kimap_seal(&server->master, server->suite, &change) ?:
+		      reply_with_record(info, &change.record, &change);
+	}
+	memzero_explicit(&change, sizeof(change));
+	return err;
+}
+
+int kimap_nl_record_get(struct sk_buff *skb, struct genl_info *info)
+{
+	struct kimap_record record;
+	int err;
+
+	err = read_record(info, &record) ?: reply_with_record(info, &record, NULL);
+	memzero_explicit(&record, sizeof(record));
+	return err;
+}
+
+static int put_entry(struct sk_buff *skb, void *entry)
+{
+	struct kimap_record record;
+
+	kimap_entry_describe(entry, &record);
+	return kimap_put_record(skb, KIMAP_A_RECORD, &record, NULL);
+}
+
+/* No reference is kept between calls: a stalled dump must not pin the keys. */
+int kimap_nl_record_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct kimap_server *server;
+	struct kimap_entry *entry;
+	int err = 0;
+
+	server = kimap_named_server(sock_net(skb->sk), genl_info_dump(cb)->attrs,
+				    cb->extack);
+	if (IS_ERR(server))
+		return PTR_ERR(server);
+
+	mutex_lock(&server->lock);
+	cb->seq = server->table.count + 1;
+	while ((entry = kimap_table_at(&server->table, cb->args[0]))) {
+		err = kimap_dump_item(skb, cb, put_entry, entry);
+		if (err)
+			break;
+		cb->args[0]++;
+	}
+	mutex_unlock(&server->lock);
+
+	kimap_server_put(server);
+	return skb->len ?: err;
+}

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/ctype.h>
+#include <linux/slab.h>
+#include <net/sock.h>
+
+#include "namespace.h"
+#include "netlink.h"
+
+#define SERVER_INFO_SIZE (KIMAP_NOTE_MAX + 1024)
+
+static int put_counters(struct sk_buff *skb, const struct kimap_server *server)
+{
+	struct nlattr *nest;
+	u32 result;
+
+	for (result = KIMAP_RESULT_AUTHENTICATED; result <= KIMAP_RESULT_MAX;
+	     result++) {
+		nest = nla_nest_start(skb, KIMAP_A_COUNTER);
+		if (!nest || nla_put_u32(skb, KIMAP_A_COUNTER_RESULT, result) ||
+		    nla_put_u64_64bit(skb, KIMAP_A_COUNTER_VALUE,
+				      server->counters[result], KIMAP_A_COUNTER_PAD))
+			return -EMSGSIZE;
+		nla_nest_end(skb, nest);
+	}
+	return 0;
+}
+
+static int put_server(struct sk_buff *skb, void *item)
+{
+	struct kimap_server *server = item;
+	const struct kimap_server_config *config = &server->config;
+	bool full;
+
+	mutex_lock(&server->lock);
+	full = nla_put_u32(skb, KIMAP_A_SERVER, server->id) ||
+	       nla_put_string(skb, KIMAP_A_NAME, config->name) ||
+	       nla_put_u32(skb, KIMAP_A_SUITE, server->suite->id) ||
+	       nla_put(skb, KIMAP_A_FINGERPRINT, KIMAP_FINGERPRINT_LEN,
+		       server->master.fingerprint) ||
+	       nla_put_u32(skb, KIMAP_A_TIMEOUT_MS, config->timeout_ms) ||
+	       nla_put_u32(skb, KIMAP_A_RECORDS, server->table.count) ||
+	       nla_put_u32(skb, KIMAP_A_MAX_RECORDS, server->table.limit) ||
+	       nla_put_u32(skb, KIMAP_A_REVOKED, server->table.revoked) ||
+	       nla_put_u32(skb, KIMAP_A_PENDING, server->table.pending) ||
+	       nla_put_u32(skb, KIMAP_A_EXCHANGES, server->exchanges.count) ||
+	       put_counters(skb, server) ||
+	       (*config->note && nla_put_string(skb, KIMAP_A_NOTE, config->note)) ||
+	       (server->cursor_len &&
+		nla_put(skb, KIMAP_A_CURSOR, server->cursor_len, server->cursor)) ||
+	       (config->fixed_nonces && nla_put_flag(skb, KIMAP_A_FIXED_NONCES));
+	mutex_unlock(&server->lock);
+	return full ? -EMSGSIZE : 0;
+}
+
+static bool is_good_name(const char *name)
+{
+	const char *c = name;
+
+	while (isascii(*c) && isgraph(*c))
+		c++;
+	return c != name && !*c;
+}
+
+static void read_config(struct kimap_server_config *config,
+			struct nlattr **attrs)
+{
+	nla_strscpy(config->name, attrs[KIMAP_A_NAME], sizeof(config->name));
+	if (attrs[KIMAP_A_NOTE])
+		nla_strscpy(config->note, attrs[KIMAP_A_NOTE], sizeof(config->note));
+	config->timeout_ms = attrs[KIMAP_A_TIMEOUT_MS] ?
+			     nla_get_u32(attrs[KIMAP_A_TIMEOUT_MS]) :
+			     KIMAP_TIMEOUT_MS_DEFAULT;
+	config->fixed_nonces = nla_get_flag(attrs[KIMAP_A_FIXED_NONCES]);
+}
+
+static struct kimap_server *create(struct genl_info *info)
+{
+	struct nlattr **attrs = info->attrs;
+	struct kimap_server *server;
+	int err;
+
+	server = kimap_server_alloc(genl_info_net(info),
+				    kimap_suite_find(nla_get_u32(attrs[KIMAP_A_SUITE])));
+	if (!server)
+		return ERR_PTR(-ENOMEM);
+	read_config(&server->config, attrs);
+
+	err = kimap_server_start(server, nla_get_s32(attrs[KIMAP_A_MASTER_KEY]),
+				 info->extack);
+	if (!err)
+		return server;
+
+	if (err == -ENOKEY)
+		NL_SET_BAD_ATTR(info->extack, attrs[KIMAP_A_MASTER_KEY]);
+	else if (err == -EEXIST)
+		NL_SET_BAD_ATTR(info->extack, attrs[KIMAP_A_NAME]);
+	kfree(server);
+	return ERR_PTR(err);
+}
+
+static struct kimap_server *look_up(struct genl_info *info)
+{
+	const struct nlattr *name = info->attrs[KIMAP_A_NAME];
+	struct net *net = genl_info_net(info);
+
+	if (!name)
+		return kimap_named_server(net, info->attrs, info->extack);
+	if (info->attrs[KIMAP_A_SERVER])
+		return ERR_PTR(kimap_refuse(info->extack, name, EINVAL,
+					    "give SERVER or NAME, not both"));
+	return kimap_server_get_by_name(net, nla_data(name)) ?:
+	       ERR_PTR(kimap_refuse(info->extack, name, ENODEV,
+				    "no such server context"));
+}
+
+/* The reply comes first: a context that was made must not be reported failed. */
+static int reply_with_server(struct genl_info *info,
+			     struct kimap_server *(*obtain)(struct genl_info *))
+{
+	struct kimap_server *server;
+	struct sk_buff *reply;
+	int err;
+
+	reply = kimap_reply_new(info, SERVER_INFO_SIZE);
+	if (!reply)
+		return -ENOMEM;
+
+	server = obtain(info);
+	if (IS_ERR(server))
+		return kimap_reply_send(reply, info, PTR_ERR(server));
+
+	err = put_server(reply, server);
+	kimap_server_put(server);
+	return kimap_reply_send(reply, info, err);
+}
+
+int kimap_nl_server_new(struct sk_buff *skb, struct genl_info *info)
+{
+	struct nlattr **attrs = info->attrs;
+
+	if (kimap_lacks(info->extack, NULL, attrs, NAME) ||
+	    kimap_lacks(info->extack, NULL, attrs, SUITE) ||
+	    kimap_lacks(info->extack, NULL, attrs, MASTER_KEY))
+		return -EINVAL;
+	if (!is_good_name(nla_data(attrs[KIMAP_A_NAME])))
+		return kimap_refuse(info->extack, attrs[KIMAP_A_NAME], EINVAL,
+				    "a name is printable ASCII without spaces, and not empty");
+
+	return reply_with_server(info, create);
+}
+
+int kimap_nl_server_get(struct sk_buff *skb, struct genl_info *info)
+{
+	return reply_with_server(info, look_up);
+}
+
+int kimap_nl_server_dump(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct kimap_net *kn = kimap_net(sock_net(skb->sk));
+
+	return kimap_dump_registry(skb, cb, &kn->servers, &kn->servers_lock,
+				   put_server);
+}
+
+int kimap_nl_server_set(struct sk_buff *skb, struct genl_info *info)
+{
+	struct kimap_server *server = kimap_request_server(info);
+
+	if (kimap_lacks(info->extack, NULL, info->attrs, CURSOR))
+		return -EINVAL;
+
+	mutex_lock(&server->lock);
+	server->cursor_len = nla_memcpy(server->cursor, info->attrs[KIMAP_A_CURSOR],
+					sizeof(server->cursor));
+	mutex_unlock(&server->lock);
+	return 0;
+}
+
+int kimap_nl_server_del(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *id = info->attrs[KIMAP_A_SERVER];
+
+	if (kimap_lacks(info->extack, NULL, info->attrs, SERVER))
+		return -EINVAL;
+	if (kimap_server_delete(genl_info_net(info), nla_get_u32(id)))
+		return kimap_refuse(info->extack, id, ENODEV, "no such server context");
+	return 0;
+}

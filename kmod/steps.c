@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/random.h>
+
+#include "steps.h"
+#include "update.h"
+
+static const struct kimap_finder *finder(const struct kimap_server *server)
+{
+	return server->suite->broadcast ? &kimap_broadcast : &kimap_locator;
+}
+
+static bool going_well(const struct kimap_exchange *exchange)
+{
+	return exchange->result == KIMAP_RESULT_PROCEED;
+}
+
+int kimap_step_hello(struct kimap_server *server, struct kimap_exchange **batch,
+		     unsigned int count)
+{
+	unsigned int i;
+	int err;
+
+	err = finder(server)->hello(server, batch, count);
+	if (err)
+		return err;
+
+	for (i = 0; i < count; i++)
+		kimap_exchange_advance(server, batch[i], KIMAP_STEP_OFFER);
+	return 0;
+}
+
+int kimap_step_offer(struct kimap_server *server,
+		     struct kimap_exchange *exchange, bool stored,
+		     struct kimap_offer *offer)
+{
+	int err;
+
+	offer->len = 0;
+	offer->more = false;
+
+	/* Write ahead: no real OFFER leaves before the caller's write. */
+	if (going_well(exchange) && !stored)
+		exchange->result = KIMAP_RESULT_UNSTORED;
+
+	if (going_well(exchange)) {
+		err = finder(server)->offer(server, exchange, offer);
+		if (err)
+			return err;
+	}
+
+	/* Every failure looks the same, and like a success. */
+	if (!offer->len) {
+		offer->len = kimap_pair_len(server->suite);
+		get_random_bytes(offer->pairs, offer->len);
+	}
+
+	kimap_exchange_advance(server, exchange, offer->more ?
+			       KIMAP_STEP_OFFER : KIMAP_STEP_CONFIRM);
+	return 0;
+}
+
+int kimap_step_confirm(struct kimap_server *server,
+		       struct kimap_exchange *exchange, const u8 *confirm)
+{
+	int err;
+
+	if (going_well(exchange)) {
+		err = finder(server)->confirm(server, exchange, confirm);
+		if (err)
+			return err;
+	}
+
+	kimap_exchange_advance(server, exchange, KIMAP_STEP_END);
+	return 0;
+}
+
+int kimap_step_end(struct kimap_server *server, struct kimap_exchange *exchange,
+		   bool stored)
+{
+	int err;
+
+	if (!going_well(exchange))
+		return 0;
+
+	if (exchange->next != KIMAP_STEP_END) {
+		exchange->result = KIMAP_RESULT_ABANDONED;
+		return 0;
+	}
+	if (!stored) {
+		exchange->result = KIMAP_RESULT_UNSTORED;
+		return 0;
+	}
+
+	/* What happened to the record after this write takes nothing from it. */
+	err = kimap_update_commit(server, &exchange->change);
+	if (!err || err == -EALREADY)
+		exchange->result = KIMAP_RESULT_AUTHENTICATED;
+	else if (err == -ESTALE)
+		exchange->result = KIMAP_RESULT_STALE;
+	else
+		return err;
+	return 0;
+}
