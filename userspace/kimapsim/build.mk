@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-2.0
+
+KIMAPSIM := $(wildcard userspace/kimapsim/*.c)
+TOOLS += $(BUILD)/bin/kimapsim
+
+$(BUILD)/bin/kimapsim: $(call objects,$(KIMAPSIM) $(CORE) $(COMMON))
+	$(link)

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/macros.h"
+#include "field.h"
+
+#define UID_RANDOM	0x08
+#define INS_SELECT	0xa4
+
+static bool port_random(struct kimap_tag *core, u8 *bytes, size_t len)
+{
+	struct field *field = container_of(core, struct tag, core)->field;
+
+	field->random(field, bytes, len);
+	return true;
+}
+
+static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
+{
+	struct tag *tag = container_of(core, struct tag, core);
+	struct field *field = tag->field;
+	struct tag_image image = tag->image;
+	struct fault fault;
+	bool stored;
+
+	image.has_key = true;
+	memcpy(image.key, key, len);
+	stored = field->tear != TEAR_OLD &&
+		 (!field->save || !field->save(field, tag->name, &image, &fault));
+	if (stored)
+		tag->image = image;
+	kimap_wipe(&image, sizeof(image));
+
+	field->torn = field->tear != TEAR_NONE;
+	field->tear = TEAR_NONE;
+	return stored && !field->torn;
+}
+
+static const struct kimap_tag_port port = { port_random, port_store };
+
+static void power_down(struct tag *tag)
+{
+	if (tag->field->selected == tag)
+		tag->field->selected = NULL;
+	tag->halted = false;
+	kimap_wipe(&tag->core, sizeof(tag->core));
+}
+
+static void power_up(struct tag *tag)
+{
+	const struct tag_image *image = &tag->image;
+
+	tag->uid[0] = UID_RANDOM;
+	tag->field->random(tag->field, tag->uid + 1, sizeof(tag->uid) - 1);
+	if (image->kind == TAG_KIMAP)
+		kimap_tag_init(&tag->core, image->suite, &port,
+			       image->has_key ? image->key : NULL);
+}
+
+/* A name is also a file's name and a word in a reply. */
+static bool valid_name(const char *name)
+{
+	static const char allowed[] =
+		"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789._-";
+	const size_t len = strspn(name, allowed);
+
+	return len && len <= TAG_NAME_MAX && !name[len] && name[0] != '.';
+}
+
+int field_add(struct field *field, const char *name,
+	      const struct tag_image *image, struct fault *fault)
+{
+	struct tag **end = &field->tags, *tag;
+	unsigned int count = 0;
+
+	if (!valid_name(name))
+		return fail(fault, EINVAL,
+			    "a tag's name is 1 to %d letters, digits, '-', '_' or '.', and starts with no '.'",
+			    TAG_NAME_MAX);
+	if (field_lookup(field, name))
+		return fail(fault, EEXIST,
+			    "there is a tag %s already; choose another name",
+			    name);
+	for (; *end; end = &(*end)->next)
+		count++;
+	if (count == FIELD_TAGS_MAX)
+		return fail(fault, ENOSPC,
+			    "there are %d tags already; use another folder",
+			    FIELD_TAGS_MAX);
+
+	tag = calloc(1, sizeof(*tag));
+	if (!tag)
+		return fail_errno(fault, "cannot make the tag %s", name);
+	if (field->save && field->save(field, name, image, fault)) {
+		free(tag);
+		return -fault->code;
+	}
+	tag->field = field;
+	memcpy(tag->name, name, strlen(name));
+	tag->image = *image;
+	*end = tag;
+	return 0;
+}
+
+struct tag *field_lookup(const struct field *field, const char *name)
+{
+	struct tag *tag = field->tags;
+
+	while (tag && strcmp(tag->name, name))
+		tag = tag->next;
+	return tag;
+}
+
+void field_free(struct field *field)
+{
+	while (field->tags) {
+		struct tag *tag = field->tags;
+
+		field->tags = tag->next;
+		kimap_wipe(tag, sizeof(*tag));
+		free(tag);
+	}
+	field->selected = NULL;
+}
+
+void field_place(struct tag *tag)
+{
+	if (tag->arrival)
+		return;
+	tag->arrival = ++tag->field->arrivals;
+	if (tag->field->on)
+		power_up(tag);
+}
+
+void field_remove(struct tag *tag)
+{
+	power_down(tag);
+	tag->arrival = 0;
+}
+
+unsigned int field_population(const struct field *field)
+{
+	unsigned int count = 0;
+
+	for (const struct tag *tag = field->tags; tag; tag = tag->next)
+		count += !!tag->arrival;
+	return count;
+}
+
+void field_switch(struct field *field, bool on)
+{
+	if (field->on == on)
+		return;
+	field->on = on;
+	for (struct tag *tag = field->tags; tag; tag = tag->next) {
+		if (!on)
+			power_down(tag);
+		else if (tag->arrival)
+			power_up(tag);
+	}
+}
+
+struct tag *field_select(struct field *field, const u8 *uid)
+{
+	struct tag *first = NULL;
+
+	for (struct tag *tag = field->tags; field->on && tag; tag = tag->next) {
+		if (!tag->arrival ||
+		    (uid ? memcmp(uid, tag->uid, TAG_UID_LEN) : tag->halted))
+			continue;
+		if (!first || tag->arrival < first->arrival)
+			first = tag;
+	}
+	if (first)
+		first->halted = false;
+	field->selected = first;
+	return first;
+}
+
+void field_deselect(struct field *field)
+{
+	if (field->selected)
+		field->selected->halted = true;
+	field->selected = NULL;
+}
+
+/* "No such application" to a SELECT, and "unknown class" to the rest. */
+static size_t foreign_command(const u8 *command, size_t len, u8 *answer)
+{
+	const bool select = len > 1 && command[1] == INS_SELECT;
+
+	answer[0] = select ? 0x6a : 0x6e;
+	answer[1] = select ? 0x82 : 0x00;
+	return 2;
+}
+
+size_t field_command(struct field *field, const u8 *command, size_t len,
+		     u8 answer[KIMAP_ANSWER_MAX])
+{
+	struct tag *tag = field->selected;
+
+	if (!tag || tag->image.kind == TAG_MEMORY)
+		return 0;
+	if (tag->image.kind == TAG_FOREIGN)
+		return foreign_command(command, len, answer);
+
+	field->torn = false;
+	len = kimap_tag_apdu(&tag->core, command, len, answer);
+	if (field->torn) {
+		power_down(tag);
+		power_up(tag);
+	}
+	return len;
+}

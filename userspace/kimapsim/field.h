@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Tags, and the field that powers some of them. It does no I/O of its own. */
+#ifndef _KIMAPSIM_FIELD_H
+#define _KIMAPSIM_FIELD_H
+
+#include "common/fault.h"
+#include "core/apdu.h"
+
+#define FIELD_TAGS_MAX	1024
+#define TAG_NAME_MAX	64
+#define TAG_UID_LEN	4
+
+enum tag_kind { TAG_KIMAP, TAG_FOREIGN, TAG_MEMORY };
+
+/* What a tag keeps without power. */
+struct tag_image {
+	enum tag_kind kind;
+	const struct kimap_suite *suite;	/* of a TAG_KIMAP */
+	bool has_key;
+	u8 key[KIMAP_KEY_MAX];
+};
+
+struct tag {
+	struct tag *next;
+	struct field *field;
+	char name[TAG_NAME_MAX + 1];
+	struct tag_image image;
+	u64 arrival;		/* its turn in the field, or 0 if it is away */
+	bool halted;		/* answers only a call to its own UID */
+	u8 uid[TAG_UID_LEN];
+	struct kimap_tag core;
+};
+
+/* Which key is left when the power fails during the next write. */
+enum tear { TEAR_NONE, TEAR_OLD, TEAR_NEW };
+
+/**
+ * struct field - zero it, then set @random and, if tags are to last, @save
+ * @random: the source of every UID and nonce, so a seeded one repeats a run
+ * @save: makes an image durable, whole or not at all
+ * @tags: in the field or away, oldest first
+ * @selected: the tag that messages go to, or NULL
+ * @arrivals: how many times a tag was placed
+ * @tear: set to cut the power during the next write
+ * @torn: the power failed during the command that is running
+ * @on: the field carries power
+ */
+struct field {
+	void (*random)(struct field *field, u8 *bytes, size_t len);
+	int (*save)(struct field *field, const char *name,
+		    const struct tag_image *image, struct fault *fault);
+	struct tag *tags;
+	struct tag *selected;
+	u64 arrivals;
+	enum tear tear;
+	bool torn;
+	bool on;
+};
+
+/* Makes and saves a tag, away from the field. */
+int field_add(struct field *field, const char *name,
+	      const struct tag_image *image, struct fault *fault);
+struct tag *field_lookup(const struct field *field, const char *name);
+void field_free(struct field *field);
+
+void field_place(struct tag *tag);
+void field_remove(struct tag *tag);
+unsigned int field_population(const struct field *field);
+void field_switch(struct field *field, bool on);
+
+/* Selects the tag with @uid, or without one the first to come that is awake. */
+struct tag *field_select(struct field *field, const u8 *uid);
+void field_deselect(struct field *field);
+
+/* Returns the length of the selected tag's answer, or 0 for silence. */
+size_t field_command(struct field *field, const u8 *command, size_t len,
+		     u8 answer[KIMAP_ANSWER_MAX]);
+
+#endif /* _KIMAPSIM_FIELD_H */

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <err.h>
+#include <errno.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <sys/signalfd.h>
+#include <sys/stat.h>
+
+#include "common/macros.h"
+#include "control.h"
+#include "ctl.h"
+
+#define EXIT_MISUSE	2
+#define WAIT_CHECK_MS	100
+
+static const char usage[] =
+	"Usage: kimapsim [OPTION]...\n"
+	"       kimapsim ctl PATH COMMAND...\n"
+	"Emulate a PN532 reader with tags, and print the path of its port.\n"
+	"\n"
+	"  --link PATH     keep a symbolic link to the pty at PATH\n"
+	"  --socket PATH   listen on a unix socket instead of making a pty\n"
+	"  --control PATH  take commands on a unix socket\n"
+	"  --tags DIR      keep the tags and their keys in DIR\n"
+	"  --air FILE      append the traffic on the air to FILE\n"
+	"  --help, --version\n"
+	"\n"
+	"Commands:\n"
+	"  blank|stranger NAME [SUITE]   keyed NAME SUITE FILE   foreign|memory NAME\n"
+	"  clone NAME COPY   place NAME   remove [NAME]   list   status\n"
+	"  drop|corrupt|garble|collide|leave|stall MESSAGE [COUNT [SKIP]]\n"
+	"  wait [SECONDS]   release   tear old|new\n"
+	"  fault NAME [COUNT]   unplug   plug   clear\n";
+
+enum { LINK, SOCKET, CONTROL, TAGS, AIR, PATHS, HELP, VERSION };
+
+static void random_bytes(struct field *field, u8 *bytes, size_t len)
+{
+	if (getrandom(bytes, len, 0) != (ssize_t)len)
+		err(EXIT_FAILURE, "cannot get random bytes");
+}
+
+static int save_tag(struct field *field, const char *name,
+		    const struct tag_image *image, struct fault *fault)
+{
+	const struct sim *sim = container_of(field, struct sim, field);
+	const int error = folder_save(&sim->folder, name, image, fault);
+
+	/* On the air this shows only as a tag that falls silent. */
+	if (error)
+		warnx("%s", fault->text);
+	return error;
+}
+
+static void write_line(struct uart *uart, const u8 *bytes, size_t len)
+{
+	line_write(&container_of(uart, struct sim, uart)->line, bytes, len);
+}
+
+static int assemble(struct sim *sim, const char *const paths[PATHS],
+		    struct fault *fault)
+{
+	sim->field.random = random_bytes;
+	sim->air.field = &sim->field;
+	sim->chip.air = &sim->air;
+	sim->uart.chip = &sim->chip;
+	sim->uart.write = write_line;
+	line_init(&sim->line, paths[SOCKET], paths[LINK]);
+
+	if (paths[TAGS]) {
+		if (folder_open(&sim->folder, paths[TAGS], &sim->field, fault))
+			return -fault->code;
+		sim->field.save = save_tag;
+	}
+	if (paths[AIR]) {
+		sim->air.log = fopen(paths[AIR], "a");
+		if (!sim->air.log)
+			return fail_errno(fault, "cannot open %s", paths[AIR]);
+	}
+	return line_plug(&sim->line, fault);
+}
+
+static int watch_signals(struct fault *fault)
+{
+	sigset_t set;
+	int fd;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGINT);
+	sigaddset(&set, SIGTERM);
+	sigaddset(&set, SIGHUP);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	fd = signalfd(-1, &set, 0);
+	return fd < 0 ? fail_errno(fault, "cannot watch for signals") : fd;
+}
+
+static void read_line(struct sim *sim)
+{
+	u8 bytes[512];
+	const size_t len = line_read(&sim->line, bytes, sizeof(bytes));
+
+	if (len)
+		uart_receive(&sim->uart, bytes, len);
+	kimap_wipe(bytes, len);
+}
+
+static int serve(struct sim *sim, struct control *control, int signals,
+		 struct fault *fault)
+{
+	for (;;) {
+		struct pollfd fds[2 + CONTROL_FDS] = {
+			{ .fd = signals, .events = POLLIN },
+			{ .fd = line_fd(&sim->line), .events = POLLIN },
+		};
+		int ms = uart_tick(&sim->uart);
+
+		if (control_watch(control, fds + 2) && ms < 0)
+			ms = WAIT_CHECK_MS;
+		if (poll(fds, ARRAY_SIZE(fds), ms) < 0 && errno != EINTR)
+			return fail_errno(fault, "cannot wait for input");
+		if (fds[0].revents)
+			return 0;
+		if (fds[1].revents)
+			read_line(sim);
+		if (sim->air.log && ferror(sim->air.log))
+			return fail(fault, EIO,
+				    "cannot write the --air file; make room for it");
+		control_serve(control, sim, fds + 2);
+	}
+}
+
+static int emulate(const char *const paths[PATHS], struct fault *fault)
+{
+	const int signals = watch_signals(fault);
+	static struct control control;
+	static struct sim sim;
+	int error;
+
+	/* Whoever can reach the sockets can use the tags. */
+	umask(0077);
+	if (signals < 0 || control_open(&control, paths[CONTROL], fault))
+		return -fault->code;
+
+	error = assemble(&sim, paths, fault);
+	if (!error) {
+		/* Scripts take this line as the sign that all is ready. */
+		puts(line_path(&sim.line));
+		fflush(stdout);
+		error = serve(&sim, &control, signals, fault);
+	}
+	line_unplug(&sim.line);
+	control_close(&control);
+	field_free(&sim.field);
+	return error;
+}
+
+static void parse_options(int argc, char **argv, const char *paths[PATHS])
+{
+	static const struct option options[] = {
+		{ "link", required_argument, NULL, LINK },
+		{ "socket", required_argument, NULL, SOCKET },
+		{ "control", required_argument, NULL, CONTROL },
+		{ "tags", required_argument, NULL, TAGS },
+		{ "air", required_argument, NULL, AIR },
+		{ "help", no_argument, NULL, HELP },
+		{ "version", no_argument, NULL, VERSION },
+		{}
+	};
+	int option;
+
+	while ((option = getopt_long(argc, argv, "", options, NULL)) >= 0) {
+		if (option == HELP || option == VERSION) {
+			fputs(option == HELP ? usage : "kimapsim " KIMAP_VERSION "\n",
+			      stdout);
+			exit(EXIT_SUCCESS);
+		}
+		if (option >= PATHS)
+			errx(EXIT_MISUSE, "see kimapsim --help");
+		paths[option] = optarg;
+	}
+	if (optind < argc)
+		errx(EXIT_MISUSE, "unexpected '%s'; see kimapsim --help",
+		     argv[optind]);
+	if (paths[LINK] && paths[SOCKET])
+		errx(EXIT_MISUSE, "--link is for a pty; leave it or --socket out");
+}
+
+int main(int argc, char **argv)
+{
+	const char *paths[PATHS] = {};
+	struct fault fault;
+	int error;
+
+	signal(SIGPIPE, SIG_IGN);
+	if (argc > 1 && !strcmp(argv[1], "ctl")) {
+		if (argc < 4)
+			errx(EXIT_MISUSE, "usage: kimapsim ctl PATH COMMAND...");
+		error = ctl_run(argv[2], argv + 3, &fault);
+	} else {
+		parse_options(argc, argv, paths);
+		error = emulate(paths, &fault);
+	}
+	if (error)
+		warnx("%s", fault.text);
+	return error ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The whole emulator, from the tags to the cable. */
+#ifndef _KIMAPSIM_SIM_H
+#define _KIMAPSIM_SIM_H
+
+#include "folder.h"
+#include "line.h"
+#include "uart.h"
+
+struct sim {
+	struct folder folder;
+	struct field field;
+	struct air air;
+	struct pn532 chip;
+	struct uart uart;
+	struct line line;
+};
+
+#endif /* _KIMAPSIM_SIM_H */

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The PN532's serial side: bytes in, bytes out, and what goes wrong with them. */
+#ifndef _KIMAPSIM_UART_H
+#define _KIMAPSIM_UART_H
+
+#include "pn532.h"
+
+struct uart {
+	struct pn532 *chip;
+	void (*write)(struct uart *uart, const u8 *bytes, size_t len);
+
+	u8 in[FRAME_MAX];
+	size_t in_len;
+
+	u8 out[2 * FRAME_MAX];
+	size_t out_len;
+	size_t sent;
+	int gap_ms;		/* between bytes, or 0 to write them at once */
+	int64_t due;		/* of the next byte */
+};
+
+void uart_receive(struct uart *uart, const u8 *bytes, size_t len);
+
+/* Writes what is due. Returns the milliseconds until more is, or -1. */
+int uart_tick(struct uart *uart);
+
+/* Lets a stalled message go on. */
+void uart_release(struct uart *uart);
+
+/* The reader loses power. */
+void uart_reset(struct uart *uart);
+
+#endif /* _KIMAPSIM_UART_H */

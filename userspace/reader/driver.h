@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What each kind of reader provides. The calls are those of reader.h. */
+#ifndef _KIMAP_READER_DRIVER_H
+#define _KIMAP_READER_DRIVER_H
+
+#include "reader.h"
+
+struct reader_ops {
+	void (*close)(struct reader *reader);
+	int (*find)(struct reader *reader, struct reader_tag *tag,
+		    struct fault *fault);
+	int (*holds)(struct reader *reader, struct fault *fault);
+	int (*send)(struct reader *reader, const uint8_t *command, size_t len,
+		    uint8_t *answer, struct fault *fault);
+};
+
+/* A driver embeds it in its own structure. */
+struct reader {
+	const struct reader_ops *ops;
+};
+
+int libnfc_open(struct reader **reader, const char *connstring,
+		struct fault *fault);
+int libnfc_open_pn532(struct reader **reader, const char *path,
+		      struct fault *fault);
+
+#endif /* _KIMAP_READER_DRIVER_H */

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A serial port that this process has to itself. */
+#ifndef _KIMAP_READER_PORT_H
+#define _KIMAP_READER_PORT_H
+
+#include "common/fault.h"
+
+/* Returns a locked, non-blocking descriptor, set to raw 115200 8N1. */
+int port_open(const char *path, struct fault *fault);
+void port_close(int port);
+
+/* Undoes what a killed user of the port may have left behind. */
+void port_reset(int port);
+
+/* Discards input until there is a pause in it, or for two seconds. */
+void port_drain(int port);
+
+#endif /* _KIMAP_READER_PORT_H */

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A child process without privileges, for code that may crash or hang. */
+#ifndef _KIMAP_READER_SANDBOX_H
+#define _KIMAP_READER_SANDBOX_H
+
+#include <sys/types.h>
+
+#include "common/fault.h"
+
+/* All that the child has open, beside /dev/null as its standard streams. */
+#define SANDBOX_CHANNEL		3
+#define SANDBOX_DEVICE		4
+#define SANDBOX_DEVICE_PATH	"/proc/self/fd/4"
+
+/* The exit status of a child that could not be confined. */
+#define SANDBOX_UNCONFINED	125
+
+struct sandbox {
+	pid_t pid;	/* 0 when there is no child */
+	int channel;	/* keeps the bounds of messages */
+};
+
+/*
+ * Runs @job in a child, which dies with the calling thread. @device is a
+ * descriptor that the job may open again as SANDBOX_DEVICE_PATH, or -1.
+ */
+int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
+		  const char *argument, struct fault *fault);
+
+/* For the job, once it has opened its device: gives up the right to. */
+void sandbox_seal(void);
+
+/*
+ * Sends a request and returns the whole length of the reply, of which @size
+ * bytes are kept. Fails with -ETIME after @ms, or -EPIPE if the child has gone.
+ */
+ssize_t sandbox_call(struct sandbox *box, const void *request, size_t len,
+		     void *reply, size_t size, int ms);
+
+/* Gives the child @ms to end, then kills it. Returns its wait status. */
+int sandbox_stop(struct sandbox *box, int ms);
+
+#endif /* _KIMAP_READER_SANDBOX_H */
