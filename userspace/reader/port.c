@@ -16,9 +16,6 @@
 #include "common/clock.h"
 #include "port.h"
 
-/* libnfc takes no lock. It sets this spare bit of c_iflag while it runs. */
-#define LIBNFC_CLAIM	0x80000000
-
 #define BUSY_WAIT_MS	500
 #define QUIET_MS	100
 #define DRAIN_MS	2000
@@ -58,7 +55,11 @@ static bool has_open(int pid, const struct stat *port)
 	return found;
 }
 
-/* A crash leaves the claim set, so it counts only if its maker is found. */
+/*
+ * libnfc takes no lock, and glibc strips the bit of c_iflag with which it means
+ * to claim a port. Its other settings give it away, but those outlast a crash,
+ * so they count only if a program of its kind still has the port open.
+ */
 static bool claimed(int port)
 {
 	struct termios termios;
@@ -66,8 +67,8 @@ static bool claimed(int port)
 	glob_t processes;
 	struct stat st;
 
-	if (tcgetattr(port, &termios) || !(termios.c_iflag & LIBNFC_CLAIM) ||
-	    fstat(port, &st) ||
+	if (tcgetattr(port, &termios) || !(termios.c_iflag & IGNPAR) ||
+	    termios.c_lflag || fstat(port, &st) ||
 	    glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &processes))
 		return false;
 	for (size_t i = 0; !found && i < processes.gl_pathc; i++) {
@@ -161,7 +162,10 @@ void port_close(int port)
 	close(port);
 }
 
-/* This fails only if the port has gone, which its next use will report. */
+/*
+ * This also clears libnfc's claim, where the C library let it be set. It fails
+ * only if the port has gone, which its next use will report.
+ */
 void port_reset(int port)
 {
 	struct termios raw = { .c_cflag = CS8 | CLOCAL | CREAD };
