@@ -44,6 +44,7 @@ COMMON := $(wildcard userspace/common/*.c)
 LIBKIMAP := $(wildcard userspace/libkimap/*.c)
 READER := $(wildcard userspace/reader/*.c)
 STORE := $(wildcard userspace/store/*.c)
+SUPPLIER := $(wildcard userspace/supplier/*.c)
 GATEWAY := $(wildcard userspace/gateway/*.c)
 
 include $(wildcard kmod/build.mk)

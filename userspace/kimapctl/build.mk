@@ -4,16 +4,13 @@ BINDIR ?= $(PREFIX)/bin
 
 KIMAPCTL := $(wildcard userspace/kimapctl/*.c)
 
-# The table in main.c names the site's commands, so it cannot link without them.
-ifneq ($(filter %/status.c,$(KIMAPCTL)),)
 TOOLS += $(BUILD)/bin/kimapctl
-endif
 
 $(call objects,$(KIMAPCTL)): PART_CFLAGS = $(shell $(PKG_CONFIG) --cflags jansson)
 
 $(BUILD)/bin/kimapctl: LIBS = $(LIBKIMAP_LIBS) $(call libs,libnfc sqlite3 jansson) -lcsv
 $(BUILD)/bin/kimapctl: $(call objects,$(KIMAPCTL) $(COMMON) $(LIBKIMAP) $(READER) \
-				      $(STORE) $(GATEWAY))
+				      $(STORE) $(GATEWAY) $(SUPPLIER))
 	$(link)
 
 .PHONY: install install-kimapctl

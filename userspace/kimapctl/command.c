@@ -133,6 +133,16 @@ uint64_t parse_number(const char *text, const char *what, uint64_t min,
 	return value;
 }
 
+int64_t parse_seconds(const char *text, const char *what)
+{
+	char *end;
+	const double seconds = strtod(text, &end);
+
+	if (text[strspn(text, "0123456789.")] || *end || seconds < 0.001 || seconds > 1e9)
+		misuse("%s must be a number of seconds above 0", what);
+	return seconds * 1000;
+}
+
 uint32_t parse_suite(const char *name)
 {
 	const struct kimap_suite_info *suite = kimap_suite_by_name(name);

@@ -28,7 +28,8 @@ struct command {
 
 extern const struct command init_command, enroll_command, import_command,
 	list_command, scan_command, revoke_command, status_command,
-	monitor_command, server_command, tag_command, session_command;
+	unload_command, monitor_command, server_command, tag_command,
+	session_command;
 
 /* --state and --json, which may stand before the command or after it. */
 struct globals {
@@ -62,6 +63,8 @@ void expect_operands(int argc, char **argv, int min, int max, const char *what);
 uint64_t parse_number(const char *text, const char *what, uint64_t min,
 		      uint64_t max);
 uint32_t parse_suite(const char *name);
+/* Gives milliseconds, at least one. */
+int64_t parse_seconds(const char *text, const char *what);
 
 /* Says what is wrong, points to --help and exits with EXIT_MISUSE. */
 __printf(1, 2) __noreturn void misuse(const char *format, ...);

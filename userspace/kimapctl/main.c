@@ -13,8 +13,8 @@
 
 static const struct command *const commands[] = {
 	&init_command, &enroll_command, &import_command, &list_command,
-	&scan_command, &revoke_command, &status_command, &monitor_command,
-	&server_command, &tag_command, &session_command,
+	&scan_command, &revoke_command, &status_command, &unload_command,
+	&monitor_command, &server_command, &tag_command, &session_command,
 };
 
 static int list_commands(void)

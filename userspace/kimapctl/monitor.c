@@ -7,8 +7,6 @@
 #include "common/clock.h"
 #include "verb.h"
 
-#define TIMEOUT_MAX	(366 * 24 * 60 * 60)
-
 struct watch {
 	uint64_t count;		/* 0 for no limit */
 	int64_t deadline;	/* 0 for none */
@@ -110,7 +108,7 @@ static int run(int argc, char **argv)
 		if (option == 'c')
 			watch.count = parse_number(optarg, "--count", 1, UINT32_MAX);
 		else
-			timeout = parse_number(optarg, "--timeout", 1, TIMEOUT_MAX);
+			timeout = parse_seconds(optarg, "--timeout");
 	}
 	expect_operands(argc, argv, 0, 0, NULL);
 
@@ -123,7 +121,7 @@ static int run(int argc, char **argv)
 		status = complain("%s", kimap_error(kimap));
 	} else {
 		complain("listening for events");
-		watch.deadline = timeout ? clock_ms() + 1000 * timeout : 0;
+		watch.deadline = timeout ? clock_ms() + timeout : 0;
 		status = watch_events(kimap, &watch);
 	}
 	kimap_free(kimap);

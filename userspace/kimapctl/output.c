@@ -7,35 +7,12 @@
 
 #include "command.h"
 #include "common/hex.h"
+#include "common/utf8.h"
 #include "output.h"
 
-#define NOT_UTF8	UINT32_MAX
 #define REPLACEMENT	"\xef\xbf\xbd"
 
 static bool lost;
-
-/* Steps over a character, or over one byte if none starts there. */
-static uint32_t next_character(const char **text)
-{
-	static const uint32_t least[] = { 0, 0x80, 0x800, 0x10000 };
-	const uint8_t *bytes = (const uint8_t *)(*text)++;
-	const int more = (*bytes >= 0xc0) + (*bytes >= 0xe0) + (*bytes >= 0xf0);
-	uint32_t c = *bytes & (0x3f >> more);
-
-	if (*bytes < 0x80)
-		return *bytes;
-	if (!more || *bytes >= 0xf8)
-		return NOT_UTF8;
-	for (int i = 1; i <= more; i++) {
-		if ((bytes[i] & 0xc0) != 0x80)
-			return NOT_UTF8;
-		c = c << 6 | (bytes[i] & 0x3f);
-	}
-	if (c < least[more] || c > 0x10ffff || (c >= 0xd800 && c <= 0xdfff))
-		return NOT_UTF8;
-	*text += more;
-	return c;
-}
 
 /* C0, DEL and C1, and what breaks a line or reorders the rest of it. */
 static bool is_control(uint32_t c)
@@ -51,7 +28,7 @@ void put_escaped(FILE *stream, const char *text)
 
 	while (*text) {
 		const char *start = text;
-		const uint32_t c = next_character(&text);
+		const uint32_t c = utf8_next(&text);
 
 		if (c != NOT_UTF8 && !is_control(c))
 			continue;
@@ -100,7 +77,7 @@ static void put_value(const json_t *value, const char *special)
 	bool bare = text && *text && *text != '"' && !strpbrk(text, special);
 
 	for (const char *rest = text; bare && *rest;)
-		bare = !is_control(next_character(&rest));
+		bare = !is_control(utf8_next(&rest));
 	if (bare)
 		fputs(text, stdout);
 	else
@@ -190,7 +167,7 @@ json_t *json_text(const char *text)
 	while (*text) {
 		const char *start = text;
 
-		if (next_character(&text) == NOT_UTF8)
+		if (utf8_next(&text) == NOT_UTF8)
 			end = stpcpy(end, REPLACEMENT);
 		else
 			end = mempcpy(end, start, text - start);

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Which server context is a site's, and making it. */
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/hex.h"
+#include "context.h"
+#include "masterkey.h"
+
+#define NAME_PREFIX "site-"
+
+/* A copy of the folder has another inode, and a new store another id. */
+static void make_name(const struct gateway *gateway, char name[KIMAP_NAME_MAX + 1])
+{
+	char id[2 * STORE_ID_LEN + 1];
+
+	sprintf(name, NAME_PREFIX "%s-%llx-%llx",
+		hex_encode(id, store_site(gateway->store)->id, STORE_ID_LEN),
+		(unsigned long long)gateway->site.status.st_dev,
+		(unsigned long long)gateway->site.status.st_ino);
+}
+
+struct orphans {
+	const char *folder;
+	uint32_t ids[KIMAP_SERVERS_MAX];
+	size_t count;
+};
+
+static int note_orphan(const struct kimap_server_info *info, void *arg)
+{
+	struct orphans *orphans = arg;
+
+	if (strncmp(info->name, NAME_PREFIX, strlen(NAME_PREFIX)) ||
+	    *info->note != '/' || info->exchanges || orphans->count == KIMAP_SERVERS_MAX)
+		return 0;
+
+	if (!strcmp(info->note, orphans->folder) ||
+	    (access(info->note, F_OK) && errno == ENOENT))
+		orphans->ids[orphans->count++] = info->id;
+	return 0;
+}
+
+/* A context only caches its store, so one whose folder is gone is no loss. */
+static void delete_orphans(struct gateway *gateway)
+{
+	struct orphans orphans = { .folder = gateway->site.folder };
+
+	kimap_server_dump(gateway->kimap, note_orphan, &orphans);
+	while (orphans.count)
+		kimap_server_del(gateway->kimap, orphans.ids[--orphans.count]);
+}
+
+static int create(struct gateway *gateway, const char *name)
+{
+	const char *folder = gateway->site.folder;
+	struct kimap_server_config config = {
+		.name = name,
+		.suite = gateway->suite->id,
+		.note = strlen(folder) <= KIMAP_NOTE_MAX ? folder : NULL,
+	};
+	int err;
+
+	err = master_key_load(gateway->site.key_path, gateway->kimap,
+			      &config.master_key, gateway->fault);
+	if (err)
+		return err;
+
+	err = kimap_server_new(gateway->kimap, &config, &gateway->server);
+	if (err == -ENOSPC) {
+		delete_orphans(gateway);
+		err = kimap_server_new(gateway->kimap, &config, &gateway->server);
+	}
+	if (err == -EEXIST)	/* another command was quicker */
+		err = kimap_server_find(gateway->kimap, name, &gateway->server);
+	gateway_kernel(gateway, err);
+	if (err == -ENOSPC)
+		fail(gateway->fault, ENOSPC, "%s; see 'kimapctl server list' and 'server delete'",
+		     gateway->fault->text);
+
+	kimap_master_key_remove(gateway->kimap, config.master_key);
+	return err;
+}
+
+static int check_master_key(struct gateway *gateway)
+{
+	const struct store_site *site = store_site(gateway->store);
+	const uint8_t *fingerprint = gateway->server.fingerprint;
+	int err;
+
+	if (!site->bound) {
+		err = store_bind(gateway->store, fingerprint, gateway->fault);
+		if (err)
+			return err;
+	}
+	if (!memcmp(site->fingerprint, fingerprint, KIMAP_FINGERPRINT_LEN))
+		return 0;
+
+	kimap_server_del(gateway->kimap, gateway->server.id);
+	return fail(gateway->fault, EKEYREJECTED,
+		    "wrong master key: the store is sealed under another master key than %s; put back the one that it was made with",
+		    gateway->site.key_path);
+}
+
+int context_attach(struct gateway *gateway)
+{
+	char name[KIMAP_NAME_MAX + 1];
+	int err;
+
+	make_name(gateway, name);
+	err = kimap_server_find(gateway->kimap, name, &gateway->server);
+	err = err == -ENODEV ? create(gateway, name) : gateway_kernel(gateway, err);
+	return err ?: check_master_key(gateway);
+}
+
+int gateway_unload(struct gateway *gateway)
+{
+	char name[KIMAP_NAME_MAX + 1];
+	int err;
+
+	make_name(gateway, name);
+	err = kimap_server_find(gateway->kimap, name, &gateway->server) ?:
+	      kimap_server_del(gateway->kimap, gateway->server.id);
+	return err == -ENODEV ? 0 : gateway_kernel(gateway, err);
+}
+
+void context_record(struct kimap_record *to, const struct store_record *from)
+{
+	*to = (struct kimap_record){ .id = from->id, .sealed_len = from->sealed_len };
+	memcpy(to->sealed, from->sealed, from->sealed_len);
+}
+
+bool context_refuses_record(int err)
+{
+	return err == -EBADMSG || err == -EKEYREJECTED || err == -EPROTONOSUPPORT;
+}

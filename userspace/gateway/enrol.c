@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <string.h>
+
+#include "enrol.h"
+#include "ledger.h"
+
+#define ROUNDS 4
+
+int enrol_check(struct gateway *gateway, const char *label)
+{
+	struct store_record record;
+	const int found = store_find(gateway->store, label, 0, &record, gateway->fault);
+
+	if (found > 0 && record.state == STORE_ENROLLED)
+		return fail(gateway->fault, EEXIST,
+			    "'%s' is enrolled already; revoke it first, or use another label", label);
+	return found;
+}
+
+/* Only a blank tag refuses a CHALLENGE, and asking changes nothing on any. */
+static enum air_result probe(struct air_link *link)
+{
+	uint8_t xs[KIMAP_NONCE_LEN_MAX] = { }, hello[READER_MESSAGE_MAX];
+
+	return air_select(link) ?: air_challenge(link, xs, hello);
+}
+
+/* Each attempt has a key of its own, durable before it goes on the air. */
+static int personalise(struct gateway *gateway, struct air_link *link,
+		       const char *label, enum air_result *air)
+{
+	struct kimap_first_key key;
+	int err;
+
+	err = ledger_add(gateway, label, &key);
+	if (!err)
+		*air = air_personalise(link, key.key);
+	explicit_bzero(&key, sizeof(key));
+	return err;
+}
+
+static int has_a_key(struct gateway *gateway)
+{
+	return fail(gateway->fault, EEXIST,
+		    "the tag has a key already, and only a blank tag can be enrolled; 'kimapctl scan' shows whether it is this site's");
+}
+
+static int unfinished(struct gateway *gateway, const char *label, const char *cause)
+{
+	struct store_record record;
+	struct fault ignored;
+
+	if (store_find(gateway->store, label, 0, &record, &ignored) <= 0)
+		return fail(gateway->fault, EIO, "%s; nothing was enrolled", cause);
+	return fail(gateway->fault, EINPROGRESS,
+		    "%s; the enrolment of '%s' is unfinished: put the tag back and enroll it again",
+		    cause, label);
+}
+
+static int settle(struct gateway *gateway, struct air_link *link, const char *label,
+		  struct visit *visit)
+{
+	int err = enrol_check(gateway, label);
+
+	/* With no attempt to settle, leave somebody else's tag unread. */
+	if (err <= 0)
+		return err ?: has_a_key(gateway);
+
+	err = visit_run(gateway, link, visit);
+	if (err || visit->result == VISIT_INTERRUPTED)
+		return unfinished(gateway, label, visit->reason.text);
+	if (visit->result != VISIT_AUTHENTICATED || strcmp(visit->label, label))
+		return has_a_key(gateway);
+	return 0;
+}
+
+int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
+	      struct visit *visit)
+{
+	struct fault cause = { };
+	enum air_result air;
+	int err;
+
+	err = gateway_sync(gateway);
+	if (err)
+		return err;
+
+	/* After a lost answer, the next probe tells whether the tag took its key. */
+	for (int round = 0; round < ROUNDS; round++) {
+		air = probe(link);
+		if (air == AIR_REFUSED) {
+			err = personalise(gateway, link, label, &air);
+			if (err)
+				return err;
+		}
+		if (air == AIR_OK)
+			return settle(gateway, link, label, visit);
+
+		cause = link->fault;
+		if (air != AIR_LOST || !air_find(link))
+			break;
+	}
+	return unfinished(gateway, label, cause.text);
+}

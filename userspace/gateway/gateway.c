@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "gateway.h"
+
+int gateway_open(struct gateway *gateway, const char *folder,
+		 const struct gateway_hooks *hooks, struct fault *fault)
+{
+	int err;
+
+	*gateway = (struct gateway){ .hooks = *hooks, .fault = fault };
+
+	err = site_open(&gateway->site, folder, &gateway->store, fault);
+	if (err)
+		return err;
+	if (!site_is_private(&gateway->site))
+		gateway_notice(gateway, "other users can look into %s; chmod it to 700",
+			       gateway->site.folder);
+
+	gateway->suite = kimap_suite_by_name(store_site(gateway->store)->suite);
+	if (!gateway->suite)
+		return fail(fault, EPROTONOSUPPORT,
+			    "the store %s is for the suite '%s', which this version lacks",
+			    gateway->site.store_path, store_site(gateway->store)->suite);
+
+	gateway->kimap = kimap_new();
+	if (!gateway->kimap)
+		return fail(fault, ENOMEM, "out of memory");
+	return 0;
+}
+
+void gateway_close(struct gateway *gateway)
+{
+	kimap_free(gateway->kimap);
+	store_close(gateway->store);
+}
+
+int gateway_kernel(struct gateway *gateway, int err)
+{
+	if (err < 0)
+		fail(gateway->fault, -err, "%s", kimap_error(gateway->kimap));
+	return err;
+}
+
+void gateway_notice(const struct gateway *gateway, const char *format, ...)
+{
+	char text[2 * sizeof(gateway->fault->text)];
+	va_list args;
+
+	if (!gateway->hooks.notice)
+		return;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	gateway->hooks.notice(text);
+}
+
+void gateway_progress(const struct gateway *gateway, const char *doing,
+		      uint64_t count)
+{
+	if (gateway->hooks.progress)
+		gateway->hooks.progress(doing, count);
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Adding tags that already have keys: all of them, or none. */
+#ifndef _KIMAP_GATEWAY_IMPORT_H
+#define _KIMAP_GATEWAY_IMPORT_H
+
+#include "gateway.h"
+
+struct import;
+
+int import_begin(struct import **import, struct gateway *gateway);
+
+/* @key has the suite's length. @line is for messages, and only ever grows. */
+int import_add(struct import *import, uint64_t line, const char *label,
+	       const uint8_t *key);
+
+/* Checks the rows and, unless this is a @dry_run, stores them. */
+int import_finish(struct import *import, bool dry_run, uint64_t *count);
+
+/* Wipes and frees. Close the gateway too if the import was not finished. */
+void import_free(struct import *import);
+
+#endif /* _KIMAP_GATEWAY_IMPORT_H */

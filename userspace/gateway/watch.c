@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <string.h>
+
+#include "common/clock.h"
+#include "watch.h"
+
+#define POLL_MS		25
+#define REOPEN_MS	500
+
+int watch_open(struct watch *watch, struct gateway *gateway)
+{
+	watch->gateway = gateway;
+	watch->link = (struct air_link){ .suite = gateway->suite };
+	watch->reported = false;
+	return reader_open(&watch->link.reader, watch->reader, gateway->fault);
+}
+
+void watch_close(struct watch *watch)
+{
+	reader_close(watch->link.reader);
+	watch->link.reader = NULL;
+}
+
+static void reopen(struct watch *watch)
+{
+	struct air_link *link = &watch->link;
+	struct fault fault;
+
+	if (link->reader) {
+		gateway_notice(watch->gateway, "%s; reopening the reader", link->fault.text);
+		watch_close(watch);
+	}
+
+	pause_ms(REOPEN_MS);
+	if (*watch->stop)
+		return;
+
+	if (!reader_open(&link->reader, watch->reader, &fault)) {
+		gateway_notice(watch->gateway, "the reader %s is back", watch->reader);
+		link->reader_lost = false;
+		return;
+	}
+
+	if (strcmp(fault.text, link->fault.text))
+		gateway_notice(watch->gateway, "%s; still trying", fault.text);
+	link->fault = fault;
+}
+
+static bool is_over(const struct watch *watch)
+{
+	return *watch->stop || (watch->deadline && clock_ms() >= watch->deadline);
+}
+
+bool watch_wait(struct watch *watch)
+{
+	struct air_link *link = &watch->link;
+
+	while (!is_over(watch)) {
+		if (link->reader_lost)
+			reopen(watch);
+		else if (!link->has_tag)
+			air_find(link);
+		else if (watch->reported)
+			watch->reported = air_holds(link);
+
+		if (!link->has_tag)
+			watch->reported = false;
+		else if (!watch->reported)
+			return true;
+		pause_ms(POLL_MS);
+	}
+	return false;
+}
+
+int watch_visit(struct watch *watch, struct visit *visit)
+{
+	const int err = visit_run(watch->gateway, &watch->link, visit);
+
+	watch->reported = !visit->tag_left;
+	return err;
+}

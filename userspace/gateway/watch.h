@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The read loop: waits for tags on one reader, and rides out its failures. */
+#ifndef _KIMAP_GATEWAY_WATCH_H
+#define _KIMAP_GATEWAY_WATCH_H
+
+#include <signal.h>
+
+#include "visit.h"
+
+struct watch {
+	/* Set by the caller. */
+	const char *reader;
+	int64_t deadline;		/* by clock_ms(); 0 for none */
+	const volatile sig_atomic_t *stop;
+
+	struct gateway *gateway;
+	struct air_link link;
+	bool reported;			/* the link's tag has had its visit */
+};
+
+/* Opens the reader. Only this first attempt can fail. */
+int watch_open(struct watch *watch, struct gateway *gateway);
+void watch_close(struct watch *watch);
+
+/* Returns true with a new tag on the link, or false when it is time to stop. */
+bool watch_wait(struct watch *watch);
+
+/* Reads that tag, as visit_run() does. It is not seen again until it leaves. */
+int watch_visit(struct watch *watch, struct visit *visit);
+
+#endif /* _KIMAP_GATEWAY_WATCH_H */

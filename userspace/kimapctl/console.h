@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The gateway of the state folder, speaking to the terminal. */
+#ifndef _KIMAPCTL_CONSOLE_H
+#define _KIMAPCTL_CONSOLE_H
+
+#include <stdlib.h>
+
+#include "command.h"
+#include "gateway/gateway.h"
+#include "output.h"
+
+#define READER_HELP							\
+	"  --reader READER    pn532:DEVICE, libnfc:CONNSTRING, or the path of a PN532\n"
+
+/*
+ * Opens the gateway and calls @work, which returns an exit status, or a negative
+ * errno value with the gateway's fault filled in. Returns the exit status.
+ */
+int with_gateway(int (*work)(struct gateway *gateway, void *arg), void *arg);
+
+/* Says that a tag was @done to. JSON gives that as the result. */
+void print_tag(const char *done, const char *label, uint64_t period);
+
+/* These exit if the one operand is no label, or if --reader was not given. */
+char *expect_label(int argc, char **argv);
+void expect_reader(const char *reader);
+
+#endif /* _KIMAPCTL_CONSOLE_H */

@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The store: sealed records that it cannot open, and their labels. Records are
+ * never deleted. A write is durable when its commit returns.
+ *
+ * Calls return a negative errno value and fill in the fault when they fail.
+ */
+#ifndef _KIMAP_STORE_H
+#define _KIMAP_STORE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/fault.h"
+#include "common/label.h"
+#include "kimap.h"
+
+#define STORE_ID_LEN		8
+#define STORE_NONCES_MAX	32
+
+struct store;
+
+struct store_site {
+	uint8_t id[STORE_ID_LEN];	/* drawn when the store is made */
+	char suite[16];
+	bool bound;			/* to the master key of @fingerprint */
+	uint8_t fingerprint[KIMAP_FINGERPRINT_LEN];
+};
+
+/* A label has one enrolled record, or any number that are being enrolled. */
+enum store_state {
+	STORE_ENROLLING,
+	STORE_ENROLLED,
+	STORE_REVOKED,
+};
+
+/* @state and @period repeat what is sealed, so that listing needs no key. */
+struct store_record {
+	uint64_t id;
+	char label[LABEL_MAX + 1];
+	enum store_state state;
+	uint64_t period;
+	uint8_t revision[KIMAP_REVISION_LEN];
+	uint8_t sealed[KIMAP_SEALED_MAX];
+	size_t sealed_len;
+};
+
+/* A point in the store's history. With a length of 0, its beginning. */
+struct store_cursor {
+	uint8_t bytes[KIMAP_CURSOR_MAX];
+	size_t len;
+};
+
+/* xs || xt of the paper's exchanges that got no CONFIRM, end to end. */
+struct store_unconfirmed {
+	uint8_t nonces[KIMAP_UNCONFIRMED_MAX * STORE_NONCES_MAX];
+	size_t count;
+};
+
+/* Called for each record. Any result but 0 ends the walk, and is its result. */
+typedef int store_visitor(const struct store_record *record, void *arg);
+
+/* Makes an empty store. @path must not exist. */
+int store_create(const char *path, const char *suite, struct fault *fault);
+int store_open(struct store **store, const char *path, struct fault *fault);
+void store_close(struct store *store);
+
+const struct store_site *store_site(const struct store *store);
+const char *store_state_name(enum store_state state);
+
+/* Ties an unbound store to a master key. Check the site afterwards. */
+int store_bind(struct store *store,
+	       const uint8_t fingerprint[KIMAP_FINGERPRINT_LEN],
+	       struct fault *fault);
+
+/* Reading */
+
+int store_get(struct store *store, uint64_t id, struct store_record *record,
+	      struct fault *fault);
+
+/* Returns 1 with a record of @label that is not revoked, or 0. */
+int store_find(struct store *store, const char *label, uint64_t except_id,
+	       struct store_record *record, struct fault *fault);
+
+/* Visits every record, oldest first. */
+int store_list(struct store *store, store_visitor *visit, void *arg,
+	       struct fault *fault);
+
+/*
+ * Visits what has changed since @cursor, and moves it on. Fails with -ESTALE if
+ * the cursor is from a history that this store does not have.
+ */
+int store_changes(struct store *store, struct store_cursor *cursor,
+		  store_visitor *visit, void *arg, struct fault *fault);
+
+int store_unconfirmed(struct store *store, size_t len,
+		      struct store_unconfirmed *unconfirmed, struct fault *fault);
+
+/* Writing. A transaction excludes other writers until it ends. */
+
+int store_begin(struct store *store, struct fault *fault);
+
+/* Commits if @err is 0, and otherwise undoes it all and returns @err. */
+int store_end(struct store *store, int err, struct fault *fault);
+
+/*
+ * Adds an attempt at enrolment. Fails with -EEXIST if its label is enrolled, and
+ * with -EDQUOT if the store has @limit records.
+ */
+int store_add(struct store *store, const struct store_record *record,
+	      const uint8_t key_print[KIMAP_KEY_PRINT_LEN], uint64_t limit,
+	      struct fault *fault);
+
+/* Compare and swap. Fails with -ESTALE unless the store holds @previous. */
+int store_swap(struct store *store, const struct store_record *record,
+	       const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
+
+int store_remember(struct store *store, const uint8_t *nonces, size_t len,
+		   struct fault *fault);
+int store_forget(struct store *store, const uint8_t *nonces, size_t len,
+		 struct fault *fault);
+
+/*
+ * Importing. Rows are set aside first, which holds up no other writer, and then
+ * added in one transaction. That fails with -EEXIST, naming the line, if a label
+ * is in use or a key has been seen before. Closing the store drops the rows.
+ */
+
+int store_import_begin(struct store *store, struct fault *fault);
+int store_import_row(struct store *store, uint64_t line,
+		     const struct store_record *record,
+		     const uint8_t key_print[KIMAP_KEY_PRINT_LEN],
+		     struct fault *fault);
+int store_import_end(struct store *store, uint64_t limit, bool dry_run,
+		     struct fault *fault);
+
+#endif /* _KIMAP_STORE_H */

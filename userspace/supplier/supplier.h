@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A supplier's file of labels and first keys, as a spreadsheet may save it. */
+#ifndef _KIMAP_SUPPLIER_H
+#define _KIMAP_SUPPLIER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/fault.h"
+
+struct supplier_file {
+	int fd;
+	const char *encoding;	/* or NULL, to go by the file */
+	size_t key_len;
+	/* Any result but 0 ends the reading, and is its result. */
+	int (*take)(uint64_t line, const char *label, const uint8_t *key, void *arg);
+	void *arg;
+};
+
+/*
+ * Reads to the end or to the first bad row, in constant memory. A bad file fails
+ * with -EINVAL, and a fault that names the line and shows no key.
+ */
+int supplier_read(const struct supplier_file *file, struct fault *fault);
+
+#endif /* _KIMAP_SUPPLIER_H */
