@@ -9,7 +9,9 @@
 
 #include "libkimap.h"
 
+#ifndef ARRAY_SIZE
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
+#endif
 #define __printf(string, first) __attribute__((__format__(__printf__, string, first)))
 
 /* A full batch is below 96 KiB, in either direction. */
