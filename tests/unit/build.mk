@@ -9,6 +9,17 @@ $(CORE_TESTS): $(BUILD)/%: $(BUILD)/san/%.o \
 	$(link)
 
 # The harness declares no prototype for a fixture's setup and teardown.
-$(BUILD)/san/tests/unit/core_%_test.o: PART_CFLAGS += -Wno-missing-prototypes
+$(BUILD)/san/tests/unit/%_test.o: PART_CFLAGS += -Wno-missing-prototypes
 
 NATIVE_TESTS += $(CORE_TESTS)
+
+$(BUILD)/tests/unit/store_test: LIBS = $(call libs,sqlite3)
+$(BUILD)/tests/unit/store_test: $(call sanitized,tests/unit/store_test.c $(STORE) $(COMMON))
+	$(link)
+
+$(BUILD)/tests/unit/supplier_test: LIBS = -lcsv
+$(BUILD)/tests/unit/supplier_test: \
+		$(call sanitized,tests/unit/supplier_test.c $(SUPPLIER) $(COMMON))
+	$(link)
+
+NATIVE_TESTS += $(BUILD)/tests/unit/store_test $(BUILD)/tests/unit/supplier_test

@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <ctype.h>
+#include <iconv.h>
+#include <inttypes.h>
+#include <sys/mman.h>
+
+#include "common/hex.h"
+#include "kselftest_harness.h"
+#include "lib/leaks.h"
+#include "supplier/supplier.h"
+
+#define K1 "00c0ffee00000001"
+#define K2 "1234567890123456"
+
+static char taken[1024];
+
+static int take(uint64_t line, const char *label, const uint8_t *key, void *arg)
+{
+	char hex[17];
+
+	snprintf(taken + strlen(taken), sizeof(taken) - strlen(taken), "%" PRIu64 "<%s>%s",
+		 line, label, hex_encode(hex, key, 8));
+	return 0;
+}
+
+/* Gives the rows that were taken, or else the fault. */
+static const char *parse(const char *bytes, size_t len, const char *encoding)
+{
+	const struct supplier_file file = {
+		.fd = memfd_create("csv", 0), .encoding = encoding, .key_len = 8, .take = take,
+	};
+	static struct fault fault;
+	int err;
+
+	*taken = '\0';
+	if (pwrite(file.fd, bytes, len, 0) != (ssize_t)len)
+		abort();
+	err = supplier_read(&file, &fault);
+	close(file.fd);
+	return err ? fault.text : taken;
+}
+
+struct sample {
+	const char *file, *result;
+};
+
+TEST(forms_that_people_save)
+{
+	static const struct sample samples[] = {
+		{ "label,key\n007," K1 "\nb," K2 "\n", "2<007>" K1 "3<b>" K2 },
+		{ "\xef\xbb\xbflabel,key\r\na," K1 "\r\n\x1a", "2<a>" K1 },
+		{ "label,key\ra," K1 "\rb," K2, "2<a>" K1 "3<b>" K2 },
+		{ "KEY ; Note;Label\xc2\xa0\n" K1 ";1,5;a, b\n", "2<a, b>" K1 },
+		{ "label\tkey\t\n a \t" K1 "\t\n\t\t\n", "2<a>" K1 },
+		{ "sep=;\nThe 12\" tags; March\n\n;\nlabel;key\n\na;" K1 "\n;;\n", "7<a>" K1 },
+		{ "\"label\",\"key\"\n\" a\r\n\"\"b\"\"\",\"" K1 "\"\nc," K2,
+		  "2< a\n\"b\">" K1 "4<c>" K2 },
+		{ "label,key\na,0x00C0FFEE00000001\nb,12:34:56:78 90-12-34-56",
+		  "2<a>" K1 "3<b>" K2 },
+		{ "label,key,note\n1E5," K1 ",caf\xe9\n", "2<1E5>" K1 },
+		{ "a," K1 "\nb," K2, "1<a>" K1 "2<b>" K2 },
+		{ "label,key\n", "" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(samples); i++)
+		EXPECT_STREQ(samples[i].result, parse(samples[i].file, strlen(samples[i].file), NULL));
+	EXPECT_FALSE(has_leaks());
+}
+
+TEST(damage_is_refused_without_showing_a_key)
+{
+	static const struct sample samples[] = {
+		{ "", "the file is empty" },
+		{ "name,secret\n", "found no header" },
+		{ "name,secret\na," K1, "line 2: a key comes before any header" },
+		{ K2 "," K1, "line 1: a key comes before any header" },
+		{ "label,key,Key\n", "line 1: two columns are named key" },
+		{ "label,key\n\na\n", "line 3: the key is missing" },
+		{ "label,key\n," K1, "line 2: the label is empty" },
+		{ "label,key\n" K1 ",a", "line 2: the key has the wrong length" },
+		{ "label,key\na," K1 K1 K1, "line 2: the key has the wrong length" },
+		{ "label,key\na,00c0ffee0000000g", "line 2: the key has a character" },
+		{ "label,key\na,1.23457E+15", "line 2: a spreadsheet has turned the key" },
+		{ "label;key\n9,78E+12;" K1, "line 2: a spreadsheet has turned the label" },
+		{ "key,label\n" K1 ",Smith, J", "line 2: more cells than" },
+		{ "key,label\n" K1 ",\"a\n" K2 ",b\n", "line 2: a quote is never closed" },
+		{ "label,key\n12\" ruler," K1, "line 2: a quote is out of place" },
+		{ "label,key\ncaf\xe9," K1, "line 2: the label is not UTF-8" },
+		{ "PK\3\4", "the file is a workbook" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {
+		const char *fault = parse(samples[i].file, strlen(samples[i].file), NULL);
+
+		EXPECT_EQ(fault, strstr(fault, samples[i].result))
+			TH_LOG("%s", fault);
+		EXPECT_EQ(NULL, strstr(fault, "c0ffee"));
+	}
+	EXPECT_FALSE(has_leaks());
+}
+
+static size_t encode(char *to, size_t room, char *text, const char *encoding)
+{
+	iconv_t converter = iconv_open(encoding, "UTF-8");
+	size_t len = strlen(text);
+	char *end = to;
+
+	if (iconv(converter, &text, &len, &end, &room))
+		abort();
+	iconv_close(converter);
+	return end - to;
+}
+
+TEST(encodings_across_buffer_ends)
+{
+	static const char *const detected[] = { "UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32" };
+	static char text[60000], file[4 * sizeof(text)];
+	char *end = stpcpy(text, "label,note,key\r\né€𝄞,");
+	size_t len;
+
+	for (int i = 0; i < 5000; i++)
+		end = stpcpy(end, "abcd𝄞");
+	strcpy(end, "," K1 "\r\n");
+
+	for (size_t i = 0; i < ARRAY_SIZE(detected); i++) {
+		len = encode(file, sizeof(file), text, detected[i]);
+		EXPECT_STREQ("2<é€𝄞>" K1, parse(file, len, NULL));
+		EXPECT_NE(NULL, strstr(parse(file, len - 1, NULL), "the text is damaged"));
+	}
+
+	len = encode(file, sizeof(file), K1 ";é€", "CP1252");
+	memmove(file + 10, file, len);
+	memcpy(file, "key;label\n", 10);
+	EXPECT_STREQ("2<é€>" K1, parse(file, len + 10, "windows-1252"));
+	EXPECT_NE(NULL, strstr(parse(file, len + 10, "klingon"), "no such encoding"));
+}
+
+TEST(oversize_input_is_refused)
+{
+	static char file[200000] = "label,key\n";
+
+	EXPECT_STREQ("line 2: a NUL byte; this is not a text file", parse(file, 20, NULL));
+
+	memset(file + 10, 'x', sizeof(file) - 10);
+	EXPECT_STREQ("line 2: longer than 65536 bytes", parse(file, sizeof(file), NULL));
+
+	memcpy(file + 266, "," K1, 17);
+	EXPECT_NE(NULL, strstr(parse(file, 283, NULL), "line 2: the label is too long"));
+
+	memset(file + 10, ',', 65536);
+	file[65545] = 'x';
+	EXPECT_STREQ("line 2: more than 16384 columns", parse(file, 65546, NULL));
+
+	memset(file + 10, '\n', sizeof(file) - 10);
+	file[10] = '"';
+	EXPECT_STREQ("line 2: a quote is not closed within 65536 bytes",
+		     parse(file, sizeof(file), NULL));
+}
+
+TEST(every_byte_as_a_hex_digit)
+{
+	for (int c = 0; c < 256; c++) {
+		const char text[3] = { c, '0' };
+		uint8_t byte;
+
+		ASSERT_EQ(!!isxdigit(c), hex_decode(&byte, text, 1));
+		if (isxdigit(c))
+			EXPECT_EQ(strtol(text, NULL, 16), byte);
+	}
+}
+
+TEST_HARNESS_MAIN
