@@ -39,7 +39,7 @@ static const struct nla_policy server_del_policy[KIMAP_A_MAX + 1] = {
 
 static const struct nla_policy new_record[KIMAP_A_RECORD_MAX + 1] = {
 	[KIMAP_A_RECORD_ID] = { .type = NLA_U64 },
-	[KIMAP_A_RECORD_PERIOD] = NLA_POLICY_MIN(NLA_U64, 1),
+	[KIMAP_A_RECORD_PERIOD] = { .type = NLA_U64 },
 	[KIMAP_A_RECORD_REVOKED] = { .type = NLA_FLAG },
 	[KIMAP_A_RECORD_KEY] = { .type = NLA_BINARY },
 	[KIMAP_A_RECORD_MASK] = { .type = NLA_BINARY },

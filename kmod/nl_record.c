@@ -108,6 +108,11 @@ static int new_record(struct sk_buff *reply, struct genl_info *info,
 
 	if (attrs[KIMAP_A_RECORD_PERIOD])
 		record->period = nla_get_u64(attrs[KIMAP_A_RECORD_PERIOD]);
+	/* Not left to the policy, whose refusals do not wipe the keys. */
+	if (!record->period)
+		return kimap_refuse(info->extack, attrs[KIMAP_A_RECORD_PERIOD],
+				    ERANGE, "a period counts from 1");
+
 	record->revoked = nla_get_flag(attrs[KIMAP_A_RECORD_REVOKED]);
 	if (key)
 		nla_memcpy(record->key, key, sizeof(record->key));
