@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# "make test" runs these suites in the guest. On a real gateway, with kimap.ko
+# loaded, run them as root from the checkout's root:
+#
+#	make selftests
+#	for suite in build/tests/selftests/*_test; do $suite; done
+#
+# Each test works in a network namespace of its own, so live contexts are not
+# touched. The exception is unload_test, which fails without unloading if it
+# finds a context in any namespace. It loads the module again from
+# $KIMAP_MODULE, or else with modprobe. Elsewhere than the checkout's root, set
+# $KIMAP_VECTORS to a copy of tests/vectors. "config" lists what the kernel
+# needs, and "settings" is for the kernel's own runner.
+
+SELFTEST_SOURCES := $(wildcard tests/selftests/*_test.c)
+SELFTESTS := $(patsubst %.c,$(BUILD)/%,$(SELFTEST_SOURCES))
+SELFTEST_LIB := $(filter-out %_test.c,$(wildcard tests/selftests/*.c)) \
+		tests/lib/vectors.c
+
+$(SELFTESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SELFTEST_LIB))
+	$(link)
+
+# The harness declares no prototype for a fixture's setup and teardown.
+$(call objects,$(SELFTEST_SOURCES)): PART_CFLAGS += -Wno-missing-prototypes
+
+.PHONY: selftests
+selftests: $(SELFTESTS)
+
+GUEST_TESTS += $(SELFTESTS)
