@@ -56,6 +56,7 @@ TEST_F(kimap128, numbers_of_the_wrong_size)
 TEST_F(kimap128, attributes_that_a_command_does_not_take)
 {
 	static const __u16 types[] = { KIMAP_A_RECORDS, KIMAP_A_MAX + 1 };
+
 	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
 		for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
 			request(nl, cmd, 0);
