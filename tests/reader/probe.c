@@ -102,24 +102,26 @@ static void interrupt(bool on)
 
 static int run(const char *verb, char *rest)
 {
+	if (!strcmp(verb, "offer"))
+		return do_offer(rest);
+	if (!strcmp(verb, "shut"))
+		return close(atoi(rest));
 	if (!strcmp(verb, "open"))
 		return reader_open(&reader, rest, &fault);
+	if (!strcmp(verb, "close")) {
+		reader_close(reader);
+		reader = NULL;
+		return 0;
+	}
+	if (!reader)
+		return fail(&fault, EBADF, "no reader is open");
 	if (!strcmp(verb, "find"))
 		return do_find();
 	if (!strcmp(verb, "holds"))
 		return reader_holds(reader, &fault);
 	if (!strcmp(verb, "send"))
 		return do_send(rest);
-	if (!strcmp(verb, "offer"))
-		return do_offer(rest);
-	if (!strcmp(verb, "shut"))
-		return close(atoi(rest));
-	if (strcmp(verb, "close"))
-		errx(2, "unknown call: %s", verb);
-
-	reader_close(reader);
-	reader = NULL;
-	return 0;
+	errx(2, "unknown call: %s", verb);
 }
 
 int main(void)
