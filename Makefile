@@ -40,6 +40,9 @@ all: tools module
 
 # The parts that programs and tests are put together from.
 CORE := $(wildcard kmod/core/*.c)
+VECTOR_x86_64 := kmod/core/vector/avx2.c kmod/core/vector/avx512.c
+VECTOR_aarch64 := kmod/core/vector/neon.c
+VECTOR := $(VECTOR_$(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))))
 COMMON := $(wildcard userspace/common/*.c)
 LIBKIMAP := $(wildcard userspace/libkimap/*.c)
 READER := $(wildcard userspace/reader/*.c)
@@ -53,6 +56,9 @@ include $(sort $(wildcard tests/*/build.mk))
 include $(wildcard tests/build.mk)
 
 tools: $(TOOLS)
+
+%/vector/avx2.o: PART_CFLAGS += -mavx2
+%/vector/avx512.o: PART_CFLAGS += -mavx512f
 
 $(BUILD)/obj/%.o: %.c
 	$(call say,CC,$<)

@@ -28,4 +28,12 @@
 #define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
 #endif
 
+#if defined(CONFIG_ARM64) && defined(CONFIG_KERNEL_MODE_NEON)
+#include <asm/simd.h>
+#ifndef scoped_ksimd
+#define scoped_ksimd() \
+	for (bool __once = (kernel_neon_begin(), true); __once; kernel_neon_end(), __once = false)
+#endif
+#endif
+
 #endif /* _KIMAP_COMPAT_H */

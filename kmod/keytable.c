@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <linux/sched/signal.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 
 #include "keytable.h"
 
 static struct kimap_shelf *shelf_of(struct kimap_keytable *table, u32 slot)
 {
-	return genradix_ptr(&table->shelves, slot / KIMAP_GROUP_LANES);
+	return kimap_keytable_shelf(table, slot / KIMAP_GROUP_LANES);
 }
 
 void kimap_keytable_init(struct kimap_keytable *table)
@@ -21,7 +21,7 @@ void kimap_keytable_destroy(struct kimap_keytable *table)
 	u32 i;
 
 	for (i = 0; i < table->groups; i++) {
-		kfree_sensitive(genradix_ptr(&table->shelves, i)->group);
+		kfree_sensitive(kimap_keytable_shelf(table, i)->group);
 		cond_resched();
 	}
 	genradix_free(&table->shelves);
@@ -40,7 +40,7 @@ int kimap_keytable_reserve(struct kimap_keytable *table, u32 slot)
 		if (!shelf->group)
 			return -ENOMEM;
 
-		/* Publishes the group to kimap_keytable_search(). */
+		/* Publishes the group to kimap_keytable_groups(). */
 		smp_store_release(&table->groups, table->groups + 1);
 	}
 	return 0;
@@ -74,34 +74,4 @@ void kimap_keytable_get(struct kimap_keytable *table, u32 slot, u8 key[16])
 {
 	kimap_group_get(shelf_of(table, slot)->group, slot % KIMAP_GROUP_LANES,
 			key);
-}
-
-int kimap_keytable_search(struct kimap_keytable *table, u32 first_slot,
-			  struct kimap_query *queries, unsigned int count)
-{
-	/* Pairs with the release in kimap_keytable_reserve(). */
-	const u32 groups = smp_load_acquire(&table->groups);
-	struct kimap_scratch *scratch;
-	struct kimap_query *query;
-	struct kimap_lanes hits;
-	u32 i;
-
-	scratch = kmalloc(sizeof(*scratch), GFP_KERNEL);
-	if (!scratch)
-		return -ENOMEM;
-
-	for (i = 0; i < groups && !fatal_signal_pending(current); i++) {
-		const struct kimap_shelf *shelf = genradix_ptr(&table->shelves, i);
-
-		for (query = queries; query < queries + count; query++) {
-			kimap_group_search(shelf->group, query->xt,
-					   query->locator, &hits, scratch);
-			kimap_match_add(&query->match, &hits, &shelf->used,
-					first_slot + i * KIMAP_GROUP_LANES);
-			cond_resched();
-		}
-	}
-
-	kfree_sensitive(scratch);
-	return i < groups ? -EINTR : 0;
 }

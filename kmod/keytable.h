@@ -9,6 +9,7 @@
 #ifndef _KIMAP_KEYTABLE_H
 #define _KIMAP_KEYTABLE_H
 
+#include <linux/atomic.h>
 #include <linux/generic-radix-tree.h>
 
 #include "core/search.h"
@@ -23,12 +24,6 @@ struct kimap_keytable {
 	u32 groups;		/* only grows */
 };
 
-struct kimap_query {
-	u64 xt;
-	u64 locator;
-	struct kimap_match match;
-};
-
 void kimap_keytable_init(struct kimap_keytable *table);
 void kimap_keytable_destroy(struct kimap_keytable *table);
 
@@ -39,8 +34,17 @@ void kimap_keytable_set(struct kimap_keytable *table, u32 slot,
 void kimap_keytable_get(struct kimap_keytable *table, u32 slot, u8 key[16]);
 void kimap_keytable_clear(struct kimap_keytable *table, u32 slot);
 
-/* Adds to each query's match, numbering the slots from @first_slot. */
-int kimap_keytable_search(struct kimap_keytable *table, u32 first_slot,
-			  struct kimap_query *queries, unsigned int count);
+/* For the search: the shelves below this number may be read. */
+static inline u32 kimap_keytable_groups(const struct kimap_keytable *table)
+{
+	/* Pairs with the release in kimap_keytable_reserve(). */
+	return smp_load_acquire(&table->groups);
+}
+
+static inline struct kimap_shelf *kimap_keytable_shelf(struct kimap_keytable *table,
+						       u32 group)
+{
+	return genradix_ptr(&table->shelves, group);
+}
 
 #endif /* _KIMAP_KEYTABLE_H */

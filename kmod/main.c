@@ -5,14 +5,24 @@
 #include "event.h"
 #include "namespace.h"
 #include "netlink.h"
+#include "path.h"
+#include "sweep.h"
 
 static int __init kimap_init(void)
 {
 	int err;
 
-	err = kimap_namespace_init();
+	err = kimap_path_choose();
 	if (err)
 		return err;
+
+	err = kimap_sweep_init();
+	if (err)
+		return err;
+
+	err = kimap_namespace_init();
+	if (err)
+		goto err_sweep;
 
 	err = genl_register_family(&kimap_family);
 	if (err)
@@ -22,6 +32,8 @@ static int __init kimap_init(void)
 
 err_namespace:
 	kimap_namespace_exit();
+err_sweep:
+	kimap_sweep_exit();
 	return err;
 }
 
@@ -30,6 +42,7 @@ static void __exit kimap_exit(void)
 	kimap_event_shutdown();
 	genl_unregister_family(&kimap_family);
 	kimap_namespace_exit();
+	kimap_sweep_exit();
 }
 
 module_init(kimap_init);

@@ -6,6 +6,7 @@
 
 #include "namespace.h"
 #include "netlink.h"
+#include "path.h"
 
 #define SERVER_INFO_SIZE (KIMAP_NOTE_MAX + 1024)
 
@@ -44,6 +45,7 @@ static int put_server(struct sk_buff *skb, void *item)
 	       nla_put_u32(skb, KIMAP_A_REVOKED, server->table.revoked) ||
 	       nla_put_u32(skb, KIMAP_A_PENDING, server->table.pending) ||
 	       nla_put_u32(skb, KIMAP_A_EXCHANGES, server->exchanges.count) ||
+	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_path_name()) ||
 	       put_counters(skb, server) ||
 	       (*config->note && nla_put_string(skb, KIMAP_A_NOTE, config->note)) ||
 	       (server->cursor_len &&

@@ -2,6 +2,7 @@
 
 #include <linux/rhashtable.h>
 
+#include "sweep.h"
 #include "table.h"
 
 /* In a search's result, the pending keys' slots follow all the others. */
@@ -165,9 +166,8 @@ int kimap_table_write(struct kimap_table *table, struct kimap_entry *entry,
 int kimap_table_search(struct kimap_table *table, struct kimap_query *queries,
 		       unsigned int count)
 {
-	return kimap_keytable_search(&table->keys, 0, queries, count) ?:
-	       kimap_keytable_search(&table->pending_keys, FIRST_PENDING_SLOT,
-				     queries, count);
+	return kimap_sweep(&table->keys, 0, queries, count) ?:
+	       kimap_sweep(&table->pending_keys, FIRST_PENDING_SLOT, queries, count);
 }
 
 struct kimap_entry *kimap_table_owner(struct kimap_table *table, u32 slot,

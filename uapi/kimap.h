@@ -9,6 +9,9 @@
  * KIMAP_BATCH_MAX times. Replies keep the order of the request. A refused
  * request changes nothing, and its extended ack says why.
  *
+ * The module wipes the keys in every request that reaches it. One that netlink
+ * itself refuses does not, so set NETLINK_CAP_ACK, or the error will echo it.
+ *
  * Server contexts
  * ---------------
  *
@@ -20,7 +23,7 @@
  *	record with an ordinary one.
  * SERVER_GET	SERVER or NAME; or a dump
  *	Replies SERVER, NAME, SUITE, FINGERPRINT, TIMEOUT_MS, RECORDS,
- *	MAX_RECORDS, REVOKED, PENDING, EXCHANGES, COUNTER{RESULT, VALUE}+,
+ *	MAX_RECORDS, REVOKED, PENDING, EXCHANGES, SEARCH, COUNTER{RESULT, VALUE}+,
  *	[NOTE], [CURSOR], [FIXED_NONCES].
  * SERVER_SET	SERVER, CURSOR
  *	The kernel only keeps CURSOR: it tells the next program how much of the
@@ -57,6 +60,7 @@
  * without one. Whatever a step's RESULT is, take the next: a failure has to
  * look like a success on the air. Every step but the first replies
  * EXCHANGE{ID, RESULT, [RECORD{...}], ...}, with RECORD once the tag is known.
+ * After a failure, that may describe a change that was never stored.
  *
  * EXCHANGE_BEGIN	SERVER, [COUNT], [NONCE]
  *	Replies NONCE, the CHALLENGE, and COUNT times EXCHANGE{ID}.
@@ -123,6 +127,7 @@
 /* Strings are counted without their NUL. */
 #define KIMAP_NAME_MAX		63
 #define KIMAP_NOTE_MAX		1023
+#define KIMAP_SEARCH_MAX	15
 #define KIMAP_CURSOR_MAX	128
 #define KIMAP_SEALED_MAX	128
 #define KIMAP_MESSAGE_MAX	240
@@ -210,6 +215,7 @@ enum {
 	KIMAP_A_APDU,			/* binary */
 	KIMAP_A_SEQUENCE,		/* u64 */
 	KIMAP_A_EVENT,			/* u32: enum kimap_event_type */
+	KIMAP_A_SEARCH,			/* string: the search path in use */
 
 	__KIMAP_A_MAX,
 	KIMAP_A_MAX = (__KIMAP_A_MAX - 1)

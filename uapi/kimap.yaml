@@ -16,6 +16,7 @@ definitions:
   - {type: const, name: key-print-len, value: &key-print-len 16}
   - {type: const, name: name-max, value: &name-max 63}
   - {type: const, name: note-max, value: &note-max 1023}
+  - {type: const, name: search-max, value: 15}
   - {type: const, name: cursor-max, value: &cursor-max 128}
   - {type: const, name: sealed-max, value: &sealed-max 128}
   - {type: const, name: message-max, value: &message-max 240}
@@ -87,6 +88,7 @@ attribute-sets:
       - {name: apdu, type: binary, checks: {max-len: *apdu-max}}
       - {name: sequence, type: u64}
       - {name: event, type: u32, enum: event}
+      - {name: search, type: string, doc: The search path in use.}
   - name: counter
     attributes:
       - {name: pad, type: pad}
@@ -138,7 +140,7 @@ operations:
         reply: &server
           attributes: [server, name, suite, fingerprint, timeout-ms, records,
                        max-records, revoked, pending, exchanges, counter, note,
-                       cursor, fixed-nonces]
+                       cursor, fixed-nonces, search]
     - name: server-get
       doc: Describe a server context, or all of them.
       attribute-set: kimap

@@ -2,13 +2,15 @@
 #ifndef _KIMAP_CORE_SBOX_H
 #define _KIMAP_CORE_SBOX_H
 
+#include "base.h"
+
 /*
  * PRESENT's S-box, C56B90AD3EF84712, as logic: a table look-up would leak its
  * index through the cache. bit[i] holds bit i of as many nibbles as its type
  * is wide, and is replaced by bit i of their images.
  */
 #define KIMAP_DEFINE_SBOX(name, type)					\
-static inline void name(type bit[4])					\
+static __always_inline void name(type bit[4])				\
 {									\
 	const type middle = bit[1] ^ bit[2];				\
 	const type upper = bit[3] ^ (bit[2] & middle);			\

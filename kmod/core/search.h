@@ -11,6 +11,9 @@
 #define KIMAP_GROUP_WORDS 8
 #define KIMAP_GROUP_LANES (64 * KIMAP_GROUP_WORDS)
 
+/* How many groups a CPU takes at a time, when several share one query. */
+#define KIMAP_STRETCH_GROUPS 32
+
 /* One bit for each lane of a group. */
 struct kimap_lanes {
 	u64 word[KIMAP_GROUP_WORDS];
@@ -29,8 +32,7 @@ struct kimap_match {
 
 /* Room to work in, too large for a kernel stack. Wipe it after use. */
 struct kimap_scratch {
-	u64 state[2][64];
-	u64 key[128];
+	struct kimap_lanes room[2 * 64 + 128 + 90];
 };
 
 void kimap_group_set(struct kimap_group *group, unsigned int lane,
@@ -38,13 +40,36 @@ void kimap_group_set(struct kimap_group *group, unsigned int lane,
 void kimap_group_get(const struct kimap_group *group, unsigned int lane,
 		     u8 key[16]);
 
-/* Marks in @hits each lane whose key k has f(@xt, k) = @locator. */
-void kimap_group_search(const struct kimap_group *group, u64 xt, u64 locator,
-			struct kimap_lanes *hits,
-			struct kimap_scratch *scratch);
+/* One HELLO, and how its search stands. */
+struct kimap_query {
+	u64 xt;
+	u64 locator;
+	struct kimap_match match;
+};
+
+/*
+ * Marks in @hits each lane of @group whose key k has f(xt, k) = locator, while
+ * it prefetches @ahead. It is fastest if the group and the scratch are aligned to
+ * 64 bytes. The caller of a vector path makes sure that the processor has it.
+ */
+typedef void kimap_search_fn(const struct kimap_group *group,
+			     const struct kimap_group *ahead,
+			     const struct kimap_query *query,
+			     struct kimap_lanes *hits,
+			     struct kimap_scratch *scratch);
+
+kimap_search_fn kimap_search_generic;
+kimap_search_fn kimap_search_avx2, kimap_search_avx512, kimap_search_neon;
 
 /* Adds the @hits in @used lanes of a group whose lane 0 is @first_slot. */
 void kimap_match_add(struct kimap_match *match, const struct kimap_lanes *hits,
 		     const struct kimap_lanes *used, u32 first_slot);
+
+static inline void kimap_match_merge(struct kimap_match *match,
+				     const struct kimap_match *part)
+{
+	match->count += part->count;
+	match->slot |= part->slot;
+}
 
 #endif /* _KIMAP_CORE_SEARCH_H */

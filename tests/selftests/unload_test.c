@@ -56,16 +56,21 @@ static int unload(void)
 	return syscall(SYS_delete_module, "kimap", O_NONBLOCK) ? errno : 0;
 }
 
-static void insert_module(void)
+static bool insert_with(const char *parameters)
 {
 	const char *path = getenv("KIMAP_MODULE");
+	char line[64];
 
-	if (!access("/sys/module/kimap", F_OK))
-		return;
-	if (!path && system("modprobe kimap"))
-		errx(1, "modprobe cannot load kimap; load it by hand");
-	if (path && syscall(SYS_finit_module, open(path, O_RDONLY | O_CLOEXEC), "", 0))
-		err(1, "cannot load %s; load kimap by hand", path);
+	if (path)
+		return !syscall(SYS_finit_module, open(path, O_RDONLY | O_CLOEXEC), parameters, 0);
+	snprintf(line, sizeof(line), "modprobe -q kimap %s", parameters);
+	return !system(line);
+}
+
+static void insert_module(void)
+{
+	if (access("/sys/module/kimap", F_OK) && !insert_with(""))
+		errx(1, "cannot load kimap again; load it by hand");
 }
 
 /* Find out first, so as not to leave a gateway without its module. */
@@ -155,6 +160,52 @@ TEST_F(module, a_dump_under_way_holds_the_module)
 		;
 	EXPECT_EQ(2000, nl->messages);
 	EXPECT_EQ(0, unload());
+}
+
+static const char *search_in_use(void)
+{
+	static struct bytes name;
+
+	name = get_bytes(server_get(server), KIMAP_A_SEARCH);
+	return (const char *)name.data;
+}
+
+TEST_F(module, every_search_path_finds_the_same_tags)
+{
+	static const char *const fastest_first[] = { "avx512", "avx2", "neon", "generic" };
+	char by_default[KIMAP_SEARCH_MAX + 1], parameter[32];
+	int loaded = 0;
+
+	strcpy(by_default, search_in_use());
+	ASSERT_EQ(0, unload());
+	EXPECT_FALSE(insert_with("search=abacus"));
+
+	for (size_t i = 0; i < ARRAY_SIZE(fastest_first); i++) {
+		sprintf(parameter, "search=%s", fastest_first[i]);
+		if (!insert_with(parameter))
+			continue;
+		TH_LOG("on %s", fastest_first[i]);
+		if (!loaded++)
+			EXPECT_STREQ(fastest_first[i], by_default);
+
+		nl = connection();
+		server = server_new("gate");
+		EXPECT_STREQ(fastest_first[i], search_in_use());
+
+		/* Sizes on both sides of each word, with the tag in the last slot. */
+		for (__u64 size = 0, edge = 64; edge <= 1024; edge += 64) {
+			for (__u64 want = edge - 1; want <= edge + 1; want++) {
+				const __u32 tag = tag_new(key_of(want - 1));
+
+				ASSERT_RESULT(UNKNOWN, play(server, tag, ENDED).result);
+				populate(server, size, want - size);
+				size = want;
+				ASSERT_TRUE(reads(server, tag, size - 1));
+			}
+		}
+		ASSERT_EQ(0, unload());
+	}
+	EXPECT_LT(0, loaded);
 }
 
 TEST_HARNESS_MAIN

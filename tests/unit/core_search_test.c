@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The bitsliced search against the plain cipher. */
+/* The bitsliced search against the plain cipher, on every path that can run here. */
 
+#include <err.h>
 #include <kselftest_harness.h>
 
 #include "core/hash.h"
 #include "core/search.h"
+#include "lib/paths.h"
 #include "lib/vectors.h"
 
 #define GROUPS	2
@@ -33,19 +35,36 @@ static void put(unsigned int slot, const u8 key[16])
 	set_used(slot, true);
 }
 
-static struct kimap_match search(u64 xt, u64 locator)
+static struct kimap_lanes search_group(const struct kimap_group *group,
+				       const struct kimap_query *query)
 {
 	static struct kimap_scratch scratch;
+	struct kimap_lanes hits[PATHS_MAX];
+	struct search_path paths[PATHS_MAX];
+	const size_t count = usable_paths(paths);
+
+	for (size_t i = 0; i < count; i++) {
+		/* Neither may need to start clean. */
+		memset(&scratch, 0xa5, sizeof(scratch));
+		memset(&hits[i], 0xa5, sizeof(hits[i]));
+		paths[i].search(group, group, query, &hits[i], &scratch);
+		if (memcmp(&hits[i], &hits[0], sizeof(hits[0])))
+			errx(1, "%s and %s differ", paths[i].name, paths[0].name);
+	}
+	return hits[0];
+}
+
+/* Each group is a share of its own, as it could be on another CPU. */
+static struct kimap_match search(u64 xt, u64 locator)
+{
 	struct kimap_match match = { 0 };
 
 	for (unsigned int i = 0; i < GROUPS; i++) {
-		struct kimap_lanes hits;
+		struct kimap_query query = { xt, locator, { 0 } };
+		const struct kimap_lanes hits = search_group(&groups[i], &query);
 
-		/* Neither may need to start clean. */
-		memset(&scratch, 0xa5, sizeof(scratch));
-		memset(&hits, 0xa5, sizeof(hits));
-		kimap_group_search(&groups[i], xt, locator, &hits, &scratch);
-		kimap_match_add(&match, &hits, &used[i], i * KIMAP_GROUP_LANES);
+		kimap_match_add(&query.match, &hits, &used[i], i * KIMAP_GROUP_LANES);
+		kimap_match_merge(&match, &query.match);
 	}
 	return match;
 }
@@ -104,10 +123,26 @@ TEST_F_TIMEOUT(search, every_lane, 300)
 	}
 }
 
+TEST_F(search, tables_that_shrink_past_each_lane_boundary)
+{
+	for (unsigned int size = SLOTS - 1; size > 0; size--) {
+		set_used(size, false);
+		if ((size + 1) % 64 > 2)
+			continue;
+		ASSERT_EQ(0, find(keys[size]).count);
+		ASSERT_EQ(1, find(keys[size - 1]).count);
+		ASSERT_EQ(size - 1, find(keys[size - 1]).slot);
+	}
+}
+
 TEST_F(search, known_locators)
 {
 	static struct exchange_vector rows[VECTORS_MAX];
 	const size_t count = vectors_exchange(rows, 3);
+	struct search_path paths[PATHS_MAX];
+
+	for (size_t i = 0; i < usable_paths(paths); i++)
+		TH_LOG("on %s", paths[i].name);
 
 	for (size_t i = 0; i < count; i++) {
 		const unsigned int slot = i * 333 % SLOTS;

@@ -41,11 +41,8 @@ struct globals {
 extern struct globals globals;
 
 /* Ends a table of long options. */
-#define COMMON_OPTIONS					\
-	{ "state", required_argument, NULL, 0x100 },	\
-	{ "json", no_argument, NULL, 0x101 },		\
-	{ "help", no_argument, NULL, 'h' },		\
-	{ }
+#define COMMON_OPTIONS { "state", required_argument, NULL, 0x100 }, \
+	{ "json", no_argument, NULL, 0x101 }, { "help", no_argument, NULL, 'h' }, { }
 
 /*
  * As getopt_long(), but it deals with the common options and exits on a bad

@@ -24,7 +24,8 @@ static void print_server(const struct kimap_server_info *info)
 
 	for (uint32_t i = KIMAP_RESULT_AUTHENTICATED; i <= KIMAP_RESULT_MAX; i++)
 		json_object_set_new(counters, kimap_result_name(i), json_u64(info->counters[i]));
-	rest = json_pack("{s:I,s:I,s:b,s:o,s:o,s:o}",
+	rest = json_pack("{s:o,s:I,s:I,s:b,s:o,s:o,s:o}",
+			 "search", json_text(info->search),
 			 "max_records", (json_int_t)info->max_records,
 			 "timeout_ms", (json_int_t)info->timeout_ms,
 			 "fixed_nonces", info->fixed_nonces,

@@ -32,10 +32,11 @@ static int work(struct gateway *gateway, void *arg)
 	if (err)
 		return err;
 
-	print_fields(json_pack("{s:o,s:s,s:s,s:o,s:o,s:o,s:o,s:o,s:o,s:o}",
+	print_fields(json_pack("{s:o,s:s,s:s,s:s,s:o,s:o,s:o,s:o,s:o,s:o,s:o}",
 			       "state", json_text(gateway->site.folder),
 			       "suite", gateway->suite->name,
 			       "context", server.name,
+			       "search", server.search,
 			       "fingerprint", json_hex(server.fingerprint, KIMAP_FINGERPRINT_LEN),
 			       "enrolled", json_u64(tags[STORE_ENROLLED]),
 			       "enrolling", json_u64(tags[STORE_ENROLLING]),

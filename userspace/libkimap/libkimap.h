@@ -76,6 +76,7 @@ struct kimap_server_info {
 	uint32_t timeout_ms;
 	uint32_t records, max_records, revoked, pending, exchanges;
 	bool fixed_nonces;
+	char search[KIMAP_SEARCH_MAX + 1];
 	uint64_t counters[32];	/* by enum kimap_result */
 	uint64_t reserved[16];
 };

@@ -30,6 +30,7 @@ static const struct nla_policy top_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_APDU]			= AT_MOST(KIMAP_APDU_MAX),
 	[KIMAP_A_SEQUENCE]		= U64,
 	[KIMAP_A_EVENT]			= U32,
+	[KIMAP_A_SEARCH]		= STRING(KIMAP_SEARCH_MAX),
 };
 
 static const struct nla_policy counter_policy[KIMAP_A_COUNTER_MAX + 1] = {
@@ -102,6 +103,7 @@ bool kimap_nl_parse_server(struct kimap_reply *reply,
 			return false;
 	}
 	kimap_nl_copy(info->note, attrs[KIMAP_A_NOTE]);
+	kimap_nl_copy(info->search, attrs[KIMAP_A_SEARCH]);
 	info->cursor_len = kimap_nl_copy(info->cursor, attrs[KIMAP_A_CURSOR]);
 	info->fixed_nonces = attrs[KIMAP_A_FIXED_NONCES];
 

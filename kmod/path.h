@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Which of the core's searches this processor runs. */
+#ifndef _KIMAP_PATH_H
+#define _KIMAP_PATH_H
+
+#include "core/search.h"
+
+int kimap_path_choose(void);
+const char *kimap_path_name(void);
+
+/*
+ * Preemption may be off for the length of one call: that is one group under one
+ * query, a few microseconds on x86-64.
+ */
+kimap_search_fn kimap_path_search;
+
+#endif /* _KIMAP_PATH_H */

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The caller and its helpers take stretches of the table from one counter, so a
+ * busy CPU takes fewer, and the caller never waits for a helper to be scheduled.
+ */
+
+#include <linux/cpumask.h>
+#include <linux/list.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/workqueue.h>
+
+#include "path.h"
+#include "sweep.h"
+
+/* Groups times queries, below which waking one more CPU gains too little. */
+#define WORK_PER_CPU 256
+
+static struct workqueue_struct *helpers __ro_after_init;
+
+struct sweep {
+	struct kimap_keytable *table;
+	u32 first_slot;
+	u32 groups;
+	unsigned int count;
+	atomic_t next;		/* the first group that nobody has taken */
+};
+
+struct share {
+	struct kimap_scratch scratch;	/* first, to have the best alignment */
+	struct work_struct work;
+	struct list_head node;
+	struct sweep *sweep;
+	struct kimap_query queries[];
+};
+
+/* A group is fetched from memory once, however many queries there are. */
+static void search_group(struct share *share, u32 number)
+{
+	const struct sweep *sweep = share->sweep;
+	const struct kimap_shelf *shelf, *ahead;
+	struct kimap_lanes hits;
+	unsigned int i;
+
+	shelf = kimap_keytable_shelf(sweep->table, number);
+	ahead = kimap_keytable_shelf(sweep->table, min(number + 1, sweep->groups - 1));
+
+	for (i = 0; i < sweep->count; i++) {
+		kimap_path_search(shelf->group, ahead->group, &share->queries[i],
+				  &hits, &share->scratch);
+		kimap_match_add(&share->queries[i].match, &hits, &shelf->used,
+				sweep->first_slot + number * KIMAP_GROUP_LANES);
+		cond_resched();
+	}
+}
+
+static bool search_stretch(struct share *share)
+{
+	struct sweep *sweep = share->sweep;
+	const u32 length = DIV_ROUND_UP(KIMAP_STRETCH_GROUPS, sweep->count);
+	const u32 first = atomic_fetch_add(length, &sweep->next);
+	u32 number;
+
+	for (number = first; number < min(first + length, sweep->groups); number++)
+		search_group(share, number);
+	return number < sweep->groups;
+}
+
+static void help(struct work_struct *work)
+{
+	while (search_stretch(container_of(work, struct share, work)))
+		;
+}
+
+static struct share *add_share(struct list_head *shares, struct sweep *sweep,
+			       const struct kimap_query *queries, gfp_t gfp)
+{
+	struct share *share;
+	unsigned int i;
+
+	share = kvmalloc(struct_size(share, queries, sweep->count), gfp);
+	if (!share)
+		return NULL;
+
+	share->sweep = sweep;
+	INIT_WORK(&share->work, help);
+	for (i = 0; i < sweep->count; i++) {
+		share->queries[i] = queries[i];
+		share->queries[i].match = (struct kimap_match){ };
+	}
+	list_add_tail(&share->node, shares);
+	return share;
+}
+
+int kimap_sweep(struct kimap_keytable *table, u32 first_slot,
+		struct kimap_query *queries, unsigned int count)
+{
+	struct sweep sweep = {
+		.table = table,
+		.first_slot = first_slot,
+		.groups = kimap_keytable_groups(table),
+		.count = count,
+	};
+	const u32 cpus = min(sweep.groups * count / WORK_PER_CPU, num_online_cpus());
+	struct share *own, *share, *next;
+	LIST_HEAD(shares);
+	unsigned int i;
+	int err = 0;
+
+	if (!sweep.groups)
+		return 0;
+
+	own = add_share(&shares, &sweep, queries, GFP_KERNEL_ACCOUNT);
+	if (!own)
+		return -ENOMEM;
+
+	for (i = 1; i < cpus; i++) {
+		share = add_share(&shares, &sweep, queries,
+				  GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+		if (share)
+			queue_work(helpers, &share->work);
+	}
+
+	while (search_stretch(own)) {
+		if (fatal_signal_pending(current)) {
+			atomic_set(&sweep.next, sweep.groups);
+			err = -EINTR;
+		}
+	}
+
+	list_for_each_entry_safe(share, next, &shares, node) {
+		cancel_work_sync(&share->work);
+		for (i = 0; i < count; i++)
+			kimap_match_merge(&queries[i].match, &share->queries[i].match);
+		kvfree_sensitive(share, struct_size(share, queries, count));
+	}
+	return err;
+}
+
+int __init kimap_sweep_init(void)
+{
+	helpers = alloc_workqueue("kimap-search", WQ_UNBOUND, 0);
+	return helpers ? 0 : -ENOMEM;
+}
+
+void kimap_sweep_exit(void)
+{
+	destroy_workqueue(helpers);
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One pass over a table of keys, on as many CPUs as it is worth. */
+#ifndef _KIMAP_SWEEP_H
+#define _KIMAP_SWEEP_H
+
+#include "keytable.h"
+
+int kimap_sweep_init(void);
+void kimap_sweep_exit(void);
+
+/* Adds to each query's match, numbering the slots from @first_slot. */
+int kimap_sweep(struct kimap_keytable *table, u32 first_slot,
+		struct kimap_query *queries, unsigned int count);
+
+#endif /* _KIMAP_SWEEP_H */
