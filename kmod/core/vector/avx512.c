@@ -8,17 +8,21 @@ typedef long long vec __attribute__((__vector_size__(64), __aligned__(8), __may_
 /* Any function of three inputs: bit 4a + 2b + c of @table is its value. */
 #define ternary(table, a, b, c) __builtin_ia32_pternlogq512_mask(a, b, c, table, 0xff)
 
-/* Seven gates, where two-input logic takes fifteen. */
+/*
+ * The circuit of sbox.h in eight gates. Seven would do, but the instruction
+ * overwrites its first input, and in this order no value needs a copy.
+ */
 static __always_inline void sbox(vec bit[4])
 {
-	const vec p = ternary(0x72, bit[1], bit[2], bit[3]);
-	const vec q = ternary(0x9a, bit[1], bit[2], bit[3]);
-	const vec r = ternary(0xa6, bit[1], bit[2], bit[3]);
+	const vec middle = bit[1] ^ bit[2];
+	const vec upper = ternary(0x78, bit[3], bit[2], middle);	/* a ^ (b & c) */
+	const vec choice = ternary(0x78, bit[2], upper, middle);
+	const vec low = bit[0] ^ upper;
 
-	bit[1] = ternary(0xac, bit[0], p, q);
-	bit[3] = ternary(0xc5, bit[0], p, q);
-	bit[2] = ternary(0x87, r, bit[1], bit[3]);
-	bit[0] ^= r;
+	bit[1] = ternary(0x1e, low ^ middle, bit[0], choice);		/* a ^ (b | c) */
+	bit[3] = ternary(0x69, choice, bit[1], bit[0]);			/* ~(a ^ b ^ c) */
+	bit[2] = ternary(0x87, upper, bit[1], bit[3]);			/* ~(a ^ (b & c)) */
+	bit[0] = low;
 }
 
 #include "../slice.h"

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The work is shared out as kmod/sweep.c does it, with threads for its helpers. */
+
+#include <err.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+#include "core/hash.h"
+#include "kimap.h"
+#include "rig.h"
+
+#define THREADS_MAX	2
+#define HUGE_PAGE	(2UL << 20)
+
+struct sweep {
+	const struct rig *rig;
+	const struct search_path *path;
+	unsigned int count;
+	atomic_uint next;
+};
+
+struct share {
+	_Alignas(4096) struct kimap_scratch scratch;
+	struct sweep *sweep;
+	pthread_t thread;
+	struct kimap_query queries[KIMAP_BATCH_MAX];
+};
+
+double now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1e9 + now.tv_nsec;
+}
+
+void fill_random(void *bytes, size_t len)
+{
+	for (u32 *word = bytes; len >= sizeof(*word); len -= sizeof(*word))
+		*word++ = mrand48();
+}
+
+void rig_init(struct rig *rig, u32 keys)
+{
+	const u32 groups = (keys + KIMAP_GROUP_LANES - 1) / KIMAP_GROUP_LANES;
+	const size_t size = (groups * sizeof(*rig->group) + HUGE_PAGE - 1) & -HUGE_PAGE;
+
+	*rig = (struct rig){
+		.keys = keys,
+		.groups = groups,
+		.group = aligned_alloc(HUGE_PAGE, size),
+		.used = calloc(groups, sizeof(*rig->used)),
+	};
+	if (!rig->group || !rig->used)
+		errx(1, "out of memory");
+
+	/* The kernel's own memory is mapped with huge pages. */
+	madvise(rig->group, size, MADV_HUGEPAGE);
+	fill_random(rig->group, groups * sizeof(*rig->group));
+	for (u32 slot = 0; slot < keys; slot++)
+		rig->used[slot / KIMAP_GROUP_LANES].word[slot / 64 % KIMAP_GROUP_WORDS] |=
+			1ULL << slot % 64;
+}
+
+void rig_free(struct rig *rig)
+{
+	free(rig->group);
+	free(rig->used);
+}
+
+static void search_group(struct share *share, u32 number)
+{
+	const struct sweep *sweep = share->sweep;
+	const struct rig *rig = sweep->rig;
+	const struct kimap_group *group = &rig->group[number];
+	struct kimap_lanes hits;
+
+	for (unsigned int i = 0; i < sweep->count; i++) {
+		sweep->path->search(group, group + (number + 1 < rig->groups),
+				    &share->queries[i], &hits, &share->scratch);
+		kimap_match_add(&share->queries[i].match, &hits, &rig->used[number],
+				number * KIMAP_GROUP_LANES);
+	}
+}
+
+static void *work(void *arg)
+{
+	struct share *share = arg;
+	struct sweep *sweep = share->sweep;
+	const u32 length = (KIMAP_STRETCH_GROUPS + sweep->count - 1) / sweep->count;
+	const u32 groups = sweep->rig->groups;
+
+	for (u32 first; (first = atomic_fetch_add(&sweep->next, length)) < groups;)
+		for (u32 number = first; number < first + length && number < groups; number++)
+			search_group(share, number);
+	return NULL;
+}
+
+/* A new thread may start on its parent's CPU. A woken kernel worker takes an idle one. */
+static void start_elsewhere(struct share *share)
+{
+	pthread_attr_t attributes;
+	cpu_set_t others;
+
+	sched_getaffinity(0, sizeof(others), &others);
+	if (CPU_COUNT(&others) > 1)
+		CPU_CLR(sched_getcpu(), &others);
+	if (pthread_attr_init(&attributes) ||
+	    pthread_attr_setaffinity_np(&attributes, sizeof(others), &others) ||
+	    pthread_create(&share->thread, &attributes, work, share))
+		errx(1, "cannot start a thread");
+	pthread_attr_destroy(&attributes);
+}
+
+/* Makes the query of a tag whose key is in a random slot, and returns that. */
+static u32 plant(const struct rig *rig, struct kimap_query *query)
+{
+	const u32 slot = lrand48() % rig->keys;
+	u8 key[16];
+
+	*query = (struct kimap_query){ };
+	fill_random(&query->xt, sizeof(query->xt));
+	kimap_group_get(&rig->group[slot / KIMAP_GROUP_LANES], slot % KIMAP_GROUP_LANES, key);
+	query->locator = kimap_dm128_step(query->xt, key);
+	return slot;
+}
+
+double rig_search(const struct rig *rig, const struct search_path *path,
+		  unsigned int queries, unsigned int threads)
+{
+	struct sweep sweep = { .rig = rig, .path = path, .count = queries };
+	static struct share shares[THREADS_MAX];
+	u32 slots[KIMAP_BATCH_MAX];
+	double time;
+
+	for (unsigned int i = 0; i < queries; i++) {
+		slots[i] = plant(rig, &shares[0].queries[i]);
+		shares[1].queries[i] = shares[0].queries[i];
+	}
+	shares[0].sweep = &sweep;
+	shares[1].sweep = &sweep;
+
+	time = now_ns();
+	if (threads > 1)
+		start_elsewhere(&shares[1]);
+	work(&shares[0]);
+	if (threads > 1)
+		pthread_join(shares[1].thread, NULL);
+	time = now_ns() - time;
+
+	for (unsigned int i = 0; i < queries; i++) {
+		struct kimap_match *match = &shares[0].queries[i].match;
+
+		kimap_match_merge(match, &shares[1].queries[i].match);
+		if (match->count != 1 || match->slot != slots[i])
+			errx(1, "%s did not find the key in slot %u", path->name, slots[i]);
+	}
+	return time;
+}

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Other ways to find which of many plain keys encrypts a block to a given value. */
+#ifndef _KIMAP_BENCH_RIVALS_H
+#define _KIMAP_BENCH_RIVALS_H
+
+#include "core/base.h"
+
+#define RIVALS_MAX 3
+
+struct rival {
+	const char *name;
+	/* Works out @want by other code than find() uses. */
+	void (*encrypt)(const u8 key[16], const u8 block[16], u8 want[16]);
+	/* Tries every key, and returns the last that fits. */
+	u32 (*find)(const u8 (*keys)[16], u32 count, const u8 block[16], const u8 want[16]);
+};
+
+/* Lists those that this processor can run. Returns how many. */
+size_t usable_rivals(struct rival rivals[RIVALS_MAX]);
+
+#endif /* _KIMAP_BENCH_RIVALS_H */
