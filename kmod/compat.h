@@ -3,14 +3,9 @@
 #ifndef _KIMAP_COMPAT_H
 #define _KIMAP_COMPAT_H
 
+#include <crypto/algapi.h>	/* crypto_memneq(), wherever it now is */
 #include <linux/version.h>
 #include <net/genetlink.h>
-
-#if __has_include(<crypto/utils.h>)
-#include <crypto/utils.h>
-#else
-#include <crypto/algapi.h>
-#endif
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
 #define genl_split_ops genl_ops

@@ -81,15 +81,17 @@ void kimap_event_server(const struct kimap_server *server,
 void kimap_event_revoked(const struct kimap_server *server,
 			 const struct kimap_record *record)
 {
-	announce(server, &(struct event){ .type = KIMAP_EVENT_RECORD_REVOKED,
-					  .record = record });
+	const struct event event = { .type = KIMAP_EVENT_RECORD_REVOKED, .record = record };
+
+	announce(server, &event);
 }
 
 void kimap_event_exchange(const struct kimap_server *server,
 			  const struct kimap_exchange *exchange)
 {
-	announce(server, &(struct event){ .type = KIMAP_EVENT_EXCHANGE_ENDED,
-					  .exchange = exchange });
+	const struct event event = { .type = KIMAP_EVENT_EXCHANGE_ENDED, .exchange = exchange };
+
+	announce(server, &event);
 }
 
 void kimap_event_shutdown(void)

@@ -51,7 +51,8 @@ static int key_hmac(struct crypto_shash *hmac, key_serial_t serial,
 	/* The prefix keeps other subsystems' logon keys from being used here. */
 	if (key->type != &key_type_logon ||
 	    !strstarts(key->description, KIMAP_KEY_PREFIX)) {
-		NL_SET_ERR_MSG(extack, "the master key must be a logon key whose description starts with kimap:");
+		NL_SET_ERR_MSG(extack,
+			       "the master key must be a logon key whose description starts with kimap:");
 		goto out;
 	}
 

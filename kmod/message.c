@@ -15,12 +15,25 @@ bool __kimap_lacks(struct netlink_ext_ack *extack, const struct nlattr *nest,
 	return true;
 }
 
+struct nlattr *kimap_next_attr(struct genl_info *info, int type,
+			       const struct nlattr *after)
+{
+	struct nlattr *attr = nlmsg_attrdata(info->nlhdr, GENL_HDRLEN);
+	int rem = nlmsg_attrlen(info->nlhdr, GENL_HDRLEN);
+
+	if (after) {
+		rem -= (const u8 *)after - (const u8 *)attr;
+		attr = nla_next(after, &rem);
+	}
+	return nla_find(attr, rem, type);
+}
+
 int kimap_count_attrs(struct genl_info *info, int type, int max)
 {
-	struct nlattr *attr;
-	int rem, count = 0;
+	struct nlattr *attr = NULL;
+	int count = 0;
 
-	kimap_for_each_attr(attr, type, info, rem)
+	while ((attr = kimap_next_attr(info, type, attr)))
 		if (++count > max)
 			return kimap_refuse(info->extack, attr, ERANGE,
 					    "too many of this attribute for one request");

@@ -32,9 +32,9 @@ static inline struct kimap_server *kimap_request_server(struct genl_info *info)
 	return info->user_ptr[0];
 }
 
-#define kimap_for_each_attr(attr, type, info, rem)			\
-	nlmsg_for_each_attr(attr, (info)->nlhdr, GENL_HDRLEN, rem)	\
-		if (nla_type(attr) != (type)) {} else
+/* The request's next attribute of @type, or its first if @after is NULL. */
+struct nlattr *kimap_next_attr(struct genl_info *info, int type,
+			       const struct nlattr *after);
 
 /* Returns how often @type occurs in the request: 1 to @max, or an error. */
 int kimap_count_attrs(struct genl_info *info, int type, int max);

@@ -136,7 +136,8 @@ static struct kimap_exchange *claim(struct genl_info *info,
 	else if (exchange == ERR_PTR(-EBUSY))
 		NL_SET_ERR_MSG_ATTR(extack, id, "the exchange is in use by another request");
 	else if (exchange == ERR_PTR(-EPROTO))
-		NL_SET_ERR_MSG_ATTR(extack, id, "out of order: this is not the exchange's next step");
+		NL_SET_ERR_MSG_ATTR(extack, id,
+				    "out of order: this is not the exchange's next step");
 	return exchange;
 }
 
@@ -199,10 +200,10 @@ static int hello(struct sk_buff *reply, struct genl_info *info,
 {
 	struct kimap_server *server = kimap_request_server(info);
 	unsigned int i, count = 0;
-	struct nlattr *nest;
-	int rem, err;
+	struct nlattr *nest = NULL;
+	int err;
 
-	kimap_for_each_attr(nest, KIMAP_A_EXCHANGE, info, rem) {
+	while ((nest = kimap_next_attr(info, KIMAP_A_EXCHANGE, nest))) {
 		batch[count] = claim_hello(info, nest);
 		err = PTR_ERR_OR_ZERO(batch[count]);
 		if (err)

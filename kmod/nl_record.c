@@ -128,8 +128,8 @@ int kimap_nl_record_new(struct sk_buff *skb, struct genl_info *info)
 {
 	int count = kimap_count_attrs(info, KIMAP_A_RECORD, KIMAP_BATCH_MAX);
 	struct sk_buff *reply;
-	struct nlattr *nest;
-	int rem, err = 0;
+	struct nlattr *nest = NULL;
+	int err = 0;
 
 	if (count < 0)
 		return count;
@@ -138,7 +138,7 @@ int kimap_nl_record_new(struct sk_buff *skb, struct genl_info *info)
 	if (!reply)
 		return -ENOMEM;
 
-	kimap_for_each_attr(nest, KIMAP_A_RECORD, info, rem) {
+	while ((nest = kimap_next_attr(info, KIMAP_A_RECORD, nest))) {
 		err = new_record(reply, info, nest);
 		if (err)
 			break;
@@ -186,8 +186,8 @@ int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info)
 {
 	int count = kimap_count_attrs(info, KIMAP_A_RECORD, KIMAP_BATCH_MAX);
 	struct kimap_load *loads, *load;
-	struct nlattr *nest;
-	int rem, err;
+	struct nlattr *nest = NULL;
+	int err;
 
 	if (count < 0)
 		return count;
@@ -197,7 +197,7 @@ int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info)
 		return -ENOMEM;
 
 	load = loads;
-	kimap_for_each_attr(nest, KIMAP_A_RECORD, info, rem) {
+	while ((nest = kimap_next_attr(info, KIMAP_A_RECORD, nest))) {
 		err = open_record(info, nest, load++);
 		if (err)
 			goto out;

@@ -21,17 +21,18 @@
 
 #define COLUMNS (sizeof(struct kimap_lanes) / sizeof(vec))
 
-#define UNROLLED _Pragma("GCC unroll 16")
-
 /* Bit @i of @value, in every lane. */
 static __always_inline vec spread(u64 value, unsigned int i)
 {
-	return (vec){ 0 } - (value >> i & 1);
+	const vec zero = { 0 };
+
+	return zero - (value >> i & 1);
 }
 
 static __always_inline void add_counter(vec *k, unsigned int round)
 {
-	UNROLLED for (unsigned int i = 0; i < 5; i++)
+#pragma GCC unroll 16
+	for (unsigned int i = 0; i < 5; i++)
 		k[i] ^= spread(round, i);
 }
 
@@ -45,14 +46,17 @@ static __always_inline void substitute_key(vec *k)
 static __always_inline void first_round(vec next[4][4], const vec *state,
 					const vec *k, unsigned int q)
 {
-	UNROLLED for (unsigned int n = 0; n < 4; n++) {
+#pragma GCC unroll 16
+	for (unsigned int n = 0; n < 4; n++) {
 		const unsigned int at = 16 * q + 4 * n;
 		vec bit[4];
 
-		UNROLLED for (unsigned int i = 0; i < 4; i++)
+#pragma GCC unroll 16
+		for (unsigned int i = 0; i < 4; i++)
 			bit[i] = state[at + i] ^ k[64 + at + i];
 		sbox(bit);
-		UNROLLED for (unsigned int i = 0; i < 4; i++)
+#pragma GCC unroll 16
+		for (unsigned int i = 0; i < 4; i++)
 			next[i][n] = bit[i];
 	}
 }
@@ -61,7 +65,8 @@ static __always_inline void first_round(vec next[4][4], const vec *state,
 static __always_inline void add_second_key(vec bit[4], const vec *k,
 					   unsigned int nibble)
 {
-	UNROLLED for (unsigned int i = 0; i < 4; i++)
+#pragma GCC unroll 16
+	for (unsigned int i = 0; i < 4; i++)
 		bit[i] ^= k[3 + 4 * nibble + i];
 }
 
@@ -73,21 +78,25 @@ static __always_inline void two_rounds(vec *out, const vec *in, vec *k,
 				       unsigned int round)
 {
 	add_counter(k + 1, round);
-	UNROLLED for (unsigned int q = 0; q < 4; q++) {
+#pragma GCC unroll 16
+	for (unsigned int q = 0; q < 4; q++) {
 		vec next[4][4];
 
 		first_round(next, in, k, q);
-		UNROLLED for (unsigned int n = 0; n < 4; n++) {
+#pragma GCC unroll 16
+		for (unsigned int n = 0; n < 4; n++) {
 			add_second_key(next[n], k, 4 * n + q);
 			sbox(next[n]);
-			UNROLLED for (unsigned int i = 0; i < 4; i++)
+#pragma GCC unroll 16
+			for (unsigned int i = 0; i < 4; i++)
 				out[16 * i + 4 * n + q] = next[n][i];
 		}
 		if (q == 0)
 			substitute_key(k + 59);
 	}
 
-	UNROLLED for (unsigned int i = 0; i < 6; i++)
+#pragma GCC unroll 16
+	for (unsigned int i = 0; i < 6; i++)
 		k[128 + i] = k[i];
 	substitute_key(k + 126);
 	add_counter(k + 68, round + 1);
@@ -99,13 +108,16 @@ static __always_inline vec last_round(const vec *in, vec *k, u64 want)
 	vec differ = { 0 };
 
 	add_counter(k + 1, KIMAP_PRESENT_ROUNDS);
-	UNROLLED for (unsigned int q = 0; q < 4; q++) {
+#pragma GCC unroll 16
+	for (unsigned int q = 0; q < 4; q++) {
 		vec next[4][4];
 
 		first_round(next, in, k, q);
-		UNROLLED for (unsigned int n = 0; n < 4; n++) {
+#pragma GCC unroll 16
+		for (unsigned int n = 0; n < 4; n++) {
 			add_second_key(next[n], k, 4 * n + q);
-			UNROLLED for (unsigned int i = 0; i < 4; i++)
+#pragma GCC unroll 16
+			for (unsigned int i = 0; i < 4; i++)
 				differ |= next[n][i] ^ spread(want, 16 * n + 4 * q + i);
 		}
 		if (q == 0)
@@ -117,7 +129,8 @@ static __always_inline vec last_round(const vec *in, vec *k, u64 want)
 /* Called sixteen times for each column, it asks for a whole group. */
 static __always_inline const struct kimap_lanes *fetch(const struct kimap_lanes *line)
 {
-	UNROLLED for (unsigned int i = 0; i < 8 / COLUMNS; i++)
+#pragma GCC unroll 16
+	for (unsigned int i = 0; i < 8 / COLUMNS; i++)
 		__builtin_prefetch(line++, 0, 2);
 	return line;
 }
@@ -134,9 +147,11 @@ static __always_inline void search_sliced(const struct kimap_group *group,
 	for (unsigned int column = 0; column < COLUMNS; column++) {
 		vec *in = (vec *)scratch, *out = in + 64, *k = out + 64, *done;
 
-		UNROLLED for (unsigned int i = 0; i < 128; i++)
+#pragma GCC unroll 16
+		for (unsigned int i = 0; i < 128; i++)
 			k[i] = ((const vec *)&group->bit[i])[column];
-		UNROLLED for (unsigned int i = 0; i < 64; i++)
+#pragma GCC unroll 16
+		for (unsigned int i = 0; i < 64; i++)
 			in[i] = spread(block, i);
 
 		for (unsigned int round = 1; round < KIMAP_PRESENT_ROUNDS; round += 2) {

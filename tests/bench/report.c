@@ -19,14 +19,14 @@
 static struct search_path paths[PATHS_MAX];
 static size_t path_count;
 
-static double time_rival(const struct rival *rival, const u8 (*keys)[16])
+static double time_rival(const struct rival *rival, const struct plain_key *keys)
 {
 	const u32 slot = lrand48() % MILLION;
 	u8 block[16], want[16];
 	double start;
 
 	fill_random(block, sizeof(block));
-	rival->encrypt(keys[slot], block, want);
+	rival->encrypt(keys[slot].bytes, block, want);
 	start = now_ns();
 	if (rival->find(keys, MILLION, block, want) != slot)
 		errx(1, "%s did not find its key", rival->name);
@@ -35,7 +35,7 @@ static double time_rival(const struct rival *rival, const u8 (*keys)[16])
 
 static void report_methods(const struct rig *rig)
 {
-	u8 (*keys)[16] = aligned_alloc(64, 16 * MILLION);
+	struct plain_key *keys = aligned_alloc(64, 16 * MILLION);
 	double ours[PATHS_MAX] = { }, theirs[RIVALS_MAX] = { };
 	struct rival rivals[RIVALS_MAX];
 	const size_t rival_count = usable_rivals(rivals);
@@ -53,7 +53,8 @@ static void report_methods(const struct rig *rig)
 
 	printf("%-24s %10s %10s\n", "2^20 keys, one core", "ns a key", "ratio");
 	for (size_t i = 0; i < path_count; i++)
-		printf("%-24s %10.2f %10.2f\n", paths[i].name, ours[i] / MILLION, ours[i] / ours[0]);
+		printf("%-24s %10.2f %10.2f\n", paths[i].name, ours[i] / MILLION,
+		       ours[i] / ours[0]);
 	for (size_t i = 0; i < rival_count; i++)
 		printf("%-24s %10.2f %10.2f\n", rivals[i].name, theirs[i] / MILLION,
 		       theirs[i] / ours[0]);

@@ -43,20 +43,20 @@ static u64 present_by_table(const u8 key[16], u64 state)
 		state = 0;
 #pragma GCC unroll 8
 		for (int i = 0; i < 8; i++)
-			state |= round_table[i][in >> 8 * i & 255];
+			state |= round_table[i][(u8)(in >> (8 * i))];
 		low = (low << 61 | high >> 3) ^ round << 62;
 		high = ((u64)byte_sbox[turned >> 56] << 56 | turned << 8 >> 8) ^ round >> 2;
 	}
 	return state ^ high;
 }
 
-static u32 present_find(const u8 (*keys)[16], u32 count, const u8 block[16], const u8 want[16])
+static u32 present_find(const struct plain_key *keys, u32 count, const u8 *block, const u8 *want)
 {
 	const u64 plain = kimap_load64(block), cipher = kimap_load64(want);
 	u32 found = count;
 
 	for (u32 i = 0; i < count; i++)
-		if (present_by_table(keys[i], plain) == cipher)
+		if (present_by_table(keys[i].bytes, plain) == cipher)
 			found = i;
 	return found;
 }
@@ -72,13 +72,13 @@ static void aes_encrypt(const u8 key[16], const u8 block[16], u8 want[16])
 		errx(1, "OpenSSL failed");
 }
 
-static u32 aes_find(const u8 (*keys)[16], u32 count, const u8 block[16], const u8 want[16])
+static u32 aes_find(const struct plain_key *keys, u32 count, const u8 *block, const u8 *want)
 {
 	u32 found = count;
 	u8 got[16];
 
 	for (u32 i = 0; i < count; i++) {
-		aes_encrypt(keys[i], block, got);
+		aes_encrypt(keys[i].bytes, block, got);
 		if (!memcmp(got, want, sizeof(got)))
 			found = i;
 	}
@@ -92,7 +92,7 @@ static u32 aes_find(const u8 (*keys)[16], u32 count, const u8 block[16], const u
 
 /* Four keys a vector, each round key made as it is needed. @count is a multiple of 32. */
 __attribute__((__target__("avx512f,avx512bw,vaes")))
-static u32 vaes_find(const u8 (*keys)[16], u32 count, const u8 block[16], const u8 want[16])
+static u32 vaes_find(const struct plain_key *keys, u32 count, const u8 *block, const u8 *want)
 {
 	static const u8 constants[10] = { 1, 2, 4, 8, 16, 32, 64, 128, 27, 54 };
 	const __m512i plain = _mm512_broadcast_i32x4(_mm_loadu_si128((const void *)block));
@@ -105,7 +105,7 @@ static u32 vaes_find(const u8 (*keys)[16], u32 count, const u8 block[16], const 
 
 #pragma GCC unroll 8
 		for (int v = 0; v < VECTORS; v++) {
-			key[v] = _mm512_loadu_si512(keys[first + 4 * v]);
+			key[v] = _mm512_loadu_si512(&keys[first + 4 * v]);
 			state[v] = key[v] ^ plain;
 		}
 #pragma GCC unroll 10
@@ -126,9 +126,10 @@ static u32 vaes_find(const u8 (*keys)[16], u32 count, const u8 block[16], const 
 #pragma GCC unroll 8
 		for (int v = 0; v < VECTORS; v++) {
 			const unsigned int same = _mm512_cmpeq_epi64_mask(state[v], cipher);
+			const unsigned int both = (same >> 1) & same & 0x55;
 
-			if (same & same >> 1 & 0x55)
-				found = first + 4 * v + __builtin_ctz(same & same >> 1 & 0x55) / 2;
+			if (both)
+				found = first + 4 * v + __builtin_ctz(both) / 2;
 		}
 	}
 	return found;

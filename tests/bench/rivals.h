@@ -7,12 +7,16 @@
 
 #define RIVALS_MAX 3
 
+struct plain_key {
+	u8 bytes[16];
+};
+
 struct rival {
 	const char *name;
 	/* Works out @want by other code than find() uses. */
 	void (*encrypt)(const u8 key[16], const u8 block[16], u8 want[16]);
 	/* Tries every key, and returns the last that fits. */
-	u32 (*find)(const u8 (*keys)[16], u32 count, const u8 block[16], const u8 want[16]);
+	u32 (*find)(const struct plain_key *keys, u32 count, const u8 *block, const u8 *want);
 };
 
 /* Lists those that this processor can run. Returns how many. */

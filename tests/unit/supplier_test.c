@@ -64,7 +64,8 @@ TEST(forms_that_people_save)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(samples); i++)
-		EXPECT_STREQ(samples[i].result, parse(samples[i].file, strlen(samples[i].file), NULL));
+		EXPECT_STREQ(samples[i].result,
+			     parse(samples[i].file, strlen(samples[i].file), NULL));
 	EXPECT_FALSE(has_leaks());
 }
 

@@ -50,7 +50,8 @@ int site_open(struct site *site, const char *folder, struct store **store,
 			    "no permission for the state folder %s; run as its owner, usually root",
 			    folder);
 	if (err == -ENOENT && exists(folder) && exists(site->key_path))
-		return fail(fault, ENOENT, "the store %s is missing, though its master key is there",
+		return fail(fault, ENOENT,
+			    "the store %s is missing, though its master key is there",
 			    site->store_path);
 	if (err == -ENOENT)
 		return fail(fault, ENOENT,

@@ -26,7 +26,7 @@ int site_open(struct site *site, const char *folder, struct store **store,
 
 static inline bool site_is_private(const struct site *site)
 {
-	return !(site->status.st_mode & (S_IRWXG | S_IRWXO));
+	return !(site->status.st_mode & 0077);
 }
 
 #endif /* _KIMAP_GATEWAY_SITE_H */

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "command.h"
+#include "common/macros.h"
 #include "libkimap/libkimap.h"
 #include "output.h"
 
@@ -73,12 +74,23 @@ static __noreturn void bad_option(int found, const char *word,
 	unknown_word("option", word);
 }
 
-static int scan_options(int argc, char **argv, const char *letters,
-			const struct option *options)
-{
-	static const struct option common[] = { COMMON_OPTIONS };
+#define OPTIONS_MAX 24
 
-	options = options ?: common;
+static const struct option common[] = {
+	{ "state", required_argument, NULL, 0x100 },
+	{ "json", no_argument, NULL, 0x101 },
+	{ "help", no_argument, NULL, 'h' },
+};
+
+static int scan_options(int argc, char **argv, const char *letters,
+			const struct option *own)
+{
+	struct option options[OPTIONS_MAX + 1] = { };
+
+	memcpy(options, common, sizeof(common));
+	for (size_t i = ARRAY_SIZE(common); own && own->name && i < OPTIONS_MAX; i++)
+		options[i] = *own++;
+
 	for (;;) {
 		const int found = getopt_long(argc, argv, letters, options, NULL);
 

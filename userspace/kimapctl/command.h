@@ -40,10 +40,6 @@ struct globals {
 
 extern struct globals globals;
 
-/* Ends a table of long options. */
-#define COMMON_OPTIONS { "state", required_argument, NULL, 0x100 }, \
-	{ "json", no_argument, NULL, 0x101 }, { "help", no_argument, NULL, 'h' }, { }
-
 /*
  * As getopt_long(), but it deals with the common options and exits on a bad
  * one. @options may be NULL. When it returns -1, optind is the first operand.

@@ -59,7 +59,7 @@ static int run(int argc, char **argv)
 	static const struct option options[] = {
 		{ "reader", required_argument, NULL, 'r' },
 		{ "timeout", required_argument, NULL, 't' },
-		COMMON_OPTIONS
+		{ }
 	};
 	struct enroll enroll = { .timeout_ms = 10000, .watch.stop = &stop_requested };
 	int option;

@@ -49,12 +49,12 @@ static int work(struct gateway *gateway, void *arg)
 	return EXIT_SUCCESS;
 }
 
-static int run(int argc, char **argv)
+static int run_import(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "encoding", required_argument, NULL, 'e' },
 		{ "dry-run", no_argument, NULL, 'n' },
-		COMMON_OPTIONS
+		{ }
 	};
 	struct job job = { .file = { .fd = STDIN_FILENO, .take = take } };
 	int option;
@@ -85,5 +85,5 @@ const struct command import_command = {
 	"\n"
 	"  --dry-run        check the file against the store, and change nothing\n"
 	"  --encoding NAME  such as windows-1252, for a file that is not UTF-8 or UTF-16\n",
-	.run = run,
+	.run = run_import,
 };

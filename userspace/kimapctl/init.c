@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-
 #include "console.h"
+
+#define WEAKNESS \
+	"warning: %s is weak: a listener finds a key in 2^%zu tries, and two lost messages lock a tag out"
 
 /*
  * Makes the context once, so that the store learns its master key's fingerprint.
@@ -18,7 +20,7 @@ static int run(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "suite", required_argument, NULL, 's' },
-		COMMON_OPTIONS
+		{ }
 	};
 	const struct kimap_suite_info *suite = kimap_suite_by_id(KIMAP_SUITE_KIMAP128);
 	struct fault fault;
@@ -32,8 +34,7 @@ static int run(int argc, char **argv)
 		return complain("%s", fault.text);
 
 	if (suite->broadcast)
-		complain("warning: %s is weak: one overheard read gives the key to an offline search of 2^%zu, and two lost CONFIRMs lock a tag out",
-			 suite->name, 4 * suite->key_len + 1);
+		complain(WEAKNESS, suite->name, 4 * suite->key_len + 1);
 
 	if (globals.json) {
 		print_row(json_pack("{s:o,s:s}", "state", json_text(site.folder),

@@ -35,7 +35,7 @@ static int run(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "all", no_argument, NULL, 'a' },
-		COMMON_OPTIONS
+		{ }
 	};
 	bool all = false;
 

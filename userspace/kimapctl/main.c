@@ -60,7 +60,7 @@ int main(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "version", no_argument, NULL, 'V' },
-		COMMON_OPTIONS
+		{ }
 	};
 
 	if (!prepare_process())

@@ -97,7 +97,7 @@ static int run(int argc, char **argv)
 	static const struct option options[] = {
 		{ "count", required_argument, NULL, 'c' },
 		{ "timeout", required_argument, NULL, 't' },
-		COMMON_OPTIONS
+		{ }
 	};
 	struct watch watch = { };
 	struct kimap *kimap;

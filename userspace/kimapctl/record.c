@@ -57,7 +57,7 @@ static int add(struct kimap *kimap, int argc, char **argv)
 		{ "key-out", required_argument, NULL, 'o' },
 		{ "period", required_argument, NULL, 'p' },
 		{ "revoked", no_argument, NULL, 'r' },
-		COMMON_OPTIONS
+		{ }
 	};
 	const char *in = NULL, *out = NULL;
 	struct kimap_first_key key = { };
@@ -90,7 +90,7 @@ static int load(struct kimap *kimap, int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "previous", required_argument, NULL, 'p' },
-		COMMON_OPTIONS
+		{ }
 	};
 	struct kimap_record record = { };
 	uint32_t server;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-
 #include "console.h"
 #include "gateway/ledger.h"
 

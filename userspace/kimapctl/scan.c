@@ -83,7 +83,7 @@ static int run(int argc, char **argv)
 		{ "count", required_argument, NULL, 'c' },
 		{ "timeout", required_argument, NULL, 't' },
 		{ "trace", no_argument, NULL, 'T' },
-		COMMON_OPTIONS
+		{ }
 	};
 	struct scan scan = { .watch.stop = &stop_requested };
 	int option;

@@ -63,7 +63,7 @@ static int create(struct kimap *kimap, int argc, char **argv)
 		{ "note", required_argument, NULL, 'n' },
 		{ "timeout-ms", required_argument, NULL, 't' },
 		{ "fixed-nonces", no_argument, NULL, 'x' },
-		COMMON_OPTIONS
+		{ }
 	};
 	struct kimap_server_config config = { .suite = KIMAP_SUITE_KIMAP128 };
 	struct kimap_server_info info;

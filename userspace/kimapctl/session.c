@@ -31,7 +31,7 @@ static bool parse_stored(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "stored", no_argument, NULL, 's' },
-		COMMON_OPTIONS
+		{ }
 	};
 	bool stored = false;
 
@@ -50,7 +50,7 @@ static int begin(struct kimap *kimap, int argc, char **argv)
 	static const struct option options[] = {
 		{ "count", required_argument, NULL, 'c' },
 		{ "nonce", required_argument, NULL, 'n' },
-		COMMON_OPTIONS
+		{ }
 	};
 	const struct kimap_nonce *fixed_xs = NULL;
 	uint32_t server, exchanges[KIMAP_BATCH_MAX];
@@ -79,7 +79,7 @@ static int hello(struct kimap *kimap, int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "unconfirmed", required_argument, NULL, 'u' },
-		COMMON_OPTIONS
+		{ }
 	};
 	uint8_t unconfirmed[KIMAP_UNCONFIRMED_MAX * 2 * KIMAP_MESSAGE_MAX];
 	struct kimap_hello request = { .unconfirmed = unconfirmed };

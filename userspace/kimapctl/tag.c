@@ -27,7 +27,7 @@ static int create(struct kimap *kimap, int argc, char **argv)
 		{ "suite", required_argument, NULL, 's' },
 		{ "key-file", required_argument, NULL, 'f' },
 		{ "fixed-nonces", no_argument, NULL, 'x' },
-		COMMON_OPTIONS
+		{ }
 	};
 	uint32_t suite = KIMAP_SUITE_KIMAP128;
 	uint8_t key[KIMAP_KEY_LEN_MAX];
@@ -96,7 +96,7 @@ static int send_apdu(struct kimap *kimap, int argc, char **argv)
 	static const struct option options[] = {
 		{ "apdu-file", required_argument, NULL, 'f' },
 		{ "nonce", required_argument, NULL, 'n' },
-		COMMON_OPTIONS
+		{ }
 	};
 	const struct kimap_nonce *fixed_xt = NULL;
 	uint8_t apdu[KIMAP_APDU_MAX];

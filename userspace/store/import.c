@@ -15,8 +15,8 @@ int store_import_begin(struct store *store, struct fault *fault)
 	return sql_script(&store->sql,
 			  "PRAGMA temp_store = FILE;"
 			  "DROP TABLE IF EXISTS temp.rows;"
-			  "CREATE TEMP TABLE rows (line INTEGER PRIMARY KEY, id INTEGER,"
-			  " label TEXT, period INTEGER, revision BLOB, sealed BLOB, print BLOB);"
+			  "CREATE TEMP TABLE rows (line INTEGER PRIMARY KEY, id INTEGER,\n"
+			  "label TEXT, period INTEGER, revision BLOB, sealed BLOB, print BLOB);"
 			  "BEGIN", fault);
 }
 
@@ -65,11 +65,11 @@ static int check_file(struct store *store, struct fault *fault)
 			  "CREATE INDEX temp.rows_by_print ON rows (print, id);"
 			  "CREATE INDEX temp.rows_by_label ON rows (label);", fault) ?:
 	       refuse_any(store,
-			  "SELECT max(line), 'the same key as on line ' || min(line) FROM rows"
-			  " GROUP BY print HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault) ?:
+			  "SELECT max(line), 'the same key as on line ' || min(line) FROM rows\n"
+			  "GROUP BY print HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault) ?:
 	       refuse_any(store,
-			  "SELECT max(line), 'the same label as on line ' || min(line) FROM rows"
-			  " GROUP BY label HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault);
+			  "SELECT max(line), 'the same label as on line ' || min(line) FROM rows\n"
+			  "GROUP BY label HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault);
 }
 
 static int check_store(struct store *store, uint64_t limit, struct fault *fault)
@@ -79,27 +79,28 @@ static int check_store(struct store *store, uint64_t limit, struct fault *fault)
 	return sql_number(&store->sql, "SELECT count(*) FROM rows", &count, fault) ?:
 	       store_check_room(store, count, limit, fault) ?:
 	       refuse_any(store,
-			  "SELECT line, '''' || rows.label || ''' is enrolled already'"
-			  " FROM rows CROSS JOIN records ON records.label = rows.label"
-			  " WHERE state = 'enrolled' ORDER BY +line LIMIT 1", fault) ?:
+			  "SELECT line, '''' || rows.label || ''' is enrolled already'\n"
+			  "FROM rows CROSS JOIN records ON records.label = rows.label\n"
+			  "WHERE state = 'enrolled' ORDER BY +line LIMIT 1", fault) ?:
 	       refuse_any(store,
-			  "SELECT line, '''' || rows.label ||"
-			  " ''' has an unfinished enrolment; finish or revoke it'"
-			  " FROM rows CROSS JOIN records ON records.label = rows.label"
-			  " WHERE state = 'enrolling' ORDER BY +line LIMIT 1", fault) ?:
+			  "SELECT line, '''' || rows.label ||\n"
+			  "''' has an unfinished enrolment; finish or revoke it'\n"
+			  "FROM rows CROSS JOIN records ON records.label = rows.label\n"
+			  "WHERE state = 'enrolling' ORDER BY +line LIMIT 1", fault) ?:
 	       refuse_any(store,
-			  "SELECT line, 'this key was given to ''' || records.label ||"
-			  " ''' before, and no key is used twice'"
-			  " FROM rows CROSS JOIN first_keys USING (print)"
-			  " CROSS JOIN records ON records.id = first_keys.id"
-			  " ORDER BY +line LIMIT 1", fault);
+			  "SELECT line, 'this key was given to ''' || records.label ||\n"
+			  "''' before, and no key is used twice'\n"
+			  "FROM rows CROSS JOIN first_keys USING (print)\n"
+			  "CROSS JOIN records ON records.id = first_keys.id\n"
+			  "ORDER BY +line LIMIT 1", fault);
 }
 
 static int add_rows(struct store *store, struct fault *fault)
 {
 	const int added = sql_run(&store->sql, fault,
-				  "INSERT INTO records SELECT NULL, id, label, 'enrolled', period,"
-				  " revision, sealed, ? FROM rows ORDER BY line", "i", store->commit);
+				  "INSERT INTO records SELECT NULL, id, label, 'enrolled',\n"
+				  "period, revision, sealed, ? FROM rows ORDER BY line",
+				  "i", store->commit);
 
 	if (added < 0)
 		return added;

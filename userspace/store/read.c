@@ -95,8 +95,8 @@ int store_find(struct store *store, const char *label, uint64_t except_id,
 	int found;
 
 	found = sql_first(&store->sql, &row, fault,
-			  SELECT_RECORD "WHERE state = 'enrolled' AND label = ?1 AND id != ?2"
-			  " UNION ALL "
+			  SELECT_RECORD "WHERE state = 'enrolled' AND label = ?1 AND id != ?2\n"
+			  "UNION ALL\n"
 			  SELECT_RECORD "WHERE state = 'enrolling' AND label = ?1 AND id != ?2",
 			  "ti", label, except_id);
 	return take_one(found, row, record);
@@ -120,8 +120,8 @@ static int check_position(struct store *store, const struct position *position,
 	int found;
 
 	found = sql_first(&store->sql, &row, fault,
-			  "SELECT 1 WHERE ?1 < (SELECT min(number) FROM commits)"
-			  " OR ?2 = (SELECT token FROM commits WHERE number = ?1)",
+			  "SELECT 1 WHERE ?1 < (SELECT min(number) FROM commits)\n"
+			  "OR ?2 = (SELECT token FROM commits WHERE number = ?1)",
 			  "ib", be64toh(position->number_be), position->token,
 			  sizeof(position->token));
 	if (found < 0)

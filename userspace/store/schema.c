@@ -20,9 +20,9 @@ static const char schema[] =
 	"CREATE TABLE site (id BLOB NOT NULL, suite TEXT NOT NULL, fingerprint BLOB);"
 	/* The latest commits. Their tokens tell one history from another. */
 	"CREATE TABLE commits (number INTEGER PRIMARY KEY, token BLOB NOT NULL);"
-	"CREATE TABLE records (number INTEGER PRIMARY KEY, id INTEGER NOT NULL UNIQUE,"
-	" label TEXT NOT NULL, state TEXT NOT NULL, period INTEGER NOT NULL,"
-	" revision BLOB NOT NULL, sealed BLOB NOT NULL, changed INTEGER NOT NULL);"
+	"CREATE TABLE records (number INTEGER PRIMARY KEY, id INTEGER NOT NULL UNIQUE,\n"
+	"label TEXT NOT NULL, state TEXT NOT NULL, period INTEGER NOT NULL,\n"
+	"revision BLOB NOT NULL, sealed BLOB NOT NULL, changed INTEGER NOT NULL);"
 	"CREATE INDEX changes ON records (changed);"
 	"CREATE UNIQUE INDEX enrolled ON records (label) WHERE state = 'enrolled';"
 	"CREATE INDEX enrolling ON records (label) WHERE state = 'enrolling';"

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <errno.h>
-#include <inttypes.h>
 
 #include "sqlite.h"
 
@@ -57,8 +56,9 @@ int store_check_room(struct store *store, uint64_t more, uint64_t limit,
 	err = sql_number(&store->sql, "SELECT max(number) FROM records", &count, fault);
 	if (!err && count + more > limit)
 		return fail(fault, EDQUOT,
-			    "a %s site holds at most %" PRIu64 " records, revoked ones included; this one has %" PRIu64,
-			    store->site.suite, limit, count);
+			    "a %s site holds at most %llu records, revoked ones included; this one has %llu",
+			    store->site.suite, (unsigned long long)limit,
+			    (unsigned long long)count);
 	return err;
 }
 
@@ -91,8 +91,8 @@ int store_swap(struct store *store, const struct store_record *record,
 	int changed;
 
 	changed = sql_run(&store->sql, fault,
-			  "UPDATE records SET state = ?, period = ?, revision = ?, sealed = ?,"
-			  " changed = ? WHERE id = ? AND revision = ?",
+			  "UPDATE records SET state = ?, period = ?, revision = ?, sealed = ?,\n"
+			  "changed = ? WHERE id = ? AND revision = ?",
 			  "tibbiib", store_state_name(record->state), record->period,
 			  record->revision, sizeof(record->revision), record->sealed,
 			  record->sealed_len, store->commit, record->id, previous,
@@ -110,8 +110,8 @@ int store_remember(struct store *store, const uint8_t *nonces, size_t len,
 			       "INSERT INTO unconfirmed (nonces) VALUES (?)",
 			       "b", nonces, len)) ?:
 	       failure(sql_run(&store->sql, fault,
-			       "DELETE FROM unconfirmed WHERE number NOT IN"
-			       " (SELECT number FROM unconfirmed ORDER BY number DESC LIMIT ?)",
+			       "DELETE FROM unconfirmed WHERE number NOT IN\n"
+			       "(SELECT number FROM unconfirmed ORDER BY number DESC LIMIT ?)",
 			       "i", (uint64_t)UNCONFIRMED_KEPT));
 }
 

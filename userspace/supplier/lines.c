@@ -181,7 +181,8 @@ int lines_next(struct lines *lines, struct fault *fault)
 			return c != END_OF_FILE || lines->len;
 		}
 		if (!c)
-			return fail(fault, EINVAL, "line %" PRIu64 ": a NUL byte; this is not a text file",
+			return fail(fault, EINVAL,
+				    "line %" PRIu64 ": a NUL byte; this is not a text file",
 				    lines->number);
 
 		if (lines->converting)

@@ -74,10 +74,12 @@ int row_feed(struct row *row, const char *line, size_t len, struct fault *fault)
 	if (row->fed > LINE_LEN_MAX + 1)
 		return fail(fault, EINVAL, "a quote is not closed within %d bytes", LINE_LEN_MAX);
 
-	if (!parse(row, line, len) || !parse(row, "\n", 1))
-		return fail(fault, EINVAL, "%s", csv_error(&row->parser) == CSV_EPARSE ?
-			    "a quote is out of place; put the whole cell in quotes, and double those in it" :
-			    "out of memory");
+	if (!parse(row, line, len) || !parse(row, "\n", 1)) {
+		if (csv_error(&row->parser) != CSV_EPARSE)
+			return fail(fault, ENOMEM, "out of memory");
+		return fail(fault, EINVAL,
+			    "a quote is out of place; put the whole cell in quotes, and double those in it");
+	}
 	if (row->count > ROW_CELLS_MAX)
 		return fail(fault, EINVAL, "more than %d columns", ROW_CELLS_MAX);
 	return row->whole;

@@ -37,6 +37,14 @@ static bool has_key(struct sheet *sheet, size_t column)
 			 sheet->fault);
 }
 
+static bool has_any_key(struct sheet *sheet)
+{
+	for (size_t i = 0; i < sheet->row.count; i++)
+		if (has_key(sheet, i))
+			return true;
+	return false;
+}
+
 /* Returns how many columns have the heading. */
 static size_t find_column(const struct row *row, const char *heading, size_t *column)
 {
@@ -79,10 +87,11 @@ static int classify(struct sheet *sheet, bool first)
 			return FIRST_TAG;
 
 		/* Passing over it as a title would leave a tag out unnoticed. */
-		for (size_t i = 0; i < row->count && row->count > 1; i++)
-			if (has_key(sheet, i))
-				return at_line(sheet, fail(sheet->fault, EINVAL,
-							   "a key comes before any header; start the file with a row that names the columns label and key"));
+		if (row->count > 1 && has_any_key(sheet)) {
+			fail(sheet->fault, EINVAL,
+			     "a key comes before any header; start with a row that names the columns label and key");
+			return at_line(sheet, -EINVAL);
+		}
 	}
 	return TITLE;
 }
@@ -134,7 +143,8 @@ static int read_rows(struct sheet *sheet)
 
 	while ((more = lines_next(lines, sheet->fault)) > 0) {
 		if (lines->number > LINES_MAX)
-			return fail(sheet->fault, EINVAL, "the file has more than %d lines", LINES_MAX);
+			return fail(sheet->fault, EINVAL, "the file has more than %d lines",
+				    LINES_MAX);
 		if (whole)
 			sheet->row_line = lines->number;
 

@@ -3,10 +3,15 @@
 
 #include "../base.h"
 
-typedef long long vec __attribute__((__vector_size__(64), __aligned__(8), __may_alias__));
+typedef u64 vec __attribute__((__vector_size__(64), __aligned__(8), __may_alias__));
 
 /* Any function of three inputs: bit 4a + 2b + c of @table is its value. */
-#define ternary(table, a, b, c) __builtin_ia32_pternlogq512_mask(a, b, c, table, 0xff)
+#define ternary(table, a, b, c) ({							\
+	vec __a = (a);									\
+											\
+	__asm__("vpternlogq %3, %2, %1, %0" : "+v"(__a) : "v"(b), "v"(c), "i"(table));	\
+	__a;										\
+})
 
 /*
  * The circuit of sbox.h in eight gates. Seven would do, but the instruction
