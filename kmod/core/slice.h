@@ -29,6 +29,16 @@ static __always_inline vec spread(u64 value, unsigned int i)
 	return zero - (value >> i & 1);
 }
 
+/*
+ * Gives back @value, and lets no work move across. The compiler would otherwise
+ * spread constants far ahead of their use, and keep them on a kernel stack.
+ */
+static __always_inline u64 fence(u64 value)
+{
+	__asm__ __volatile__("" : "+r"(value) : : "memory");
+	return value;
+}
+
 static __always_inline void add_counter(vec *k, unsigned int round)
 {
 #pragma GCC unroll 16
@@ -102,16 +112,16 @@ static __always_inline void two_rounds(vec *out, const vec *in, vec *k,
 	add_counter(k + 68, round + 1);
 }
 
-/* Returns the lanes in which the last round and the last key do not give @want. */
-static __always_inline vec last_round(const vec *in, vec *k, u64 want)
+/* Sets @hits to the lanes in which the last round and the last key give @want. */
+static __always_inline void last_round(vec *hits, const vec *in, vec *k, u64 want)
 {
-	vec differ = { 0 };
-
+	*hits = spread(1, 0);
 	add_counter(k + 1, KIMAP_PRESENT_ROUNDS);
 #pragma GCC unroll 16
 	for (unsigned int q = 0; q < 4; q++) {
-		vec next[4][4];
+		vec next[4][4], differ = { 0 };
 
+		want = fence(want);
 		first_round(next, in, k, q);
 #pragma GCC unroll 16
 		for (unsigned int n = 0; n < 4; n++) {
@@ -120,10 +130,10 @@ static __always_inline vec last_round(const vec *in, vec *k, u64 want)
 			for (unsigned int i = 0; i < 4; i++)
 				differ |= next[n][i] ^ spread(want, 16 * n + 4 * q + i);
 		}
+		*hits &= ~differ;
 		if (q == 0)
 			substitute_key(k + 59);
 	}
-	return differ;
 }
 
 /* Called sixteen times for each column, it asks for a whole group. */
@@ -141,11 +151,11 @@ static __always_inline void search_sliced(const struct kimap_group *group,
 					  struct kimap_lanes *hits,
 					  struct kimap_scratch *scratch)
 {
-	const u64 block = query->xt, want = query->locator ^ query->xt;
 	const struct kimap_lanes *line = ahead->bit;
 
 	for (unsigned int column = 0; column < COLUMNS; column++) {
 		vec *in = (vec *)scratch, *out = in + 64, *k = out + 64, *done;
+		const u64 block = fence(query->xt);
 
 #pragma GCC unroll 16
 		for (unsigned int i = 0; i < 128; i++)
@@ -163,7 +173,7 @@ static __always_inline void search_sliced(const struct kimap_group *group,
 			k += 6;
 		}
 		line = fetch(line);
-		((vec *)hits)[column] = ~last_round(in, k, want);
+		last_round((vec *)hits + column, in, k, query->locator ^ block);
 	}
 }
 
