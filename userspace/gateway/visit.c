@@ -67,7 +67,8 @@ static void decide_by_air(struct visit *visit, const struct air_link *link,
 	if (outcome->step.result == KIMAP_RESULT_REVOKED)
 		decide(visit, VISIT_REVOKED, "");
 	else if (outcome->air == AIR_REFUSED && !outcome->greeted)
-		decide(visit, VISIT_UNKNOWN, "the tag is blank; give it a key with 'kimapctl enroll'");
+		decide(visit, VISIT_UNKNOWN,
+		       "the tag is blank; give it a key with 'kimapctl enroll'");
 	else
 		decide(visit, outcome->air == AIR_FOREIGN ? VISIT_UNKNOWN : VISIT_INTERRUPTED,
 		       link->fault.text);
@@ -79,7 +80,8 @@ static int identify(struct gateway *gateway, const struct kimap_step *step,
 	struct store_record record;
 	int err;
 
-	if (!step->identified)
+	/* A later try may be relayed to another tag, which is not the revoked one. */
+	if (!step->identified || visit->result == VISIT_REVOKED)
 		return 0;
 
 	err = store_get(gateway->store, step->record.id, &record, gateway->fault);
@@ -126,6 +128,16 @@ static int try_once(struct gateway *gateway, struct air_link *link, bool again,
 	return 0;
 }
 
+/*
+ * In the paper's suites, a CONFIRM that could not be stored leaves the tag one
+ * key ahead. Another try would likely fail alike, and two are beyond recovery.
+ */
+static bool must_not_retry(const struct gateway *gateway,
+			   const struct exchange_outcome *outcome, int err)
+{
+	return err && gateway->suite->broadcast && outcome->step.identified;
+}
+
 int visit_run(struct gateway *gateway, struct air_link *link, struct visit *visit)
 {
 	const int tries = gateway->suite->broadcast ? BROADCAST_TRIES : LOCATOR_TRIES;
@@ -140,7 +152,7 @@ int visit_run(struct gateway *gateway, struct air_link *link, struct visit *visi
 			decide(visit, VISIT_INTERRUPTED, gateway->fault->text);
 
 		visit->tag_left = outcome.air == AIR_LOST && !air_find(link);
-		if (visit->tag_left)
+		if (visit->tag_left || must_not_retry(gateway, &outcome, err))
 			break;
 	}
 	return err;
