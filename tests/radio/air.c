@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Readers whose every message passes an adversary. PERSONALISE is sent in the
+ * clear and unchecked, so the protocol needs a place where nobody alters or
+ * copies it: here it is only lost, late, repeated or torn.
+ */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "radio.h"
+
+#define HEARD_MAX	16
+#define LATE_MAX	8
+#define DELAY_MAX	40
+
+enum { CLA, INS, P1, P2, LC, DATA };
+enum kind { SELECT, CHALLENGE, OFFER, PERSONALISE, KINDS };
+enum direction { TO_TAG, TO_GATEWAY, DIRECTIONS };
+
+struct message {
+	struct tag *tag;
+	enum kind kind;
+	size_t len;		/* 0 once it is lost */
+	u8 bytes[READER_MESSAGE_MAX];
+};
+
+static struct {
+	struct message heard[DIRECTIONS][KINDS][HEARD_MAX];
+	struct message late[DIRECTIONS][LATE_MAX];
+	uint32_t addresses;
+} air;
+
+void air_reset(void)
+{
+	memset(&air, 0, sizeof(air));
+}
+
+static enum kind kind_of(const u8 *command)
+{
+	switch (command[INS]) {
+	case 0x10:
+		return CHALLENGE;
+	case 0x20:
+		return OFFER;
+	case 0x30:
+		return PERSONALISE;
+	default:
+		return SELECT;
+	}
+}
+
+static void lose(struct message *message, enum event event)
+{
+	message->len = 0;
+	tally[event]++;
+}
+
+static void substitute(struct message *message, const struct message *other,
+		       enum event event)
+{
+	if (!other->len)
+		return;
+	memcpy(message->bytes, other->bytes, other->len);
+	message->len = other->len;
+	tally[event]++;
+}
+
+static void corrupt(struct message *message)
+{
+	if (below(8))
+		message->bytes[below(message->len)] ^= 1 << below(8);
+	else
+		chance_fill(message->bytes, message->len = 1 + below(KIMAP_ANSWER_MAX));
+	tally[CORRUPTED]++;
+}
+
+/* A blank tag would take a key that was meant for another label. */
+static void divert(struct reader *reader, struct tag *tag)
+{
+	if (!tag->keyed)
+		return;
+	reader->tag = tag;
+	tally[DIVERTED]++;
+}
+
+static void strike(struct reader *reader, struct message *message,
+		   enum direction direction)
+{
+	/* In paper64, one flipped bit turns a CHALLENGE into a PERSONALISE. */
+	const bool spared = direction == TO_TAG &&
+			    (message->kind == PERSONALISE || !message->tag->keyed);
+
+	switch (below(16)) {
+	case 0 ... 1:
+		lose(message, DROPPED);
+		break;
+	case 2 ... 5:
+		tally[DELAYED]++;
+		yield(1 + below(DELAY_MAX));
+		break;
+	case 6 ... 7:
+		if (!spared)
+			substitute(message, &air.heard[direction][message->kind][below(HEARD_MAX)],
+				   REPLAYED);
+		break;
+	case 8 ... 9:
+		air.late[direction][below(LATE_MAX)] = *message;
+		message->len = 0;
+		break;
+	case 10 ... 11:
+		if (!spared)
+			corrupt(message);
+		break;
+	case 12:
+		tag_restart(message->tag);
+		reader->tag = NULL;
+		lose(message, TAG_LEFT);
+		break;
+	case 13:
+		divert(reader, tag_pick());
+		break;
+	default:
+		message->tag->tearing = direction == TO_TAG;
+	}
+}
+
+static bool strikes(void)
+{
+	return below(1000) < world.hostility;
+}
+
+/* A late command reaches its tag unasked. A late answer displaces another. */
+static void deliver_late(struct message *message, enum direction direction)
+{
+	struct message *late = &air.late[direction][below(LATE_MAX)];
+	u8 answer[KIMAP_ANSWER_MAX];
+
+	if (!late->len)
+		return;
+
+	if (direction == TO_TAG) {
+		tag_command(late->tag, late->bytes, late->len, answer);
+		tally[REORDERED]++;
+	} else if (late->kind == message->kind) {
+		substitute(message, late, REORDERED);
+	} else {
+		return;
+	}
+	/* Now and then it comes again. */
+	if (below(4))
+		late->len = 0;
+}
+
+static void cross(struct reader *reader, struct message *message,
+		  enum direction direction)
+{
+	yield(1);
+	if (!message->len)
+		return;
+
+	air.heard[direction][message->kind][below(HEARD_MAX)] = *message;
+	if (strikes())
+		deliver_late(message, direction);
+
+	/* Nothing much hangs on a SELECT, and all else comes after it. */
+	if (strikes() && (message->kind != SELECT || !below(4)))
+		strike(reader, message, direction);
+}
+
+int reader_send(struct reader *reader, const uint8_t *command, size_t len,
+		uint8_t answer[READER_MESSAGE_MAX], struct fault *fault)
+{
+	struct message message = { reader->tag, kind_of(command), reader->tag ? len : 0, { } };
+	const size_t word_len = world.suite->word_len;
+
+	if (message.kind == CHALLENGE) {
+		memcpy(reader->xs, command + DATA, word_len);
+		reader->offered = false;
+		reader->confirmed = NULL;
+	}
+
+	memcpy(message.bytes, command, len);
+	cross(reader, &message, TO_TAG);
+	if (message.len)
+		message.len = tag_command(message.tag, message.bytes, message.len, answer);
+
+	memcpy(message.bytes, answer, message.len);
+	cross(reader, &message, TO_GATEWAY);
+
+	if (strikes() && !below(32)) {
+		tally[READER_LOST]++;
+		return fail(fault, EIO, "the reader was unplugged");
+	}
+	if (!message.len)
+		return fail(fault, ETIMEDOUT, "the tag did not answer");
+
+	memcpy(reader->confirm, message.bytes, word_len);
+	memcpy(answer, message.bytes, message.len);
+	return message.len;
+}
+
+/* Several readers may have the same tag, as they do through a relay. */
+int reader_find(struct reader *reader, struct reader_tag *tag, struct fault *fault)
+{
+	yield(1);
+	if (!reader->tag) {
+		reader->tag = tag_pick();
+		reader->address = ++air.addresses;
+	}
+
+	*tag = (struct reader_tag){
+		.address_len = sizeof(reader->address),
+		.takes_messages = true,
+	};
+	memcpy(tag->address, &reader->address, sizeof(reader->address));
+	return 1;
+}
+
+/* A tag leaves as soon as it has been reported. */
+int reader_holds(struct reader *reader, struct fault *fault)
+{
+	yield(1);
+	reader->tag = NULL;
+	return 0;
+}
+
+int reader_open(struct reader **reader, const char *spec, struct fault *fault)
+{
+	*reader = calloc(1, sizeof(**reader));
+	return *reader ? 0 : fail_errno(fault, "cannot open a reader");
+}
+
+void reader_close(struct reader *reader)
+{
+	free(reader);
+}

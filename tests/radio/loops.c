@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each gateway is a coroutine, so the seed decides how they interleave. They
+ * give way at every call to a reader, and at the calls of taps.c.
+ */
+
+#include <sched.h>
+#include <ucontext.h>
+
+#include "gateway/enrol.h"
+#include "radio.h"
+
+#define LOOPS		4
+#define STACK_LEN	(256 * 1024)
+
+static struct coroutine {
+	struct loop loop;
+	ucontext_t context;
+	unsigned int idle;	/* turns to let pass */
+	bool done;
+	char stack[STACK_LEN];
+} coroutines[LOOPS], *running;
+
+static ucontext_t scheduler;
+static struct loop *serving;
+static bool finishing;
+
+void loop_open(struct loop *loop, int namespace)
+{
+	static const struct gateway_hooks silent;
+	static const sig_atomic_t never;
+	struct gateway *gateway = &loop->gateway;
+	struct fault *fault = &loop->fault;
+
+	/* A socket stays in the namespace that it was opened in. */
+	if (setns(world.namespaces[namespace], CLONE_NEWNET))
+		must(fail_errno(fault, "cannot enter a network namespace"), fault);
+
+	loop->watch = (struct watch){ .reader = "hostile", .stop = &never };
+	must(gateway_open(gateway, world.folder, &silent, fault) ?:
+	     gateway_kernel(gateway, kimap_connect(gateway->kimap)) ?:
+	     watch_open(&loop->watch, gateway), fault);
+}
+
+void loop_close(struct loop *loop)
+{
+	watch_close(&loop->watch);
+	gateway_close(&loop->gateway);
+}
+
+/* The only failures in store are a lost context and a full disk. */
+static bool is_expected(int err)
+{
+	return !err || (world.hostility && (err == -ENODEV || err == -ENOSPC));
+}
+
+static void serve_blank(struct loop *loop, struct tag *tag, struct visit *visit)
+{
+	struct watch *watch = &loop->watch;
+	const int err = enrol_tag(&loop->gateway, &watch->link, tag->label, visit);
+
+	watch->reported = true;
+	if (!err) {
+		tally[ENROLLED]++;
+		oracle_verdict(watch->link.reader, NULL, visit);
+	} else if (err == -EINPROGRESS) {
+		tally[UNFINISHED]++;
+	} else if (err != -EEXIST && err != -EIO && !is_expected(err)) {
+		violation("enrolling %s: %s", tag->label, loop->fault.text);
+	}
+}
+
+void loop_serve(struct loop *loop, bool enrol, struct visit *visit)
+{
+	struct watch *watch = &loop->watch;
+	struct tag *tag;
+
+	serving = loop;
+	*visit = (struct visit){ .result = VISIT_INTERRUPTED };
+	watch_wait(watch);
+	watch->link.reader->unsaved = false;
+	tag = watch->link.reader->tag;
+
+	if (enrol && !tag->keyed) {
+		serve_blank(loop, tag, visit);
+		return;
+	}
+	if (!is_expected(watch_visit(watch, visit)))
+		violation("reading %s: %s", tag->label, loop->fault.text);
+	oracle_verdict(watch->link.reader, tag, visit);
+}
+
+struct reader *current_reader(void)
+{
+	return serving->watch.link.reader;
+}
+
+void yield(unsigned int turns)
+{
+	if (!running)
+		return;
+	running->idle = turns - 1;
+	swapcontext(&running->context, &scheduler);
+}
+
+static void serve(void)
+{
+	struct visit visit;
+
+	while (!finishing)
+		loop_serve(&running->loop, below(8), &visit);
+	running->done = true;
+}
+
+static void start(struct coroutine *coroutine)
+{
+	loop_open(&coroutine->loop, (coroutine - coroutines) % NAMESPACES);
+	coroutine->idle = 0;
+	coroutine->done = false;
+
+	getcontext(&coroutine->context);
+	coroutine->context.uc_stack.ss_sp = coroutine->stack;
+	coroutine->context.uc_stack.ss_size = STACK_LEN;
+	coroutine->context.uc_link = &scheduler;
+	makecontext(&coroutine->context, serve, 0);
+}
+
+static void resume(struct coroutine *coroutine)
+{
+	running = coroutine;
+	serving = &coroutine->loop;
+	swapcontext(&scheduler, &coroutine->context);
+	running = NULL;
+}
+
+void loops_start(void)
+{
+	finishing = false;
+	for (int i = 0; i < LOOPS; i++)
+		start(&coroutines[i]);
+}
+
+/* Some turns are long, or few exchanges would get through undisturbed. */
+void loops_turn(void)
+{
+	struct coroutine *coroutine = &coroutines[below(LOOPS)];
+
+	if (coroutine->idle) {
+		coroutine->idle--;
+		return;
+	}
+	do {
+		if (!coroutine->done)
+			resume(coroutine);
+	} while (!coroutine->idle && below(3));
+}
+
+/* Its stack is abandoned, and with it whatever it was in the middle of. */
+void loops_crash_one(void)
+{
+	struct coroutine *coroutine = &coroutines[below(LOOPS)];
+
+	loop_close(&coroutine->loop);
+	start(coroutine);
+	tally[CRASHED]++;
+}
+
+void loops_finish(void)
+{
+	finishing = true;
+	for (int i = 0; i < LOOPS; i++) {
+		while (!coroutines[i].done)
+			loops_turn();
+		loop_close(&coroutines[i].loop);
+	}
+}
