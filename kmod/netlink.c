@@ -3,6 +3,7 @@
 
 #include <linux/module.h>
 
+#include "burn.h"
 #include "netlink.h"
 
 /*
@@ -200,6 +201,7 @@ static void post_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 	wipe_request(info);
 	if (op->internal_flags & NEEDS_SERVER)
 		kimap_server_put(kimap_request_server(info));
+	kimap_burn_stack();
 }
 
 static const struct genl_multicast_group groups[] = {

@@ -10,6 +10,7 @@
 #include <linux/slab.h>
 #include <linux/workqueue.h>
 
+#include "burn.h"
 #include "path.h"
 #include "sweep.h"
 
@@ -70,6 +71,7 @@ static void help(struct work_struct *work)
 {
 	while (search_stretch(container_of(work, struct share, work)))
 		;
+	kimap_burn_stack();
 }
 
 static struct share *add_share(struct list_head *shares, struct sweep *sweep,
