@@ -14,7 +14,8 @@ int enrol_check(struct gateway *gateway, const char *label)
 
 	if (found > 0 && record.state == STORE_ENROLLED)
 		return fail(gateway->fault, EEXIST,
-			    "'%s' is enrolled already; revoke it first, or use another label", label);
+			    "'%s' is enrolled already; revoke it first, or use another label",
+			    label);
 	return found;
 }
 
@@ -46,7 +47,7 @@ static int has_a_key(struct gateway *gateway)
 		    "the tag has a key already, and only a blank tag can be enrolled; 'kimapctl scan' shows whether it is this site's");
 }
 
-static int unfinished(struct gateway *gateway, const char *label, const char *cause)
+static int give_up(struct gateway *gateway, const char *label, const char *cause)
 {
 	struct store_record record;
 	struct fault ignored;
@@ -59,7 +60,7 @@ static int unfinished(struct gateway *gateway, const char *label, const char *ca
 }
 
 static int settle(struct gateway *gateway, struct air_link *link, const char *label,
-		  struct visit *visit)
+		  bool was_blank, struct visit *visit)
 {
 	int err = enrol_check(gateway, label);
 
@@ -69,7 +70,9 @@ static int settle(struct gateway *gateway, struct air_link *link, const char *la
 
 	err = visit_run(gateway, link, visit);
 	if (err || visit->result == VISIT_INTERRUPTED)
-		return unfinished(gateway, label, visit->reason.text);
+		return give_up(gateway, label, visit->reason.text);
+	if (was_blank && visit->result == VISIT_UNKNOWN)
+		return give_up(gateway, label, "the tag did not prove the key that it was given");
 	if (visit->result != VISIT_AUTHENTICATED || strcmp(visit->label, label))
 		return has_a_key(gateway);
 	return 0;
@@ -79,6 +82,7 @@ int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
 	      struct visit *visit)
 {
 	struct fault cause = { };
+	bool was_blank = false;
 	enum air_result air;
 	int err;
 
@@ -90,16 +94,17 @@ int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
 	for (int round = 0; round < ROUNDS; round++) {
 		air = probe(link);
 		if (air == AIR_REFUSED) {
+			was_blank = true;
 			err = personalise(gateway, link, label, &air);
 			if (err)
 				return err;
 		}
 		if (air == AIR_OK)
-			return settle(gateway, link, label, visit);
+			return settle(gateway, link, label, was_blank, visit);
 
 		cause = link->fault;
 		if (air != AIR_LOST || !air_find(link))
 			break;
 	}
-	return unfinished(gateway, label, cause.text);
+	return give_up(gateway, label, cause.text);
 }
