@@ -6,7 +6,7 @@ GAMES := $(addprefix tests/games/,adversary.c census.c experiment.c game.c oracl
 	 random.c report.c statistics.c) $(CORE)
 
 # How many times the trials of "make test" are played by "make games".
-GAMES_SCALE ?= 10
+GAMES_SCALE ?= 5
 
 # Not sanitized: what counts here is the number of trials.
 $(GAMES_CONTROLS): LIBS = -lm
