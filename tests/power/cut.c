@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * usage: cut freeze DISK [SUITE]
+ *        cut check DISK
+ *
+ * The guest's half of cut_test.py. DISK is a row of empty filesystems. "freeze"
+ * stops a gateway at a different step on each, so that one cut strikes them all
+ * and no site's sync can save another's data. The tags are kept in the first.
+ *
+ * Without SUITE it takes kimap128, and leaves out the netlink messages and the
+ * unsynced writes, which change neither a tag nor the disk.
+ */
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mount.h>
+#include <unistd.h>
+
+#include "power.h"
+
+#define TRIALS_MAX 511
+
+static struct {
+	unsigned int count;
+	struct trial trials[TRIALS_MAX];
+} kept;
+
+static int disk;
+
+static void mount_site(unsigned int number, char *folder)
+{
+	require(mkdtemp(strcpy(folder, "/tmp/site.XXXXXX")), "make a folder");
+	disk_mount(disk, (off_t)(number + 1) * DISK_LEN, folder);
+}
+
+static int stop(void)
+{
+	return raise(SIGSTOP);
+}
+
+static void freeze_job(enum job job, unsigned int kinds, bool careless)
+{
+	unsigned int step = 0;
+	struct trial *trial;
+	char folder[32];
+
+	do {
+		errno = ENOSPC;
+		require(kept.count < TRIALS_MAX, "add a trial");
+		mount_site(kept.count, folder);
+		trial = trial_new(folder, job, kinds, ++step);
+		trial->careless = careless;
+		trial_run(trial, folder, stop);
+		kept.trials[kept.count++] = *trial;
+	} while (trial->struck);
+}
+
+static void stop_writeback(void)
+{
+	static const char *const settings[][2] = {
+		{ "/proc/sys/vm/dirty_writeback_centisecs", "0" },
+		{ "/proc/sys/vm/dirty_expire_centisecs", "8640000" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++) {
+		const int fd = open(settings[i][0], O_WRONLY);
+
+		require(dprintf(fd, "%s", settings[i][1]) > 0, "stop writeback");
+		close(fd);
+	}
+}
+
+static void freeze(const struct kimap_suite_info *suite)
+{
+	stop_writeback();
+	trials_begin(suite ? suite->id : KIMAP_SUITE_KIMAP128);
+
+	/* First, so that all the others' syncs have their chance to save it. */
+	freeze_job(JOB_READ, STEP_AIR, true);
+	for (enum job job = 0; job < JOBS; job++)
+		freeze_job(job, suite ? STEP_ANY : STEP_SYNC | STEP_AIR, false);
+
+	require(write(disk, &kept, sizeof(kept)) == sizeof(kept) && !fsync(disk), "keep the tags");
+	puts("frozen");
+	pause();
+}
+
+static void check(void)
+{
+	char folder[32];
+
+	require(read(disk, &kept, sizeof(kept)) == sizeof(kept), "read the tags");
+	for (unsigned int i = 0; i < kept.count; i++) {
+		struct trial *trial = &kept.trials[i];
+		bool good;
+
+		mount_site(i, folder);
+		good = trial_check(trial, folder) && (trial->struck || trial->succeeded);
+		printf("%s: %s\n", trial->careless ? "the control" : job_name(trial->job),
+		       good ? "good" : "bad");
+		drop_contexts();
+		require(!umount(folder), "unmount a site");
+	}
+}
+
+int main(int argc, char **argv)
+{
+	setlinebuf(stdout);
+	errno = EINVAL;
+	require(argc > 2 && (argc == 3 || kimap_suite_by_name(argv[3])), "use these arguments");
+	require(!system("modprobe loop"), "load the loop driver");
+	disk = open(argv[2], O_RDWR);
+	require(disk >= 0, "open the disk");
+
+	if (!strcmp(argv[1], "freeze"))
+		freeze(argc > 3 ? kimap_suite_by_name(argv[3]) : NULL);
+	else
+		check();
+	return EXIT_SUCCESS;
+}

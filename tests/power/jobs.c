@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What kimapctl's commands do, and what must hold however they were cut short. */
+
+#include <string.h>
+#include <sys/random.h>
+
+#include "gateway/enrol.h"
+#include "gateway/import.h"
+#include "gateway/ledger.h"
+#include "power.h"
+
+static const struct gateway_hooks silent;
+
+static const char *const labels[TAGS] = {
+	[TAG_READ] = "read",
+	[TAG_BYSTANDER] = "bystander",
+	[TAG_BLANK] = "blank",
+	[TAG_NEW] = "new",
+	[TAG_NEW_TOO] = "new too",
+};
+
+static int expect(struct gateway *gateway, struct tag *tag, struct tag *retired,
+		  const char *label, enum visit_result due)
+{
+	struct air_link link;
+	struct visit visit;
+	int err;
+
+	field_present(&link, gateway->suite, tag, retired);
+	err = visit_run(gateway, &link, &visit);
+	if (err)
+		return err;
+	if (visit.result != due || (visit.identified && strcmp(visit.label, label)))
+		return fail(gateway->fault, EPROTO, "the tag '%s' is %s, not %s", label,
+			    visit_result_name(visit.result), visit_result_name(due));
+	return 0;
+}
+
+static int read_tag(struct gateway *gateway, struct trial *trial, enum tag_name name)
+{
+	return expect(gateway, &trial->tags[name], &trial->retired, labels[name],
+		      VISIT_AUTHENTICATED);
+}
+
+static int import_two(struct gateway *gateway, struct trial *trial, enum tag_name first)
+{
+	struct import *import = NULL;
+	uint64_t count;
+	int err;
+
+	err = import_begin(&import, gateway) ?:
+	      import_add(import, 1, labels[first], trial->tags[first].key) ?:
+	      import_add(import, 2, labels[first + 1], trial->tags[first + 1].key) ?:
+	      import_finish(import, false, &count);
+	import_free(import);
+	return err;
+}
+
+static int run_read(struct gateway *gateway, struct trial *trial)
+{
+	return read_tag(gateway, trial, TAG_READ);
+}
+
+static int run_enrol(struct gateway *gateway, struct trial *trial)
+{
+	struct air_link link;
+	struct visit visit;
+
+	field_present(&link, gateway->suite, &trial->tags[TAG_BLANK], &trial->retired);
+	return enrol_tag(gateway, &link, labels[TAG_BLANK], &visit);
+}
+
+static int run_import(struct gateway *gateway, struct trial *trial)
+{
+	return import_two(gateway, trial, TAG_NEW);
+}
+
+static int run_revoke(struct gateway *gateway, struct trial *trial)
+{
+	uint64_t period;
+
+	return ledger_revoke(gateway, labels[TAG_READ], &period);
+}
+
+/* Returns 1 if the store lists the tag as enrolled, or 0. */
+static int is_enrolled(struct gateway *gateway, enum tag_name name)
+{
+	struct store_record record;
+	const int found = store_find(gateway->store, labels[name], 0, &record, gateway->fault);
+
+	return found > 0 ? record.state == STORE_ENROLLED : found;
+}
+
+/* A job that was not done can be done again. One that succeeded stays done. */
+static int finish(struct gateway *gateway, struct trial *trial, bool done,
+		  int (*run)(struct gateway *, struct trial *))
+{
+	if (done)
+		return 0;
+	if (trial->succeeded)
+		return fail(gateway->fault, EPROTO, "it was reported as done, and is undone");
+	return run(gateway, trial);
+}
+
+static int check_enrol(struct gateway *gateway, struct trial *trial)
+{
+	return finish(gateway, trial, is_enrolled(gateway, TAG_BLANK) == 1, run_enrol) ?:
+	       read_tag(gateway, trial, TAG_BLANK);
+}
+
+/* If only one row had been stored, the other would now be unknown or refused. */
+static int check_import(struct gateway *gateway, struct trial *trial)
+{
+	return finish(gateway, trial, is_enrolled(gateway, TAG_NEW) == 1, run_import) ?:
+	       read_tag(gateway, trial, TAG_NEW) ?: read_tag(gateway, trial, TAG_NEW_TOO);
+}
+
+static int check_revoke(struct gateway *gateway, struct trial *trial)
+{
+	return finish(gateway, trial, !is_enrolled(gateway, TAG_READ), run_revoke) ?:
+	       expect(gateway, &trial->tags[TAG_READ], NULL, labels[TAG_READ],
+		      gateway->suite->broadcast ? VISIT_UNKNOWN : VISIT_REVOKED);
+}
+
+static const struct {
+	const char *name;
+	int (*run)(struct gateway *gateway, struct trial *trial);
+	int (*check)(struct gateway *gateway, struct trial *trial);
+} jobs[JOBS] = {
+	[JOB_READ] = { "a read", run_read, run_read },
+	[JOB_ENROL] = { "an enrolment", run_enrol, check_enrol },
+	[JOB_IMPORT] = { "an import", run_import, check_import },
+	[JOB_REVOKE] = { "a revocation", run_revoke, check_revoke },
+};
+
+const char *job_name(enum job job)
+{
+	return jobs[job].name;
+}
+
+int job_prepare(struct trial *trial, const char *folder, struct fault *fault)
+{
+	struct gateway gateway;
+	struct site site;
+	int err;
+
+	for (enum tag_name name = 0; name < TAGS; name++) {
+		trial->tags[name].keyed = name != TAG_BLANK;
+		require(!getentropy(trial->tags[name].key, KIMAP_KEY_LEN_MAX), "draw a key");
+	}
+
+	err = site_create(&site, folder, kimap_suite_by_id(trial->suite), fault);
+	if (err)
+		return err;
+	err = gateway_open(&gateway, folder, &silent, fault) ?: gateway_sync(&gateway) ?:
+	      import_two(&gateway, trial, TAG_READ);
+	gateway_close(&gateway);
+	return err;
+}
+
+void job_run(struct trial *trial, const char *folder)
+{
+	struct gateway gateway;
+	struct fault fault;
+
+	if (!gateway_open(&gateway, folder, &silent, &fault) && !gateway_sync(&gateway) &&
+	    !jobs[trial->job].run(&gateway, trial)) {
+		trial->succeeded = true;
+		step(STEP_AIR);
+		gateway_sync(&gateway);
+	}
+	gateway_close(&gateway);
+}
+
+/* This comes first, as the next read would retire the key in any case. */
+static int check_retired(struct gateway *gateway, struct trial *trial)
+{
+	if (!trial->succeeded || !trial->retired.keyed)
+		return 0;
+	return expect(gateway, &trial->retired, NULL, "retired", VISIT_UNKNOWN);
+}
+
+int job_check(struct trial *trial, const char *folder, struct fault *fault)
+{
+	struct gateway gateway;
+	int err;
+
+	err = gateway_open(&gateway, folder, &silent, fault) ?: gateway_sync(&gateway) ?:
+	      check_retired(&gateway, trial) ?: jobs[trial->job].check(&gateway, trial) ?:
+	      read_tag(&gateway, trial, TAG_BYSTANDER);
+	gateway_close(&gateway);
+	return err;
+}
