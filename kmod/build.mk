@@ -10,7 +10,7 @@ STAGE ?= $(BUILD)/kmod/$(firstword $(shell realpath -m '$(KDIR)' | cksum))
 
 MODULE_SOURCES = Kbuild $(shell find kmod uapi -name '*.[chS]' ! -name '*.mod.c')
 
-.PHONY: module module-headers
+.PHONY: module module-headers install-module
 
 module-headers:
 	@test -f '$(KDIR)/Makefile' || { \
@@ -34,3 +34,10 @@ module: module-headers
 	$(MAKE) --no-print-directory -C '$(KDIR)' M="$$stage" \
 		$(if $(WERROR),KCFLAGS=-Werror) modules; \
 	cp "$$stage/kimap.ko" '$(MODULE)'
+
+# Once it is installed, the kernel loads it when a program first asks for it.
+install-module: module
+	@set -e; PATH=$$PATH:/usr/sbin:/sbin; \
+	release=$$(modinfo -F vermagic '$(MODULE)' | cut -d ' ' -f 1); \
+	install -v -D -m 644 '$(MODULE)' "$(DESTDIR)/lib/modules/$$release/extra/kimap.ko"; \
+	$(if $(DESTDIR),,depmod "$$release")

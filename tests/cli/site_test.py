@@ -87,6 +87,15 @@ class Site(GatewayCase):
             line for line in pathlib.Path("/proc/keys").read_text()
             .splitlines() if not {"R", "i"} & set(line.split()[1])))
 
+    def test_status_sees_a_wrong_master_key_before_a_reboot_would(self):
+        self.supply("a")
+        shutil.copy(self.init(self.folder / "other") / "master.key",
+                    self.state)
+        contexts = self.lines("server", "list")
+        self.refused("wrong master key", "status")
+        self.assertEqual(self.lines("server", "list"), contexts)
+        self.assertRead("a")
+
     def test_a_damaged_record_locks_no_other_tag_out(self):
         self.supply("a", "b", "c")
         self.sql("UPDATE records SET sealed = substr(sealed, 1, 90)"

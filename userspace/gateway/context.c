@@ -53,7 +53,8 @@ static void delete_orphans(struct gateway *gateway)
 		kimap_server_del(gateway->kimap, orphans.ids[--orphans.count]);
 }
 
-static int create(struct gateway *gateway, const char *name)
+static int create(struct gateway *gateway, const char *name,
+		  struct kimap_server_info *server)
 {
 	const char *folder = gateway->site.folder;
 	struct kimap_server_config config = {
@@ -68,13 +69,13 @@ static int create(struct gateway *gateway, const char *name)
 	if (err)
 		return err;
 
-	err = kimap_server_new(gateway->kimap, &config, &gateway->server);
+	err = kimap_server_new(gateway->kimap, &config, server);
 	if (err == -ENOSPC) {
 		delete_orphans(gateway);
-		err = kimap_server_new(gateway->kimap, &config, &gateway->server);
+		err = kimap_server_new(gateway->kimap, &config, server);
 	}
 	if (err == -EEXIST)	/* another command was quicker */
-		err = kimap_server_find(gateway->kimap, name, &gateway->server);
+		err = kimap_server_find(gateway->kimap, name, server);
 	gateway_kernel(gateway, err);
 	if (err == -ENOSPC)
 		fail(gateway->fault, ENOSPC, "%s; see 'kimapctl server list' and 'server delete'",
@@ -84,10 +85,11 @@ static int create(struct gateway *gateway, const char *name)
 	return err;
 }
 
-static int check_master_key(struct gateway *gateway)
+/* Deletes @server if it has the wrong one. */
+static int check_master_key(struct gateway *gateway, const struct kimap_server_info *server)
 {
 	const struct store_site *site = store_site(gateway->store);
-	const uint8_t *fingerprint = gateway->server.fingerprint;
+	const uint8_t *fingerprint = server->fingerprint;
 	int err;
 
 	if (!site->bound) {
@@ -98,7 +100,7 @@ static int check_master_key(struct gateway *gateway)
 	if (!memcmp(site->fingerprint, fingerprint, KIMAP_FINGERPRINT_LEN))
 		return 0;
 
-	kimap_server_del(gateway->kimap, gateway->server.id);
+	kimap_server_del(gateway->kimap, server->id);
 	return fail(gateway->fault, EKEYREJECTED,
 		    "wrong master key: the store is sealed under another master key than %s; put back the one that it was made with",
 		    gateway->site.key_path);
@@ -111,8 +113,26 @@ int context_attach(struct gateway *gateway)
 
 	make_name(gateway, name);
 	err = kimap_server_find(gateway->kimap, name, &gateway->server);
-	err = err == -ENODEV ? create(gateway, name) : gateway_kernel(gateway, err);
-	return err ?: check_master_key(gateway);
+	err = err == -ENODEV ? create(gateway, name, &gateway->server) :
+			       gateway_kernel(gateway, err);
+	return err ?: check_master_key(gateway, &gateway->server);
+}
+
+/* Only the kernel computes a fingerprint, so this takes a context for a moment. */
+int gateway_check_key_file(struct gateway *gateway)
+{
+	char name[KIMAP_NAME_MAX + 1];
+	struct kimap_server_info trial;
+	int err;
+
+	make_name(gateway, name);
+	strcat(name, "-trial");
+	err = create(gateway, name, &trial) ?: check_master_key(gateway, &trial);
+	if (!err)
+		kimap_server_del(gateway->kimap, trial.id);
+
+	/* A user who may not read the file, or a full namespace, proves nothing. */
+	return err == -EACCES || err == -ENOSPC ? 0 : err;
 }
 
 int gateway_unload(struct gateway *gateway)

@@ -44,7 +44,7 @@ static int personalise(struct gateway *gateway, struct air_link *link,
 static int has_a_key(struct gateway *gateway)
 {
 	return fail(gateway->fault, EEXIST,
-		    "the tag has a key already, and only a blank tag can be enrolled; 'kimapctl scan' shows whether it is this site's");
+		    "the tag has a key already, and a tag takes only one first key; 'kimapctl scan' shows whether it is this site's");
 }
 
 static int give_up(struct gateway *gateway, const char *label, const char *cause)

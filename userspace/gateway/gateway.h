@@ -40,6 +40,9 @@ void gateway_close(struct gateway *gateway);
 /* Brings the context level with the store, and makes it if it is missing. */
 int gateway_sync(struct gateway *gateway);
 
+/* Fails if the master key's file would not open the store after a reboot. */
+int gateway_check_key_file(struct gateway *gateway);
+
 /* Removes the context, and the site's keys with it, from the kernel. */
 int gateway_unload(struct gateway *gateway);
 

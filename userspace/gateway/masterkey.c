@@ -94,6 +94,8 @@ static int read_key(const char *path, uint8_t key[KIMAP_MASTER_LEN],
 	err = len < 0 ? fail_errno(fault, "cannot read the master key %s", path) : 0;
 	if (fd >= 0)
 		close(fd);
+	if (err == -ENOENT)
+		return fail(fault, ENOENT, "%s; restore it from your copy", fault->text);
 	if (err)
 		return err;
 

@@ -27,7 +27,7 @@ static int enroll_next_tag(struct gateway *gateway, struct enroll *enroll)
 	if (!watch_wait(watch))
 		return fail(gateway->fault, ETIMEDOUT, "%s; nothing was enrolled",
 			    watch->link.reader_lost ? watch->link.fault.text :
-						      "no tag came to the reader");
+						      "no tag came before --timeout");
 
 	err = enrol_tag(gateway, &watch->link, enroll->label, &visit);
 	if (!err)

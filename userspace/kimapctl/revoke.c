@@ -32,6 +32,7 @@ const struct command revoke_command = {
 	.usage =
 	"usage: kimapctl revoke LABEL\n"
 	"\n"
-	"Refuse the tag for good. Its label is then free for a new tag.\n",
+	"Refuse the tag for good. This cannot be undone, and a tag takes only one first key,\n"
+	"so it cannot be enrolled again. Its label is free for a new tag.\n",
 	.run = run,
 };

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <unistd.h>
+
 #include "common/clock.h"
 #include "common/hex.h"
 #include "console.h"
@@ -59,6 +61,8 @@ static int work(struct gateway *gateway, void *arg)
 		return err;
 
 	catch_stop_signals();
+	if (isatty(STDERR_FILENO) && !scan->count && !scan->timeout_ms)
+		complain("waiting for tags; Ctrl-C ends");
 	gateway->hooks.trace = scan->trace ? trace : NULL;
 	watch->deadline = scan->timeout_ms ? clock_ms() + scan->timeout_ms : 0;
 

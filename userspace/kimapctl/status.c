@@ -26,7 +26,8 @@ static int work(struct gateway *gateway, void *arg)
 	struct kimap_server_info server;
 	int err;
 
-	err = gateway_sync(gateway) ?: store_list(gateway->store, count, tags, gateway->fault) ?:
+	err = gateway_sync(gateway) ?: gateway_check_key_file(gateway) ?:
+	      store_list(gateway->store, count, tags, gateway->fault) ?:
 	      gateway_kernel(gateway, kimap_server_get(gateway->kimap, gateway->server.id,
 						       &server));
 	if (err)
@@ -61,7 +62,8 @@ const struct command status_command = {
 	"usage: kimapctl status\n"
 	"\n"
 	"Load the site into the kernel if it is not there, and count its tags and how its\n"
-	"exchanges have ended since. \"pending\" counts the tags whose last CONFIRM was\n"
-	"lost, which is harmless. The exit status is 1 if a record is damaged.\n",
+	"exchanges have ended since. Each try is an exchange, so one stranger counts three\n"
+	"times. \"pending\" counts the tags whose last CONFIRM was lost, which is harmless.\n"
+	"The exit status is 1 if a record is damaged, or master.key is not the store's.\n",
 	.run = run,
 };
