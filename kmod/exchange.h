@@ -21,6 +21,7 @@ struct kimap_exchange {
 	bool claimed;		/* under the server's lock */
 	unsigned long deadline;
 	u64 stamp;		/* the table's clock when xs was drawn */
+	u64 touched;		/* the same when its HELLO found a record, or 0 */
 	enum kimap_step next;
 	enum kimap_result result;
 	u8 xs[KIMAP_WORD_MAX];

@@ -8,6 +8,17 @@
 #include "steps.h"
 #include "update.h"
 
+/*
+ * A HELLO that failed for want of memory is sent again. It made no offer, so
+ * the mark that it left on the record is no change.
+ */
+static bool is_stale(const struct kimap_exchange *exchange,
+		     const struct kimap_entry *entry)
+{
+	return entry->changed > exchange->stamp &&
+	       entry->changed != exchange->touched;
+}
+
 /* Rules 1 and 2. Leaves the tag's record in the exchange, promoted if due. */
 static enum kimap_result identify(struct kimap_server *server,
 				  struct kimap_exchange *exchange,
@@ -41,13 +52,14 @@ static enum kimap_result identify(struct kimap_server *server,
 		return KIMAP_RESULT_UNKNOWN;
 
 	exchange->identified = true;
-	if (entry->revoked || entry->changed > exchange->stamp) {
+	if (entry->revoked || is_stale(exchange, entry)) {
 		kimap_entry_describe(entry, record);
 		return entry->revoked ? KIMAP_RESULT_REVOKED : KIMAP_RESULT_STALE;
 	}
 
 	/* The tag's second HELLO is stale even while the first is being stored. */
 	kimap_table_touch(&server->table, entry);
+	exchange->touched = entry->changed;
 	return KIMAP_RESULT_PROCEED;
 }
 
@@ -113,6 +125,12 @@ static int locator_hello(struct kimap_server *server,
 	for (i = 0; i < count && !err; i++) {
 		err = answer_hello(server, batch[i], &queries[i].match);
 		cond_resched();
+	}
+
+	/* No step was taken, so an exchange that ends now has no verdict. */
+	for (i = 0; i < count && err; i++) {
+		batch[i]->result = KIMAP_RESULT_PROCEED;
+		batch[i]->identified = false;
 	}
 
 	kfree(queries);
