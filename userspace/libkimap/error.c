@@ -210,7 +210,7 @@ int kimap_nl_refused(struct kimap *kimap, int code, struct nlmsghdr *request,
 	if (nla_parse(attrs, ACK_MAX, ack, ack_len, ack_policy))
 		memset(attrs, 0, sizeof(attrs));
 
-	if (attrs[NLMSGERR_ATTR_MSG])
+	if (attrs[NLMSGERR_ATTR_MSG] && *nla_get_string(attrs[NLMSGERR_ATTR_MSG]))
 		kimap_nl_fail(kimap, code, "%s", nla_get_string(attrs[NLMSGERR_ATTR_MSG]));
 	else if (code == EPERM)
 		kimap_nl_forbidden(kimap);
