@@ -71,6 +71,8 @@ int kimap_nl_transact(struct kimap *kimap, struct nlmsghdr *request,
 /* request.c: a failure to add an attribute is reported by the call. */
 void kimap_nl_begin(struct kimap *kimap, uint8_t command);
 void kimap_nl_put(struct kimap *kimap, int type, const void *data, size_t len);
+void kimap_nl_put_secret(struct kimap *kimap, int type, const uint8_t *secret,
+			 size_t len);
 void kimap_nl_put_u32(struct kimap *kimap, int type, uint32_t value);
 void kimap_nl_put_u64(struct kimap *kimap, int type, uint64_t value);
 void kimap_nl_put_flag(struct kimap *kimap, int type, bool set);

@@ -30,8 +30,10 @@ static bool take_first_key(struct nlattr *nest, struct enrolment *batch,
 
 	if (kimap_nl_copy(key->key, attrs[KIMAP_A_RECORD_MASKED_KEY]) != key->key_len)
 		return false;
+
+	/* A byte at a time, to keep it out of the vector registers. */
 	for (size_t byte = 0; byte < key->key_len; byte++)
-		key->key[byte] ^= batch->masks[i][byte];
+		((volatile uint8_t *)key->key)[byte] ^= batch->masks[i][byte];
 	return true;
 }
 
@@ -59,9 +61,10 @@ static int enrol(struct kimap *kimap, uint32_t server, struct enrolment *batch)
 
 		kimap_nl_put_u64(kimap, KIMAP_A_RECORD_ID, key->id);
 		if (key->generate)
-			kimap_nl_put(kimap, KIMAP_A_RECORD_MASK, batch->masks[i], key->key_len);
+			kimap_nl_put_secret(kimap, KIMAP_A_RECORD_MASK, batch->masks[i],
+					    key->key_len);
 		else
-			kimap_nl_put(kimap, KIMAP_A_RECORD_KEY, key->key, key->key_len);
+			kimap_nl_put_secret(kimap, KIMAP_A_RECORD_KEY, key->key, key->key_len);
 		if (key->period)
 			kimap_nl_put_u64(kimap, KIMAP_A_RECORD_PERIOD, key->period);
 		kimap_nl_put_flag(kimap, KIMAP_A_RECORD_REVOKED, key->revoked);

@@ -25,6 +25,22 @@ void kimap_nl_put(struct kimap *kimap, int type, const void *data, size_t len)
 		kimap->overflow = true;
 }
 
+/* Not by memcpy(), which would leave it in a vector register. */
+void kimap_nl_put_secret(struct kimap *kimap, int type, const uint8_t *secret,
+			 size_t len)
+{
+	struct nlattr *attr = len > ATTR_LEN_MAX ? NULL :
+			      nla_reserve(kimap->request, type, len);
+	volatile uint8_t *to;
+
+	if (!attr) {
+		kimap->overflow = true;
+		return;
+	}
+	for (to = nla_data(attr); len; len--)
+		*to++ = *secret++;
+}
+
 void kimap_nl_put_u32(struct kimap *kimap, int type, uint32_t value)
 {
 	kimap_nl_put(kimap, type, &value, sizeof(value));

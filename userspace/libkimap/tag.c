@@ -27,7 +27,7 @@ int kimap_tag_new(struct kimap *kimap, uint32_t suite, const uint8_t *key,
 	kimap_nl_begin(kimap, KIMAP_CMD_TAG_NEW);
 	kimap_nl_put_u32(kimap, KIMAP_A_SUITE, suite);
 	if (key)
-		kimap_nl_put(kimap, KIMAP_A_KEY, key, key_len);
+		kimap_nl_put_secret(kimap, KIMAP_A_KEY, key, key_len);
 	kimap_nl_put_flag(kimap, KIMAP_A_FIXED_NONCES, fixed_nonces);
 	return kimap_nl_call(kimap, take_tag, info);
 }
@@ -87,7 +87,7 @@ int kimap_tag_send(struct kimap *kimap, uint32_t tag,
 
 	kimap_nl_begin(kimap, KIMAP_CMD_TAG_APDU);
 	kimap_nl_put_u32(kimap, KIMAP_A_TAG, tag);
-	kimap_nl_put(kimap, KIMAP_A_APDU, command, len);
+	kimap_nl_put_secret(kimap, KIMAP_A_APDU, command, len);
 	if (fixed_xt)
 		kimap_nl_put(kimap, KIMAP_A_NONCE, fixed_xt->bytes, fixed_xt->len);
 	return kimap_nl_call(kimap, take_answer, answer);
