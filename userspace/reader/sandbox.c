@@ -5,9 +5,10 @@
 #include <grp.h>
 #include <linux/capability.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/fsuid.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -21,6 +22,7 @@
 #define NOBODY 65534
 
 static pid_t parent;
+static const void *own_tray;	/* in a child */
 
 static void must(bool done)
 {
@@ -115,16 +117,25 @@ int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 {
 	sigset_t all, before;
 	int ends[2], err = 0;
+	void *tray;
 	pid_t pid;
 
-	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends))
-		return fail_errno(fault, "cannot start the reader's process");
+	tray = mmap(NULL, SANDBOX_REQUEST_MAX, PROT_READ | PROT_WRITE,
+		    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	if (tray == MAP_FAILED ||
+	    socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends)) {
+		err = fail_errno(fault, "cannot start the reader's process");
+		if (tray != MAP_FAILED)
+			munmap(tray, SANDBOX_REQUEST_MAX);
+		return err;
+	}
 
 	parent = getpid();
 	sigfillset(&all);
 	sigprocmask(SIG_SETMASK, &all, &before);
 	pid = fork();
 	if (!pid) {
+		own_tray = tray;
 		reset_signals();
 		keep_only(ends[1], device);
 		drop_privileges();
@@ -134,8 +145,11 @@ int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 	if (pid < 0) {
 		err = fail_errno(fault, "cannot start the reader's process");
 		close(ends[0]);
+		munmap(tray, SANDBOX_REQUEST_MAX);
 	} else {
-		*box = (struct sandbox){ pid, ends[0] };
+		/* Another reader's child has no business with it. */
+		madvise(tray, SANDBOX_REQUEST_MAX, MADV_DONTFORK);
+		*box = (struct sandbox){ pid, ends[0], tray };
 	}
 	sigprocmask(SIG_SETMASK, &before, NULL);
 	close(ends[1]);
@@ -157,17 +171,37 @@ static bool readable(int fd, int ms)
 	return false;
 }
 
-ssize_t sandbox_call(struct sandbox *box, const void *request, size_t len,
-		     void *reply, size_t size, int ms)
+bool sandbox_receive(void *request, size_t len)
+{
+	char bell;
+
+	if (TEMP_FAILURE_RETRY(recv(SANDBOX_CHANNEL, &bell, 1, 0)) != 1)
+		return false;
+	memcpy(request, own_tray, len);
+	return true;
+}
+
+static ssize_t ring(struct sandbox *box, void *reply, size_t size, int ms)
 {
 	ssize_t got;
 
-	if (send(box->channel, request, len, MSG_DONTWAIT | MSG_NOSIGNAL) < 0)
+	if (send(box->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL) < 0)
 		return -EPIPE;
 	if (!readable(box->channel, ms))
 		return -ETIME;
 	got = recv(box->channel, reply, size, MSG_DONTWAIT | MSG_TRUNC);
 	return got > 0 ? got : -EPIPE;
+}
+
+ssize_t sandbox_call(struct sandbox *box, const void *request, size_t len,
+		     void *reply, size_t size, int ms)
+{
+	ssize_t got;
+
+	memcpy(box->tray, request, len);
+	got = ring(box, reply, size, ms);
+	explicit_bzero(box->tray, len);
+	return got;
 }
 
 int sandbox_stop(struct sandbox *box, int ms)
@@ -184,6 +218,7 @@ int sandbox_stop(struct sandbox *box, int ms)
 	kill(box->pid, SIGKILL);
 	TEMP_FAILURE_RETRY(waitpid(box->pid, &status, 0));
 	close(box->channel);
+	munmap(box->tray, SANDBOX_REQUEST_MAX);
 	box->pid = 0;
 	return status;
 }

@@ -3,6 +3,7 @@
 #ifndef _KIMAP_READER_SANDBOX_H
 #define _KIMAP_READER_SANDBOX_H
 
+#include <stdbool.h>
 #include <sys/types.h>
 
 #include "common/fault.h"
@@ -15,9 +16,12 @@
 /* The exit status of a child that could not be confined. */
 #define SANDBOX_UNCONFINED	125
 
+#define SANDBOX_REQUEST_MAX	4096
+
 struct sandbox {
 	pid_t pid;	/* 0 when there is no child */
 	int channel;	/* keeps the bounds of messages */
+	void *tray;	/* shared memory for requests, which sockets do not wipe */
 };
 
 /*
@@ -29,6 +33,9 @@ int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 
 /* For the job, once it has opened its device: gives up the right to. */
 void sandbox_seal(void);
+
+/* For the job: waits for a request. Returns false once the channel is closed. */
+bool sandbox_receive(void *request, size_t len);
 
 /*
  * Sends a request and returns the whole length of the reply, of which @size

@@ -23,6 +23,8 @@
 #define LATE_REPLY_MS	300
 #define FIELD_MS	10
 
+_Static_assert(sizeof(struct worker_request) <= SANDBOX_REQUEST_MAX, "a request must fit");
+
 struct worker {
 	nfc_device *device;
 	nfc_target target;
@@ -259,8 +261,7 @@ void worker_run(const char *connstring)
 	struct worker_request request;
 	struct worker worker = {};
 
-	while (TEMP_FAILURE_RETRY(recv(SANDBOX_CHANNEL, &request,
-				       sizeof(request), 0)) == sizeof(request)) {
+	while (sandbox_receive(&request, sizeof(request))) {
 		struct worker_reply reply = {};
 
 		if (request.call == WORKER_OPEN)
