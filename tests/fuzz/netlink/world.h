@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Contexts, and requests that would take them a step further if left unspoilt. */
+#ifndef _KIMAP_FUZZ_WORLD_H
+#define _KIMAP_FUZZ_WORLD_H
+
+#include "spoil.h"
+
+void world_create(void);
+void world_step(void);
+
+/* Sends the request, and holds the answer to the invariants. True if accepted. */
+bool judge_request(void);
+
+/* Prints the counts, and returns whether every state was reached. */
+bool judge_report(void);
+
+#endif /* _KIMAP_FUZZ_WORLD_H */
