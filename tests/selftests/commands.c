@@ -6,13 +6,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "commands.h"
 
+#define BURST 64
+
 struct client *nl;
 const struct suite *suite;
+void (*on_refusal)(void);
 
 static struct bytes secrets[64];
 static size_t secret_count;
@@ -89,11 +93,34 @@ void check_secrets(const struct client *client)
 
 struct attr succeed(void)
 {
-	if (transact(nl))
+	if (transact(nl) && on_refusal)
+		on_refusal();
+	if (nl->error)
 		errx(1, "command %u failed: %s: %s", nl->request.data[NLMSG_HDRLEN],
 		     strerror(nl->error), nl->text);
 	check_secrets(nl);
 	return nl->messages ? reply(nl, 0) : (struct attr){ NULL, 0 };
+}
+
+bool repeat(size_t times)
+{
+	const size_t len = nl->request.len;
+	struct bytes message = bytes_of(nl->request.data, len);
+	struct iovec copies[BURST];
+	struct mmsghdr replies[BURST] = { 0 };
+	struct msghdr batch = { .msg_iov = copies };
+
+	((struct nlmsghdr *)message.data)->nlmsg_flags &= ~NLM_F_ACK;
+	for (size_t i = 0; i < BURST; i++)
+		copies[i] = (struct iovec){ message.data, len };
+
+	for (; times; times -= batch.msg_iovlen) {
+		batch.msg_iovlen = times < BURST ? times : BURST;
+		if (sendmsg(nl->fd, &batch, 0) < 0 ||
+		    recvmmsg(nl->fd, replies, batch.msg_iovlen, 0, NULL) < 0)
+			return false;
+	}
+	return true;
 }
 
 /* Adds the answer to an FNV-1a hash, without the headers' sequence numbers. */
@@ -113,8 +140,7 @@ static __u64 hash_dump(__u64 hash)
 	return hash;
 }
 
-/* Sums up all that can be seen, and leaves the request under way alone. */
-static __u64 hash_state(void)
+__u64 hash_state(void)
 {
 	__u32 servers[KIMAP_SERVERS_MAX];
 	struct client *const asker = nl;

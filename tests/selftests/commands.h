@@ -39,6 +39,15 @@ void command(__u8 cmd, __u32 context);
 /* Sends the request, which must succeed. Returns its first reply, if any. */
 struct attr succeed(void);
 
+/* If set, succeed() calls this before it ends the process. It may jump away. */
+extern void (*on_refusal)(void);
+
+/* Repeats the last request. One by one, that takes an emulator a minute. */
+bool repeat(size_t times);
+
+/* Sums up all that can be seen, and leaves the request under way alone. */
+__u64 hash_state(void);
+
 /*
  * Sends the request. True if it is refused with @error, points at @attr, has
  * @text in its reason and leaves every dump as it was. @text is NULL where the

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The limits that are cheap to reach: all but kimap128's records. */
 
-#include <sys/socket.h>
-
 #include "fixtures.h"
 
 TEST_F(kimap128, servers_in_a_namespace)
@@ -23,28 +21,6 @@ TEST_F(kimap128, servers_in_a_namespace)
 	server_new("extra");
 	isolate();
 	server_new("elsewhere");
-}
-
-/* Repeats the last request. One by one, that takes an emulator a minute. */
-static bool repeat(size_t times)
-{
-	const size_t len = nl->request.len;
-	struct bytes message = bytes_of(nl->request.data, len);
-	struct iovec copies[64];
-	struct mmsghdr replies[ARRAY_SIZE(copies)] = { 0 };
-	struct msghdr batch = { .msg_iov = copies };
-
-	((struct nlmsghdr *)message.data)->nlmsg_flags &= ~NLM_F_ACK;
-	for (size_t i = 0; i < ARRAY_SIZE(copies); i++)
-		copies[i] = (struct iovec){ message.data, len };
-
-	for (; times; times -= batch.msg_iovlen) {
-		batch.msg_iovlen = times < ARRAY_SIZE(copies) ? times : ARRAY_SIZE(copies);
-		if (sendmsg(nl->fd, &batch, 0) < 0 ||
-		    recvmmsg(nl->fd, replies, batch.msg_iovlen, 0, NULL) < 0)
-			return false;
-	}
-	return true;
 }
 
 TEST_F(kimap128, tags_in_a_namespace)
