@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "leaky.h"
+
+bool leaky_equal(const u8 *a, const u8 *b, size_t len)
+{
+	while (len--)
+		if (*a++ != *b++)
+			return false;
+	return true;
+}
+
+u8 leaky_sbox(u8 nibble)
+{
+	static const u8 table[] = { 12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2 };
+
+	return table[nibble & 15];
+}
+
+void leaky_search(const struct kimap_group *group, const struct kimap_group *ahead,
+		  const struct kimap_query *query, struct kimap_lanes *hits,
+		  struct kimap_scratch *scratch)
+{
+	*hits = group->bit[group->bit[0].word[0] % 128];
+}
