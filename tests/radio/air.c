@@ -185,6 +185,11 @@ int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 	if (message.len)
 		message.len = tag_command(message.tag, message.bytes, message.len, answer);
 
+	if (world.jamming && message.kind == OFFER && command[P2]) {
+		reader->tag = NULL;
+		message.len = 0;
+	}
+
 	memcpy(message.bytes, answer, message.len);
 	cross(reader, &message, TO_GATEWAY);
 

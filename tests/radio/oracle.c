@@ -57,13 +57,13 @@ void oracle_offered(struct reader *reader)
 		violation("a tag was offered a second key while its first was not stored");
 }
 
-/* Returns 0 for the newest, and SIZE_MAX for one that is not there. */
+/* Returns 0 for the newest, and EXCHANGES_MAX for one that is not there. */
 static size_t unconfirmed_age(const u8 *xs)
 {
 	for (size_t age = 0; age < unconfirmed_count; age++)
 		if (same_word(unconfirmed[unconfirmed_count - 1 - age], xs))
 			return age;
-	return SIZE_MAX;
+	return EXCHANGES_MAX;
 }
 
 static void forget(const u8 *xs)
@@ -71,7 +71,7 @@ static void forget(const u8 *xs)
 	const size_t age = unconfirmed_age(xs);
 	size_t at;
 
-	if (age == SIZE_MAX)
+	if (age == EXCHANGES_MAX)
 		return;
 	at = --unconfirmed_count - age;
 	memmove(unconfirmed[at], unconfirmed[at + 1], age * sizeof(*unconfirmed));
@@ -155,6 +155,8 @@ void oracle_verdict(struct reader *reader, const struct tag *met,
 
 static enum visit_result paper_result(const struct tag *tag)
 {
+	size_t place;
+
 	if (tag->period == tag->known)
 		return VISIT_AUTHENTICATED;
 
@@ -164,7 +166,10 @@ static enum visit_result paper_result(const struct tag *tag)
 	}
 
 	/* The tag's own first try will take one of the places. */
-	if (unconfirmed_age(tag->last->xs) >= REMEMBERED - 1) {
+	place = unconfirmed_age(tag->last->xs) + 2;
+	tally[AUDIT_LAST_KEPT] += place == REMEMBERED;
+	tally[AUDIT_FIRST_GONE] += place == REMEMBERED + 1;
+	if (place > REMEMBERED) {
 		tally[AUDIT_PUSHED_OUT]++;
 		return VISIT_UNKNOWN;
 	}

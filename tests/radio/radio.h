@@ -23,6 +23,7 @@ enum event {
 	STALE, REJECTED, EXPIRED, RIVAL_REVOKED,
 	/* the paper's suites only */
 	AUDIT_RECOVERED, AUDIT_PUSHED_OUT, AUDIT_LOST_TWICE,
+	AUDIT_LAST_KEPT, AUDIT_FIRST_GONE,
 	EVENTS
 };
 
@@ -73,6 +74,7 @@ struct world {
 	unsigned int crowd;		/* this many of the newest get most visits */
 	struct tag stranger, clone;
 	struct tag *wanted;		/* if set, the only tag that comes */
+	bool jamming;			/* it leaves just before its CONFIRM */
 };
 
 extern struct world world;

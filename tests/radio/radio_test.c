@@ -98,7 +98,7 @@ static void intervene(void)
 {
 	struct gateway *gateway = &clerks[below(NAMESPACES)].gateway;
 	const unsigned int hostility = world.hostility;
-	const bool room = world.count + 2 <= TAGS_MAX;
+	const bool room = world.count + 2 < TAGS_MAX;
 
 	world.hostility = 0;
 	switch (below(10)) {
@@ -174,6 +174,29 @@ static void storm(const struct plan *plan)
 	world.hostility = 0;
 }
 
+static void lose_confirm(struct tag *tag)
+{
+	struct visit visit;
+
+	world.wanted = tag;
+	world.jamming = true;
+	loop_serve(&clerks[0], false, &visit);
+	clerks[0].watch.reported = true;
+	world.jamming = false;
+}
+
+/* A storm seldom lands on the very edge of what the paper's server remembers. */
+static void audit_the_edge(unsigned int strangers)
+{
+	struct tag *tag = &world.tags[world.count];
+
+	import_tags(&clerks[0].gateway, 1);
+	lose_confirm(tag);
+	while (strangers--)
+		lose_confirm(&world.stranger);
+	oracle_audit(&clerks[0], tag);
+}
+
 static void run_round(const struct plan *plan, uint64_t seed)
 {
 	u8 key[KIMAP_KEY_MAX];
@@ -196,6 +219,8 @@ static void run_round(const struct plan *plan, uint64_t seed)
 	for (unsigned int i = world.count; i--; )
 		oracle_audit(&clerks[0], &world.tags[i]);
 	oracle_audit(&clerks[0], &world.clone);
+	if (world.suite->broadcast && seed % 4 == 0)
+		audit_the_edge(KIMAP_UNCONFIRMED_MAX - 1 - seed / 4 % 2);
 	remove_site();
 }
 

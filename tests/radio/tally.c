@@ -43,6 +43,8 @@ static const char *const names[EVENTS] = {
 	[AUDIT_RECOVERED] = "audits: one lost CONFIRM, recovered",
 	[AUDIT_PUSHED_OUT] = "audits: one lost CONFIRM, pushed out",
 	[AUDIT_LOST_TWICE] = "audits: two lost CONFIRMs, locked out",
+	[AUDIT_LAST_KEPT] = "audits: recovered from the last place",
+	[AUDIT_FIRST_GONE] = "audits: pushed out by one place",
 };
 
 void chance_seed(uint64_t seed)
