@@ -8,6 +8,8 @@
 
 #include "private.h"
 
+#define ERRNO_MAX 4095
+
 struct transaction {
 	struct nlmsghdr *request;
 	int (*take)(struct kimap *kimap, struct nlmsghdr *message, void *arg);
@@ -78,7 +80,7 @@ static int verdict(struct kimap *kimap, struct nlmsghdr *request,
 			      sizeof(struct nlmsgerr) : sizeof(int);
 	const int *code = nlmsg_data(message);
 
-	if (nlmsg_datalen(message) < fixed_len)
+	if (nlmsg_datalen(message) < fixed_len || *code < -ERRNO_MAX)
 		return kimap_nl_malformed(kimap);
 	if (*code >= 0)
 		return 0;

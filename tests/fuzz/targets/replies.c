@@ -24,6 +24,7 @@ const struct input seeds[] = {
 	CALL("\7"), CALL("\10"), CALL("\11"), CALL("\12"), CALL("\13"), CALL("\x84"),
 	SEED("\3\0\3\x15\1\4\x20\0\0\0\1\1"),
 	SEED("\13\0\4"),
+	SEED("\2\1\0\0\0\0\0\4\0\0\0\x80"),	/* the error code INT_MIN */
 	{ }
 };
 
