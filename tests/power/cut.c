@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: cut freeze DISK [SUITE]
+ * usage: cut freeze DISK SUITE
  *        cut check DISK
  *
  * The guest's half of cut_test.py. DISK is a row of empty filesystems. "freeze"
  * stops a gateway at a different step on each, so that one cut strikes them all
  * and no site's sync can save another's data. The tags are kept in the first.
- *
- * Without SUITE it takes kimap128, and leaves out the netlink messages and the
- * unsynced writes, which change neither a tag nor the disk.
  */
 
 #include <fcntl.h>
@@ -76,12 +73,12 @@ static void stop_writeback(void)
 static void freeze(const struct kimap_suite_info *suite)
 {
 	stop_writeback();
-	trials_begin(suite ? suite->id : KIMAP_SUITE_KIMAP128);
+	trials_begin(suite->id);
 
 	/* First, so that all the others' syncs have their chance to save it. */
 	freeze_job(JOB_READ, STEP_AIR, true);
 	for (enum job job = 0; job < JOBS; job++)
-		freeze_job(job, suite ? STEP_ANY : STEP_SYNC | STEP_AIR, false);
+		freeze_job(job, STEP_ANY, false);
 
 	require(write(disk, &kept, sizeof(kept)) == sizeof(kept) && !fsync(disk), "keep the tags");
 	puts("frozen");
@@ -108,15 +105,17 @@ static void check(void)
 
 int main(int argc, char **argv)
 {
+	const struct kimap_suite_info *suite = argc == 4 ? kimap_suite_by_name(argv[3]) : NULL;
+
 	setlinebuf(stdout);
 	errno = EINVAL;
-	require(argc > 2 && (argc == 3 || kimap_suite_by_name(argv[3])), "use these arguments");
+	require(argc > 2 && !strcmp(argv[1], suite ? "freeze" : "check"), "use these arguments");
 	require(!system("modprobe loop"), "load the loop driver");
 	disk = open(argv[2], O_RDWR);
 	require(disk >= 0, "open the disk");
 
-	if (!strcmp(argv[1], "freeze"))
-		freeze(argc > 3 ? kimap_suite_by_name(argv[3]) : NULL);
+	if (suite)
+		freeze(suite);
 	else
 		check();
 	return EXIT_SUCCESS;

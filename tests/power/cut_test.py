@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Kill QEMU while gateways stand at each step, boot again and read the tags.
 
-cut.c is the guest's half. With --full, every suite gets a cut of its own.
+cut.c is the guest's half. With --full, the paper's suites get a cut each too.
 """
 
 import collections
@@ -57,7 +57,7 @@ def listener(path):
 def freeze_and_cut(disk, monitor, suite):
     with subprocess.Popen(
             guest(disk, "--monitor", monitor, CUT, "freeze", "/dev/vda",
-                  *suite),
+                  suite),
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT, text=True) as machine:
         output = ""
@@ -71,7 +71,7 @@ def freeze_and_cut(disk, monitor, suite):
 
 
 class Cut(unittest.TestCase):
-    suite = []
+    suite = "kimap128"
 
     @classmethod
     def setUpClass(cls):
@@ -108,9 +108,17 @@ class Cut(unittest.TestCase):
         self.assertGreater(self.verdicts["the control: bad"], 0)
 
 
+class Paper64(Cut):
+    suite = "paper64"
+
+
+class Paper128(Cut):
+    suite = "paper128"
+
+
 if __name__ == "__main__":
     if sys.argv[1:] == ["--full"]:
-        sys.argv[1:] = "kimap128", "paper64", "paper128"
-        globals().update({name: type(name, (Cut,), {"suite": [name]})
-                          for name in sys.argv[1:]})
+        del sys.argv[1:]
+    elif not sys.argv[1:]:
+        sys.argv.append("Cut")
     tap.main()
