@@ -17,6 +17,9 @@ import tap
 
 PATHS = "avx2", "avx512"
 VECTOR = re.compile(r"%[xyz]mm\d+")
+PARK = re.compile(r"vmov[dq] +%[re]\w+,%xmm\d+")
+CLEAR = re.compile(r"vp?xor\w* +(%[xyz]mm\d+),\1,%[xyz]mm\d+")
+TAKE_BACK = re.compile(r"vmov[dq] +%xmm(\d+),%[re]\w+")
 # None of these sets a flag, or takes an address or a mask from its data.
 HARMLESS = re.compile(
     r"v(mov(dq[au]\d*|[au]p[sd]|[dq]|ddup)|p?(and|andn|or|xor)(p[sd]|[dq])?"
@@ -24,31 +27,72 @@ HARMLESS = re.compile(
 
 
 def instructions(file, path):
+    """Return the function's instructions by their addresses, in order."""
     listing = subprocess.check_output(
-        ["objdump", "--no-show-raw-insn", "--no-addresses",
-         f"--disassemble=kimap_search_{path}", file], text=True)
-    return [line.split("#")[0].strip() for line in listing.splitlines()
-            if line.startswith("\t")]
+        ["objdump", "--no-show-raw-insn", f"--disassemble=kimap_search_{path}",
+         file], text=True)
+    return dict(re.findall(r"^ *(\w+):\t(.*?) *(?:#.*)?$", listing, re.M))
 
 
-def escapes(instruction):
+def successors(code):
+    addresses = list(code)
+    for address, following in zip(addresses, addresses[1:] + [None]):
+        name, *operands = code[address].split()
+        after = [] if name in ("jmp", "ret") else [following]
+        after += operands[:1] if name.startswith("j") else []
+        yield address, [address for address in after if address in code]
+
+
+def parked(code):
+    """For each instruction, find the vector registers that hold no vector.
+
+    gcc parks general registers and zeros in them. Those are harmless to take
+    back, if nothing else has written to the register on any way there.
+    """
+    graph = dict(successors(code))
+    waiting = [next(iter(code))]
+    before = {waiting[0]: frozenset()}
+    while waiting:
+        address = waiting.pop()
+        after = before[address]
+        if written := re.search(r",%[xyz]mm(\d+)({.*)?$", code[address]):
+            after -= {written[1]}
+            if PARK.fullmatch(code[address]) or CLEAR.fullmatch(code[address]):
+                after |= {written[1]}
+        for following in graph[address]:
+            common = before.get(following, after) & after
+            if before.get(following) != common:
+                before[following] = common
+                waiting.append(following)
+    return before
+
+
+def is_harmless(instruction, parked):
     if not VECTOR.search(instruction):
-        return False
+        return True
+    if taken := TAKE_BACK.fullmatch(instruction):
+        return taken[1] in parked
     name, operands = instruction.split(None, 1)
-    to_memory = operands.endswith(")")
     to_vector = VECTOR.fullmatch(operands.split(",")[-1])
-    return not (HARMLESS.fullmatch(name) and (to_memory or to_vector))
+    return HARMLESS.fullmatch(name) and (to_vector or operands.endswith(")"))
+
+
+def escapes(code):
+    before = parked(code)
+    return [instruction for address, instruction in code.items()
+            if not is_harmless(instruction, before.get(address, ()))]
 
 
 class Listing(unittest.TestCase):
     def check(self, file, path):
         with self.subTest(file=file, path=path):
             code = instructions(file, path)
-            # With no call, these are all the instructions that see a key.
-            self.assertGreater(len(list(filter(VECTOR.search, code))), 500)
-            self.assertLessEqual(sum("call" in line for line in code[1:]),
-                                 file.endswith(".ko"), "a stack check at most")
-            self.assertEqual(list(filter(escapes, code)), [])
+            text = "\n".join(list(code.values())[1:])
+            # With no call, these are all the instructions that see a key. In
+            # the module, one is for tracing and one may be a stack check.
+            self.assertGreater(len(VECTOR.findall(text)), 500)
+            self.assertLessEqual(text.count("call"), file.endswith(".ko"))
+            self.assertEqual(escapes(code), [])
 
     def test_the_four_builds(self):
         for build in "gcc-O2", "gcc-Os", "clang-O2", "clang-Os":
@@ -70,7 +114,13 @@ class Listing(unittest.TestCase):
                             "vptestmq %zmm0,%zmm0,%k0",
                             "vpcmpeqq %zmm0,%zmm1,%k1",
                             "vpgatherqq (%rdi,%zmm0,8),%zmm1{%k1}"):
-            self.assertTrue(escapes(instruction), instruction)
+            self.assertEqual(escapes({"0": instruction}), [instruction])
+
+    def test_control_a_loop_that_overwrites_a_parked_register_is_caught(self):
+        code = {"0": "vmovq %rax,%xmm1", "1": "vmovq %xmm1,%rax",
+                "2": "vpxorq (%rdi),%zmm0,%zmm1", "3": "ret"}
+        self.assertEqual(escapes(code), [])
+        self.assertEqual(escapes({**code, "3": "jne 1 <loop>"}), [code["1"]])
 
 
 if __name__ == "__main__":
