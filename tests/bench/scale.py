@@ -34,7 +34,7 @@ def host():
                         print(f"item {i:07},{os.urandom(16).hex()}", file=file)
         return subprocess.run(
             [ROOT / "tests/vm/run", "--no-tools", "--memory", "3072",
-             "--timeout", "3600", "--boot", "slub_debug=-",
+             "--timeout", "3600", "--append", "slub_debug=-",
              "--usb-serial", sim.port, __file__, sim.folder]).returncode
 
 
