@@ -3,4 +3,4 @@
 
 #include "crowd.h"
 
-const unsigned int effort = 1;
+const unsigned int effort = 2;
