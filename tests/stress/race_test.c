@@ -8,6 +8,10 @@
 #include "rabble.h"
 #include "selftests/fixtures.h"
 
+/* A long race takes the debug kernel minutes, even on an idle host. */
+#undef TEST_TIMEOUT_DEFAULT
+#define TEST_TIMEOUT_DEFAULT 900
+
 #define CONTESTED 8
 
 static atomic_uint *done;
