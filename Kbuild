@@ -22,6 +22,11 @@ kimap-$(CONFIG_X86_64) += kmod/core/vector/avx2.o kmod/core/vector/avx512.o
 CFLAGS_kmod/core/vector/avx2.o += -mavx2
 CFLAGS_kmod/core/vector/avx512.o += -mavx512f
 
+# KASAN's calls would spill every vector register, making frames of 5 KiB. The
+# unit tests run these files under ASan. Kernels differ in how they name an object.
+$(foreach object,avx2.o avx512.o neon.o,$(eval KASAN_SANITIZE_$(object) := n) \
+	$(eval KASAN_SANITIZE_kmod/core/vector/$(object) := n))
+
 ifdef CONFIG_ARM64
 kimap-$(CONFIG_KERNEL_MODE_NEON) += kmod/core/vector/neon.o
 CFLAGS_REMOVE_kmod/core/vector/neon.o += -mgeneral-regs-only

@@ -121,10 +121,10 @@ static __always_inline void last_round(vec *hits, const vec *in, vec *k, u64 wan
 	for (unsigned int q = 0; q < 4; q++) {
 		vec next[4][4], differ = { 0 };
 
-		want = fence(want);
 		first_round(next, in, k, q);
 #pragma GCC unroll 16
 		for (unsigned int n = 0; n < 4; n++) {
+			want = fence(want);
 			add_second_key(next[n], k, 4 * n + q);
 #pragma GCC unroll 16
 			for (unsigned int i = 0; i < 4; i++)
@@ -141,7 +141,7 @@ static __always_inline const struct kimap_lanes *fetch(const struct kimap_lanes 
 {
 #pragma GCC unroll 16
 	for (unsigned int i = 0; i < 8 / COLUMNS; i++)
-		__builtin_prefetch(line++, 0, 2);
+		__builtin_prefetch(line++);
 	return line;
 }
 

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/random.h>
 #include <time.h>
 
 #include "core/hash.h"
@@ -41,8 +42,11 @@ double now_ns(void)
 
 void fill_random(void *bytes, size_t len)
 {
-	for (u32 *word = bytes; len >= sizeof(*word); len -= sizeof(*word))
-		*word++ = mrand48();
+	for (ssize_t got; len; bytes += got, len -= got) {
+		got = getrandom(bytes, len, 0);
+		if (got < 0)
+			err(1, "getrandom");
+	}
 }
 
 void rig_init(struct rig *rig, u32 keys)

@@ -5,7 +5,7 @@
 
 #include "rig.h"
 
-#define ROUNDS 40
+#define ROUNDS 150
 
 int main(void)
 {
