@@ -61,10 +61,31 @@ static void report_methods(const struct rig *rig)
 	free(keys);
 }
 
+static int by_value(const void *a, const void *b)
+{
+	const double *x = a, *y = b;
+
+	return (*x > *y) - (*x < *y);
+}
+
+/*
+ * The median of many pairs. Best times would set one core at its quietest against
+ * two, which a shared host leaves quiet together far less often.
+ */
+static double two_core_gain(const struct rig *rig)
+{
+	double gains[101];
+
+	for (size_t i = 0; i < ARRAY_SIZE(gains); i++)
+		gains[i] = rig_search(rig, &paths[0], 1, 1) / rig_search(rig, &paths[0], 1, 2);
+	qsort(gains, ARRAY_SIZE(gains), sizeof(*gains), by_value);
+	return gains[ARRAY_SIZE(gains) / 2];
+}
+
 static void report_sizes(void)
 {
 	static const u32 sizes[] = { 1000, 10000, 100000, 1000000, 10000000 };
-	double one[ARRAY_SIZE(sizes)][PATHS_MAX] = { }, two[ARRAY_SIZE(sizes)] = { };
+	double one[ARRAY_SIZE(sizes)][PATHS_MAX] = { };
 	FILE *data = fopen("sizes.dat", "w");
 	struct rig rigs[ARRAY_SIZE(sizes)];
 
@@ -73,23 +94,19 @@ static void report_sizes(void)
 	for (size_t s = 0; s < ARRAY_SIZE(sizes); s++)
 		rig_init(&rigs[s], sizes[s]);
 
-	for (int round = 0; round < ROUNDS; round++) {
-		for (size_t s = 0; s < ARRAY_SIZE(sizes); s++) {
+	for (int round = 0; round < ROUNDS; round++)
+		for (size_t s = 0; s < ARRAY_SIZE(sizes); s++)
 			for (size_t i = 0; i < path_count; i++)
 				keep_best(&one[s][i], rig_search(&rigs[s], &paths[i], 1, 1));
-			keep_best(&two[s], rig_search(&rigs[s], &paths[0], 1, 2));
-		}
-	}
 
-	printf("\n%-24s %10s %10s %10s %10s\n", paths[0].name, "ms", "to a tenth", "two cores",
-	       "speed-up");
+	printf("\n%-24s %10s %10s %10s\n", paths[0].name, "ms", "to a tenth", "two cores");
 	fputs("keys", data);
 	for (size_t i = 0; i < path_count; i++)
 		fprintf(data, " %s", paths[i].name);
 
 	for (size_t s = 0; s < ARRAY_SIZE(sizes); s++) {
-		printf("%-8u keys %21.3f %10.1f %10.3f %10.2f\n", sizes[s], one[s][0] / 1e6,
-		       s ? one[s][0] / one[s - 1][0] : 0, two[s] / 1e6, one[s][0] / two[s]);
+		printf("%-8u keys %21.3f %10.1f %10.2f\n", sizes[s], one[s][0] / 1e6,
+		       s ? one[s][0] / one[s - 1][0] : 0, two_core_gain(&rigs[s]));
 		fprintf(data, "\n%u", sizes[s]);
 		for (size_t i = 0; i < path_count; i++)
 			fprintf(data, " %.4f", one[s][i] / 1e6);

@@ -2,8 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0
 """An import is all or nothing. The forms of a file are tested natively."""
 
+import os
+import select
+import subprocess
+
 import tap
 from gateway import GatewayCase
+from sim import PATIENCE
 
 
 class Import(GatewayCase):
@@ -48,6 +53,23 @@ class Import(GatewayCase):
         self.run_ctl("import", path, "--encoding", "windows-1252")
         self.assertRead("a", 2, label="Café")
         self.refused("cannot open .*No such file", "import", f"{path}x")
+
+    def test_progress_shows_on_a_terminal(self):
+        screen, terminal = os.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        with subprocess.Popen(self.argv("import", "-"), stdin=subprocess.PIPE,
+                              stdout=subprocess.DEVNULL, stderr=terminal,
+                              text=True) as job:
+            for batch in range(PATIENCE):
+                for i in range(256):
+                    print(f"{batch}.{i},{self.new_key()}", file=job.stdin)
+                job.stdin.flush()
+                if select.select([screen], [], [], 1)[0]:
+                    break
+        self.assertEqual(job.returncode, 0)
+        self.assertTrue(select.select([screen], [], [], 0)[0])
+        self.assertRegex(os.read(screen, 4096), rb"\rimporting: \d+ records")
 
     def test_a_dry_run(self):
         before = self.dump()
