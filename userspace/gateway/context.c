@@ -25,6 +25,7 @@ static void make_name(const struct gateway *gateway, char name[KIMAP_NAME_MAX + 
 
 struct orphans {
 	const char *folder;
+	char own[KIMAP_NAME_MAX + 1];
 	uint32_t ids[KIMAP_SERVERS_MAX];
 	size_t count;
 };
@@ -34,6 +35,7 @@ static int note_orphan(const struct kimap_server_info *info, void *arg)
 	struct orphans *orphans = arg;
 
 	if (strncmp(info->name, NAME_PREFIX, strlen(NAME_PREFIX)) ||
+	    !strcmp(info->name, orphans->own) ||
 	    *info->note != '/' || info->exchanges || orphans->count == KIMAP_SERVERS_MAX)
 		return 0;
 
@@ -48,6 +50,7 @@ static void delete_orphans(struct gateway *gateway)
 {
 	struct orphans orphans = { .folder = gateway->site.folder };
 
+	make_name(gateway, orphans.own);
 	kimap_server_dump(gateway->kimap, note_orphan, &orphans);
 	while (orphans.count)
 		kimap_server_del(gateway->kimap, orphans.ids[--orphans.count]);
