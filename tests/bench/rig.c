@@ -3,7 +3,7 @@
 
 #include <err.h>
 #include <pthread.h>
-#include <sched.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,9 +28,10 @@ struct sweep {
 struct share {
 	_Alignas(4096) struct kimap_scratch scratch;
 	struct sweep *sweep;
-	pthread_t thread;
 	struct kimap_query queries[KIMAP_BATCH_MAX];
 };
+
+static sem_t wake, done;
 
 double now_ns(void)
 {
@@ -92,9 +93,8 @@ static void search_group(struct share *share, u32 number)
 	}
 }
 
-static void *work(void *arg)
+static void work(struct share *share)
 {
-	struct share *share = arg;
 	struct sweep *sweep = share->sweep;
 	const u32 length = (KIMAP_STRETCH_GROUPS + sweep->count - 1) / sweep->count;
 	const u32 groups = sweep->rig->groups;
@@ -102,23 +102,27 @@ static void *work(void *arg)
 	for (u32 first; (first = atomic_fetch_add(&sweep->next, length)) < groups;)
 		for (u32 number = first; number < first + length && number < groups; number++)
 			search_group(share, number);
-	return NULL;
 }
 
-/* A new thread may start on its parent's CPU. A woken kernel worker takes an idle one. */
-static void start_elsewhere(struct share *share)
+/* Like a kernel worker, it is there already and has only to be woken. */
+static void *help(void *share)
 {
-	pthread_attr_t attributes;
-	cpu_set_t others;
+	while (!sem_wait(&wake)) {
+		work(share);
+		sem_post(&done);
+	}
+	err(1, "sem_wait");
+}
 
-	sched_getaffinity(0, sizeof(others), &others);
-	if (CPU_COUNT(&others) > 1)
-		CPU_CLR(sched_getcpu(), &others);
-	if (pthread_attr_init(&attributes) ||
-	    pthread_attr_setaffinity_np(&attributes, sizeof(others), &others) ||
-	    pthread_create(&share->thread, &attributes, work, share))
+static void need_helper(struct share *share)
+{
+	static bool started;
+	pthread_t thread;
+
+	if (!started && (sem_init(&wake, 0, 0) || sem_init(&done, 0, 0) ||
+			 pthread_create(&thread, NULL, help, share)))
 		errx(1, "cannot start a thread");
-	pthread_attr_destroy(&attributes);
+	started = true;
 }
 
 /* Makes the query of a tag whose key is in a random slot, and returns that. */
@@ -148,13 +152,15 @@ double rig_search(const struct rig *rig, const struct search_path *path,
 	}
 	shares[0].sweep = &sweep;
 	shares[1].sweep = &sweep;
+	if (threads > 1)
+		need_helper(&shares[1]);
 
 	time = now_ns();
 	if (threads > 1)
-		start_elsewhere(&shares[1]);
+		sem_post(&wake);
 	work(&shares[0]);
 	if (threads > 1)
-		pthread_join(shares[1].thread, NULL);
+		sem_wait(&done);
 	time = now_ns() - time;
 
 	for (unsigned int i = 0; i < queries; i++) {
