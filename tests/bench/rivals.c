@@ -61,7 +61,7 @@ static u32 present_find(const struct plain_key *keys, u32 count, const u8 *block
 	return found;
 }
 
-static EVP_CIPHER_CTX *aes;
+static struct evp_cipher_ctx_st *aes;
 
 static void aes_encrypt(const u8 key[16], const u8 block[16], u8 want[16])
 {
