@@ -52,7 +52,12 @@ class Site(GatewayCase):
 
     def test_errors_name_the_cure(self):
         self.refused("kimapctl init", "list", state=self.folder / "none")
-        self.refused("no permission", "list", user=1000)
+        # Another user may not be able to reach the checkout.
+        self.folder.chmod(0o755)
+        program = pathlib.Path(shutil.copy(shutil.which("kimapctl"),
+                                           self.folder))
+        program.chmod(0o755)
+        self.refused("no permission", "list", user=1000, executable=program)
         self.refused("--reader is missing", "scan", status=2)
         self.refused("suite must be", "init", "--suite", "aes", status=2)
         self.refused("--timeout", "scan", "--timeout", "nan", status=2)
