@@ -101,6 +101,13 @@ class Site(GatewayCase):
         self.assertEqual(self.lines("server", "list"), contexts)
         self.assertRead("a")
 
+    def test_unload_takes_what_a_killed_status_left(self):
+        before = self.lines("server", "list")
+        self.run_ctl("server", "new", self.status()["context"] + "-trial",
+                     "--master-key-file", "-", input="5a" * 32)
+        self.run_ctl("unload")
+        self.assertEqual(self.lines("server", "list"), before)
+
     def test_a_damaged_record_locks_no_other_tag_out(self):
         self.supply("a", "b", "c")
         self.sql("UPDATE records SET sealed = substr(sealed, 1, 90)"

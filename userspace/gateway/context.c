@@ -10,7 +10,8 @@
 #include "context.h"
 #include "masterkey.h"
 
-#define NAME_PREFIX "site-"
+#define NAME_PREFIX	"site-"
+#define TRIAL_SUFFIX	"-trial"
 
 /* A copy of the folder has another inode, and a new store another id. */
 static void make_name(const struct gateway *gateway, char name[KIMAP_NAME_MAX + 1])
@@ -129,7 +130,7 @@ int gateway_check_key_file(struct gateway *gateway)
 	int err;
 
 	make_name(gateway, name);
-	strcat(name, "-trial");
+	strcat(name, TRIAL_SUFFIX);
 	err = create(gateway, name, &trial) ?: check_master_key(gateway, &trial);
 	if (!err)
 		kimap_server_del(gateway->kimap, trial.id);
@@ -138,15 +139,24 @@ int gateway_check_key_file(struct gateway *gateway)
 	return err == -EACCES || err == -ENOSPC ? 0 : err;
 }
 
+static int delete_named(struct gateway *gateway, const char *name,
+			struct kimap_server_info *server)
+{
+	const int err = kimap_server_find(gateway->kimap, name, server) ?:
+			kimap_server_del(gateway->kimap, server->id);
+
+	return err == -ENODEV ? 0 : gateway_kernel(gateway, err);
+}
+
+/* A check of the key file that was killed has left the master key in its trial. */
 int gateway_unload(struct gateway *gateway)
 {
 	char name[KIMAP_NAME_MAX + 1];
-	int err;
+	struct kimap_server_info trial;
 
 	make_name(gateway, name);
-	err = kimap_server_find(gateway->kimap, name, &gateway->server) ?:
-	      kimap_server_del(gateway->kimap, gateway->server.id);
-	return err == -ENODEV ? 0 : gateway_kernel(gateway, err);
+	return delete_named(gateway, name, &gateway->server) ?:
+	       delete_named(gateway, strcat(name, TRIAL_SUFFIX), &trial);
 }
 
 void context_record(struct kimap_record *to, const struct store_record *from)
