@@ -211,7 +211,7 @@ TEST_F(store, a_cursor_outlasts_the_log_of_commits)
 
 	ASSERT_EQ(0, add(self->a, 1, "x", NO_LIMIT));
 	ASSERT_EQ(1, changes(self->a, &cursor));
-	ASSERT_EQ(0, run_sql(self->path, "INSERT INTO commits VALUES (4095, 'later')"));
+	ASSERT_EQ(0, run_sql(self->path, "INSERT INTO commits VALUES (4095, 'later', 0)"));
 	ASSERT_EQ(0, add(self->a, 2, "y", NO_LIMIT));
 	EXPECT_EQ(2, changes(self->a, &cursor));
 }

@@ -117,6 +117,10 @@ int context_attach(struct gateway *gateway)
 
 	make_name(gateway, name);
 	err = kimap_server_find(gateway->kimap, name, &gateway->server);
+	if (err == -ENODEV && gateway->keyless)
+		return fail(gateway->fault, ENOKEY,
+			    "the site %s is not loaded into the kernel; run 'kimapctl load' as root",
+			    gateway->site.folder);
 	err = err == -ENODEV ? create(gateway, name, &gateway->server) :
 			       gateway_kernel(gateway, err);
 	return err ?: check_master_key(gateway, &gateway->server);

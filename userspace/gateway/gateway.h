@@ -29,6 +29,8 @@ struct gateway {
 	struct kimap_server_info server;	/* as of the last sync */
 	struct store_cursor cursor;
 	uint64_t damaged;	/* records that the kernel would not take */
+	/* Never read the master key: with no context loaded, fail with -ENOKEY. */
+	bool keyless;
 	struct fault *fault;
 };
 

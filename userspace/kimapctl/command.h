@@ -31,6 +31,10 @@ extern const struct command init_command, enroll_command, import_command,
 	unload_command, monitor_command, server_command, tag_command,
 	session_command;
 
+extern const struct command provision_command __attribute__((weak));
+extern const struct command doctor_command __attribute__((weak));
+extern const struct command log_command __attribute__((weak));
+
 /* --state and --json, which may stand before the command or after it. */
 struct globals {
 	const struct command *command;

@@ -15,6 +15,7 @@ static const struct command *const commands[] = {
 	&init_command, &enroll_command, &import_command, &list_command,
 	&scan_command, &revoke_command, &status_command, &unload_command,
 	&monitor_command, &server_command, &tag_command, &session_command,
+	&provision_command, &doctor_command, &log_command,
 };
 
 static int list_commands(void)
@@ -22,7 +23,8 @@ static int list_commands(void)
 	puts("usage: kimapctl [--state DIR] [--json] COMMAND [ARGUMENT...]\n\n"
 	     "Authenticate RFID tags with the kimap kernel module.\n");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		printf("  %-9s%s\n", commands[i]->name, commands[i]->summary);
+		if (commands[i])
+			printf("  %-10s%s\n", commands[i]->name, commands[i]->summary);
 	printf("\n"
 	       "  --state DIR  holds the master key and the store (default %s)\n"
 	       "  --json       print one JSON object a line\n"
@@ -80,7 +82,7 @@ int main(int argc, char **argv)
 	optind = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (!strcmp(argv[0], commands[i]->name)) {
+		if (commands[i] && !strcmp(argv[0], commands[i]->name)) {
 			globals.command = commands[i];
 			return commands[i]->run(argc, argv);
 		}

@@ -97,16 +97,13 @@ static int check_store(struct store *store, uint64_t limit, struct fault *fault)
 
 static int add_rows(struct store *store, struct fault *fault)
 {
-	const int added = sql_run(&store->sql, fault,
-				  "INSERT INTO records SELECT NULL, id, label, 'enrolled',\n"
-				  "period, revision, sealed, ? FROM rows ORDER BY line",
-				  "i", store->commit);
-
-	if (added < 0)
-		return added;
-	return sql_script(&store->sql,
-			  "INSERT INTO first_keys SELECT print, id FROM rows ORDER BY print",
-			  fault);
+	return sql_do(&store->sql, fault,
+		      "INSERT INTO records SELECT NULL, id, label, 'enrolled',\n"
+		      "period, revision, sealed, ? FROM rows ORDER BY line",
+		      "i", store->commit) ?:
+	       sql_do(&store->sql, fault,
+		      "INSERT INTO first_keys SELECT print, id, ? FROM rows ORDER BY print",
+		      "i", store->commit);
 }
 
 int store_import_end(struct store *store, uint64_t limit, bool dry_run,
@@ -114,7 +111,7 @@ int store_import_end(struct store *store, uint64_t limit, bool dry_run,
 {
 	int err;
 
-	err = store_end(store, check_file(store, fault), fault);
+	err = sql_end(&store->sql, check_file(store, fault), fault);
 	if (err)
 		return blame_temporary_files(err, fault);
 	if (dry_run)

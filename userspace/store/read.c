@@ -10,12 +10,6 @@
 #define SELECT_RECORD \
 	"SELECT id, label, state, period, revision, sealed FROM records "
 
-/* What a cursor's bytes are. The kernel may keep them across an upgrade. */
-struct position {
-	uint64_t number_be;
-	uint8_t token[8];
-};
-
 const char *store_state_name(enum store_state state)
 {
 	static const char *const names[] = {
@@ -113,33 +107,39 @@ int store_list(struct store *store, store_visitor *visit, void *arg,
 }
 
 /* A position older than every commit that is kept has to be taken on trust. */
-static int check_position(struct store *store, const struct position *position,
-			  struct fault *fault)
-{
-	sqlite3_stmt *row;
-	int found;
-
-	found = sql_first(&store->sql, &row, fault,
-			  "SELECT 1 WHERE ?1 < (SELECT min(number) FROM commits)\n"
-			  "OR ?2 = (SELECT token FROM commits WHERE number = ?1)",
-			  "ib", be64toh(position->number_be), position->token,
-			  sizeof(position->token));
-	if (found < 0)
-		return found;
-	if (!found)
-		return fail(fault, ESTALE, "the store %s was replaced by another copy",
-			    store->sql.path);
-	sqlite3_reset(row);
-	return 0;
-}
-
-static int read_head(struct store *store, struct position *head,
+int position_is_past(struct sql *sql, const struct position *position,
 		     struct fault *fault)
 {
 	sqlite3_stmt *row;
 	int found;
 
-	found = sql_first(&store->sql, &row, fault,
+	found = sql_first(sql, &row, fault,
+			  "SELECT 1 WHERE ?1 = 0 OR ?1 < (SELECT min(number) FROM commits)\n"
+			  "OR ?2 = (SELECT token FROM commits WHERE number = ?1)",
+			  "ib", be64toh(position->number_be), position->token,
+			  sizeof(position->token));
+	if (found > 0)
+		sqlite3_reset(row);
+	return found;
+}
+
+static int check_position(struct store *store, const struct position *position,
+			  struct fault *fault)
+{
+	const int found = position_is_past(&store->sql, position, fault);
+
+	if (!found)
+		return fail(fault, ESTALE, "the store %s was replaced by another copy",
+			    store->sql.path);
+	return found < 0 ? found : 0;
+}
+
+int position_of_head(struct sql *sql, struct position *head, struct fault *fault)
+{
+	sqlite3_stmt *row;
+	int found;
+
+	found = sql_first(sql, &row, fault,
 			  "SELECT number, token FROM commits ORDER BY number DESC LIMIT 1",
 			  "");
 	if (found <= 0)
@@ -162,21 +162,20 @@ int store_changes(struct store *store, struct store_cursor *cursor,
 		memcpy(&from, cursor->bytes, sizeof(from));
 
 	/* One snapshot, or a commit between two queries would be skipped. */
-	err = sql_run(&store->sql, fault, "BEGIN", "");
-	if (err < 0)
+	err = sql_check_in_place(&store->sql, fault) ?: sql_do(&store->sql, fault, "BEGIN", "");
+	if (err)
 		return err;
 
-	err = read_head(store, &head, fault);
+	err = position_of_head(&store->sql, &head, fault);
 	if (!err && memcmp(&from, &head, sizeof(head))) {
-		err = from.number_be ? check_position(store, &from, fault) : 0;
-		if (!err)
-			err = sql_first(&store->sql, &row, fault,
-					SELECT_RECORD "WHERE changed > ? ORDER BY changed",
-					"i", be64toh(from.number_be));
+		err = check_position(store, &from, fault) ?:
+		      sql_first(&store->sql, &row, fault,
+				SELECT_RECORD "WHERE changed > ? ORDER BY changed",
+				"i", be64toh(from.number_be));
 		err = walk(store, err, row, visit, arg, fault);
 	}
 
-	err = store_end(store, err, fault);
+	err = sql_end(&store->sql, err, fault);
 	if (err)
 		return err;
 

@@ -8,6 +8,7 @@
 #ifndef _KIMAP_STORE_H
 #define _KIMAP_STORE_H
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -16,16 +17,31 @@
 #include "common/label.h"
 #include "kimap.h"
 
+#define STORE_FILE		"store.db"
 #define STORE_ID_LEN		8
 #define STORE_NONCES_MAX	32
 
 struct store;
 
+/* Only a live store can be written. The others are for restoring one. */
+enum store_role {
+	STORE_LIVE,
+	STORE_MIRROR,
+	STORE_BACKUP,
+};
+
+/* As of the store's opening, or of the start of its last transaction. */
 struct store_site {
 	uint8_t id[STORE_ID_LEN];	/* drawn when the store is made */
 	char suite[16];
 	bool bound;			/* to the master key of @fingerprint */
 	uint8_t fingerprint[KIMAP_FINGERPRINT_LEN];
+	enum store_role role;
+	char mirror[PATH_MAX];		/* the mirror's folder, or empty */
+	bool mirror_optional;		/* records may change while it is missing */
+	char source[PATH_MAX];		/* of a mirror: the store that it follows */
+	uint64_t retention_days;
+	int64_t written_ms;		/* the last change of records; 0 if unknown */
 };
 
 /* A label has one enrolled record, or any number that are being enrolled. */
@@ -68,6 +84,13 @@ void store_close(struct store *store);
 
 const struct store_site *store_site(const struct store *store);
 const char *store_state_name(enum store_state state);
+const char *store_role_name(enum store_role role);
+
+/*
+ * Fails with -ENOLINK if the store has a mirror that is out of use, and with
+ * -EXDEV if the mirror has writes that the store lacks. So does store_begin().
+ */
+int store_check_mirror(struct store *store, struct fault *fault);
 
 /* Ties an unbound store to a master key. Check the site afterwards. */
 int store_bind(struct store *store,
@@ -101,7 +124,10 @@ int store_unconfirmed(struct store *store, size_t len,
 
 int store_begin(struct store *store, struct fault *fault);
 
-/* Commits if @err is 0, and otherwise undoes it all and returns @err. */
+/*
+ * Commits if @err is 0, and otherwise undoes it all and returns @err. -EREMOTEIO
+ * means that the store has the change and its mirror does not.
+ */
 int store_end(struct store *store, int err, struct fault *fault);
 
 /*
