@@ -88,7 +88,7 @@ class Locks(Case):
         self.open()
         other = self.start_probe()
         for spec in self.sim.path, f"libnfc:pn532_uart:{self.sim.port}":
-            with self.fails(errno.EBUSY, "busy; stop the other program"):
+            with self.fails(errno.EBUSY, r"busy: probe \(pid \d+\) has it"):
                 other("open", spec)
         self.assertEqual(self.probe.send(SELECT), OK)
         self.probe("close")
@@ -96,12 +96,20 @@ class Locks(Case):
 
     def test_a_locked_port(self):
         fcntl.flock(self.hold_port(), fcntl.LOCK_EX)
-        with self.fails(errno.EBUSY):
+        with self.fails(errno.EBUSY, f"pid {os.getpid()}.*stop that program"):
+            self.open()
+
+    def test_the_daemon_is_named_with_its_cure(self):
+        name = pathlib.Path("/proc/self/comm")
+        self.addCleanup(name.write_text, name.read_text().strip())
+        name.write_text("kimapd")
+        fcntl.flock(self.hold_port(), fcntl.LOCK_EX)
+        with self.fails(errno.EBUSY, "kimapd .*another reader, or stop the"):
             self.open()
 
     def test_an_exclusive_port(self):
         fcntl.ioctl(self.hold_port(), termios.TIOCEXCL)
-        with self.fails(errno.EBUSY):
+        with self.fails(errno.EBUSY, f"pid {os.getpid()}"):
             self.open()
 
     def test_a_libnfc_program_counts_only_while_it_lives(self):

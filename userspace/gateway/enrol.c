@@ -14,9 +14,35 @@ int enrol_check(struct gateway *gateway, const char *label)
 
 	if (found > 0 && record.state == STORE_ENROLLED)
 		return fail(gateway->fault, EEXIST,
-			    "'%s' is enrolled already; revoke it first, or use another label",
+			    "'%s' is enrolled already; use another label, or --replace if its tag is lost",
 			    label);
 	return found;
+}
+
+int enrol_check_replace(struct gateway *gateway, const char *label)
+{
+	struct store_record record;
+
+	return store_find(gateway->store, label, 0, &record, gateway->fault) ?:
+	       fail(gateway->fault, ENOENT,
+		    "no enrolled tag is labelled '%s'; check the label, or leave out --replace",
+		    label);
+}
+
+static bool is_enrolled(struct gateway *gateway, const char *label)
+{
+	return enrol_check(gateway, label) == -EEXIST;
+}
+
+static int revoke_old_tag(struct gateway *gateway, const char *label)
+{
+	uint64_t period;
+	const int err = ledger_revoke(gateway, label, &period);
+
+	if (err)
+		return err;
+	gateway_notice(gateway, "the old tag of '%s' is revoked", label);
+	return gateway_sync(gateway);
 }
 
 /* Only a blank tag refuses a CHALLENGE, and asking changes nothing on any. */
@@ -52,7 +78,8 @@ static int give_up(struct gateway *gateway, const char *label, const char *cause
 	struct store_record record;
 	struct fault ignored;
 
-	if (store_find(gateway->store, label, 0, &record, &ignored) <= 0)
+	if (store_find(gateway->store, label, 0, &record, &ignored) <= 0 ||
+	    record.state == STORE_ENROLLED)
 		return fail(gateway->fault, EIO, "%s; nothing was enrolled", cause);
 	return fail(gateway->fault, EINPROGRESS,
 		    "%s; the enrolment of '%s' is unfinished: put the tag back and enroll it again",
@@ -78,8 +105,8 @@ static int settle(struct gateway *gateway, struct air_link *link, const char *la
 	return 0;
 }
 
-int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
-	      struct visit *visit)
+static int enrol(struct gateway *gateway, struct air_link *link, const char *label,
+		 bool replace, struct visit *visit)
 {
 	struct fault cause = { };
 	bool was_blank = false;
@@ -94,11 +121,15 @@ int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
 	for (int round = 0; round < ROUNDS; round++) {
 		air = probe(link);
 		if (air == AIR_REFUSED) {
-			was_blank = true;
-			err = personalise(gateway, link, label, &air);
+			err = (replace ? revoke_old_tag(gateway, label) : 0) ?:
+			      personalise(gateway, link, label, &air);
 			if (err)
 				return err;
+			was_blank = true;
+			replace = false;
 		}
+		if (air == AIR_OK && replace)
+			return has_a_key(gateway);
 		if (air == AIR_OK)
 			return settle(gateway, link, label, was_blank, visit);
 
@@ -107,4 +138,16 @@ int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
 			break;
 	}
 	return give_up(gateway, label, cause.text);
+}
+
+int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
+	      struct visit *visit)
+{
+	return enrol(gateway, link, label, false, visit);
+}
+
+int enrol_replace(struct gateway *gateway, struct air_link *link, const char *label,
+		  struct visit *visit)
+{
+	return enrol(gateway, link, label, is_enrolled(gateway, label), visit);
 }

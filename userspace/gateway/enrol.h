@@ -14,4 +14,11 @@ int enrol_check(struct gateway *gateway, const char *label);
 int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
 	      struct visit *visit);
 
+/* Fails with -ENOENT if @label has no tag and no unsettled attempt. */
+int enrol_check_replace(struct gateway *gateway, const char *label);
+
+/* As enrol_tag(). Once the tag has proved blank, it revokes the label's old one. */
+int enrol_replace(struct gateway *gateway, struct air_link *link, const char *label,
+		  struct visit *visit);
+
 #endif /* _KIMAP_GATEWAY_ENROL_H */

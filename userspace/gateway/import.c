@@ -11,6 +11,8 @@
 /* The kernel seals a batch at a time. It loads them only once they are stored. */
 struct import {
 	struct gateway *gateway;
+	import_issuer *issue;
+	void *arg;
 	uint64_t first_id;
 	uint64_t total;
 	size_t count;
@@ -39,30 +41,77 @@ int import_begin(struct import **begun, struct gateway *gateway)
 	return 0;
 }
 
-static int flush(struct import *import)
+/* Has the key no hex digit but 0 to 9 and e? */
+static bool looks_like_a_number(const struct kimap_first_key *key)
+{
+	const unsigned int letters = 1 << 0xa | 1 << 0xb | 1 << 0xc | 1 << 0xd | 1 << 0xf;
+	const volatile uint8_t *bytes = key->key;
+	unsigned int found = 0;
+
+	for (size_t i = 0; i < key->key_len; i++)
+		found |= letters >> (bytes[i] >> 4) | letters >> (bytes[i] & 15);
+	return !(found & 1);
+}
+
+static bool is_placeholder(const volatile uint8_t *key, size_t len)
+{
+	uint8_t any = 0, all = 0xff;
+
+	for (size_t i = 0; i < len; i++) {
+		any |= key[i];
+		all &= key[i];
+	}
+	return !any | (all == 0xff);
+}
+
+static int seal(struct import *import, size_t first, size_t count)
 {
 	struct gateway *gateway = import->gateway;
+
+	return gateway_kernel(gateway, kimap_record_new(gateway->kimap, gateway->server.id,
+							import->keys + first,
+							import->changes + first, count));
+}
+
+/*
+ * A spreadsheet would round a key that looks like a number. Drawing those again
+ * costs under 0.004 bits of the shortest key.
+ */
+static int issue_key(struct import *import, size_t i)
+{
+	int err = 0;
+
+	while (!err && looks_like_a_number(&import->keys[i]))
+		err = seal(import, i, 1);
+	return err ?: import->issue(import->records[i].label, import->keys[i].key, import->arg);
+}
+
+static int set_aside(struct import *import, size_t i)
+{
+	ledger_fill(&import->records[i], &import->changes[i]);
+	return store_import_row(import->gateway->store, import->lines[i], &import->records[i],
+				import->keys[i].print, import->gateway->fault);
+}
+
+int import_flush(struct import *import)
+{
 	int err;
 
 	if (!import->count)
 		return 0;
 
-	err = gateway_kernel(gateway, kimap_record_new(gateway->kimap, gateway->server.id,
-						       import->keys, import->changes,
-						       import->count));
-	for (size_t i = 0; i < import->count && !err; i++) {
-		ledger_fill(&import->records[i], &import->changes[i]);
-		err = store_import_row(gateway->store, import->lines[i], &import->records[i],
-				       import->keys[i].print, gateway->fault);
-	}
+	err = seal(import, 0, import->count);
+	for (size_t i = 0; i < import->count && !err; i++)
+		err = (import->keys[i].generate ? issue_key(import, i) : 0) ?:
+		      set_aside(import, i);
 
 	explicit_bzero(import->keys, sizeof(import->keys));
 	import->count = 0;
 	return err;
 }
 
-int import_add(struct import *import, uint64_t line, const char *label,
-	       const uint8_t *key)
+/* With no @key, the kernel is to draw one. */
+static int add(struct import *import, uint64_t line, const char *label, const uint8_t *key)
 {
 	struct gateway *gateway = import->gateway;
 	const size_t i = import->count;
@@ -77,12 +126,32 @@ int import_add(struct import *import, uint64_t line, const char *label,
 	strncat(import->records[i].label, label, LABEL_MAX);
 	import->keys[i].id = import->first_id + import->total++;
 	import->keys[i].key_len = gateway->suite->key_len;
-	memcpy(import->keys[i].key, key, gateway->suite->key_len);
+	import->keys[i].generate = !key;
+	if (key)
+		memcpy(import->keys[i].key, key, gateway->suite->key_len);
 
 	if (++import->count < KIMAP_BATCH_MAX)
 		return 0;
-	gateway_progress(gateway, "importing", import->total);
-	return flush(import);
+	gateway_progress(gateway, key ? "importing" : "provisioning", import->total);
+	return import_flush(import);
+}
+
+int import_add(struct import *import, uint64_t line, const char *label,
+	       const uint8_t *key)
+{
+	if (is_placeholder(key, import->gateway->suite->key_len))
+		return fail(import->gateway->fault, EINVAL,
+			    "line %" PRIu64 ": the key is a placeholder that anybody can guess, with every bit the same; ask the supplier for the real one",
+			    line);
+	return add(import, line, label, key);
+}
+
+int import_draw(struct import *import, uint64_t line, const char *label,
+		import_issuer *issue, void *arg)
+{
+	import->issue = issue;
+	import->arg = arg;
+	return add(import, line, label, NULL);
 }
 
 int import_finish(struct import *import, bool dry_run, uint64_t *count)
@@ -90,7 +159,7 @@ int import_finish(struct import *import, bool dry_run, uint64_t *count)
 	struct gateway *gateway = import->gateway;
 
 	*count = import->total;
-	return flush(import) ?:
+	return import_flush(import) ?:
 	       store_import_end(gateway->store, gateway->server.max_records, dry_run,
 				gateway->fault);
 }

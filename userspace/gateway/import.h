@@ -13,6 +13,16 @@ int import_begin(struct import **import, struct gateway *gateway);
 int import_add(struct import *import, uint64_t line, const char *label,
 	       const uint8_t *key);
 
+/* Is given each key that the kernel drew. Any result but 0 is a failure. */
+typedef int import_issuer(const char *label, const uint8_t *key, void *arg);
+
+/* As import_add(), with a new key. @issue and @arg are the same for every row. */
+int import_draw(struct import *import, uint64_t line, const char *label,
+		import_issuer *issue, void *arg);
+
+/* Issues the keys of all rows so far. Nothing is stored yet. */
+int import_flush(struct import *import);
+
 /* Checks the rows and, unless this is a @dry_run, stores them. */
 int import_finish(struct import *import, bool dry_run, uint64_t *count);
 

@@ -5,6 +5,7 @@
 
 #include "common/clock.h"
 #include "console.h"
+#include "reader/reader.h"
 
 #define PROGRESS_MS 250
 
@@ -39,7 +40,7 @@ static void progress(const char *doing, uint64_t count)
 	progress_due = clock_ms() + PROGRESS_MS;
 }
 
-static void notice(const char *text)
+void print_notice(const char *text)
 {
 	clear_progress();
 	complain("%s", text);
@@ -48,7 +49,7 @@ static void notice(const char *text)
 int with_gateway(int (*work)(struct gateway *gateway, void *arg), void *arg)
 {
 	const struct gateway_hooks hooks = {
-		.notice = notice,
+		.notice = print_notice,
 		.progress = isatty(STDERR_FILENO) ? progress : NULL,
 	};
 	struct gateway gateway;
@@ -86,6 +87,10 @@ char *expect_label(int argc, char **argv)
 
 void expect_reader(const char *reader)
 {
+	struct fault fault;
+
 	if (!reader)
 		misuse("--reader is missing");
+	if (reader_check(reader, &fault))
+		misuse("%s", fault.text);
 }

@@ -18,10 +18,13 @@
  */
 int with_gateway(int (*work)(struct gateway *gateway, void *arg), void *arg);
 
+/* A line on standard error, clear of the progress display. */
+void print_notice(const char *text);
+
 /* Says that a tag was @done to. JSON gives that as the result. */
 void print_tag(const char *done, const char *label, uint64_t period);
 
-/* These exit if the one operand is no label, or if --reader was not given. */
+/* These exit if the one operand is no label, or --reader names no reader. */
 char *expect_label(int argc, char **argv);
 void expect_reader(const char *reader);
 

@@ -9,6 +9,7 @@
 
 struct enroll {
 	const char *label;
+	bool replace;
 	int64_t timeout_ms;
 	struct watch watch;
 };
@@ -29,7 +30,8 @@ static int enroll_next_tag(struct gateway *gateway, struct enroll *enroll)
 			    watch->link.reader_lost ? watch->link.fault.text :
 						      "no tag came before --timeout");
 
-	err = enrol_tag(gateway, &watch->link, enroll->label, &visit);
+	err = enroll->replace ? enrol_replace(gateway, &watch->link, enroll->label, &visit) :
+				enrol_tag(gateway, &watch->link, enroll->label, &visit);
 	if (!err)
 		print_tag("enrolled", visit.label, visit.period);
 	return err;
@@ -40,7 +42,8 @@ static int work(struct gateway *gateway, void *arg)
 	struct enroll *enroll = arg;
 	int err;
 
-	err = enrol_check(gateway, enroll->label);
+	err = enroll->replace ? enrol_check_replace(gateway, enroll->label) :
+				enrol_check(gateway, enroll->label);
 	if (err < 0)
 		return err;
 
@@ -59,6 +62,7 @@ static int run(int argc, char **argv)
 	static const struct option options[] = {
 		{ "reader", required_argument, NULL, 'r' },
 		{ "timeout", required_argument, NULL, 't' },
+		{ "replace", no_argument, NULL, 'R' },
 		{ }
 	};
 	struct enroll enroll = { .timeout_ms = 10000, .watch.stop = &stop_requested };
@@ -67,6 +71,8 @@ static int run(int argc, char **argv)
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 'r')
 			enroll.watch.reader = optarg;
+		else if (option == 'R')
+			enroll.replace = true;
 		else
 			enroll.timeout_ms = parse_seconds(optarg, "--timeout");
 	}
@@ -79,13 +85,15 @@ const struct command enroll_command = {
 	.name = "enroll",
 	.summary = "give the blank tag on a reader its first key",
 	.usage =
-	"usage: kimapctl enroll LABEL --reader READER [--timeout SECONDS]\n"
+	"usage: kimapctl enroll LABEL --reader READER [--replace] [--timeout SECONDS]\n"
 	"\n"
 	"Give a blank tag its first key, and read it once, which retires that key. The\n"
 	"key crosses the air in the clear: enrol where nobody listens. If the tag leaves\n"
 	"too soon, put it back and give the same command again.\n"
 	"\n"
 	READER_HELP
+	"  --replace          move LABEL from a lost tag, which is revoked for good once\n"
+	"                     a blank tag is on the reader\n"
 	"  --timeout SECONDS  how long to wait for a tag (default 10)\n",
 	.run = run,
 };

@@ -33,6 +33,9 @@ static int work(struct gateway *gateway, void *arg)
 	err = err ?: supplier_read(&job->file, gateway->fault) ?:
 	      import_finish(import, job->dry_run, &count);
 	import_free(import);
+	if (err == -EREMOTEIO)
+		return fail(gateway->fault, -err, "%s; the tags are imported even so",
+			    gateway->fault->text);
 	if (err)
 		return fail(gateway->fault, -err, "%s; nothing was imported", gateway->fault->text);
 
@@ -56,7 +59,9 @@ static int run_import(int argc, char **argv)
 		{ "dry-run", no_argument, NULL, 'n' },
 		{ }
 	};
-	struct job job = { .file = { .fd = STDIN_FILENO, .take = take } };
+	struct job job = {
+		.file = { .fd = STDIN_FILENO, .take = take, .notice = print_notice },
+	};
 	int option;
 
 	while ((option = next_option(argc, argv, options)) != -1) {
@@ -84,6 +89,6 @@ const struct command import_command = {
 	"key in hex; - is standard input. It holds keys in the clear: destroy it after.\n"
 	"\n"
 	"  --dry-run        check the file against the store, and change nothing\n"
-	"  --encoding NAME  such as windows-1252, for a file that is not UTF-8 or UTF-16\n",
+	"  --encoding NAME  such as windows-1251; Unicode and windows-1252 need no option\n",
 	.run = run_import,
 };

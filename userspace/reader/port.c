@@ -2,10 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <glob.h>
 #include <stdbool.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -14,6 +11,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "holder.h"
 #include "port.h"
 
 #define BUSY_WAIT_MS	500
@@ -21,39 +19,6 @@
 #define DRAIN_MS	2000
 
 #define EXAMPLE "name the reader's port, such as /dev/ttyUSB0"
-
-static bool uses_libnfc(int pid)
-{
-	bool found = false;
-	char line[512];
-	FILE *maps;
-
-	snprintf(line, sizeof(line), "/proc/%d/maps", pid);
-	maps = fopen(line, "re");
-	if (!maps)
-		return false;
-	while (!found && fgets(line, sizeof(line), maps))
-		found = strstr(line, "/libnfc.so");
-	fclose(maps);
-	return found;
-}
-
-static bool has_open(int pid, const struct stat *port)
-{
-	bool found = false;
-	char pattern[32];
-	struct stat st;
-	glob_t fds;
-
-	snprintf(pattern, sizeof(pattern), "/proc/%d/fd/*", pid);
-	if (glob(pattern, GLOB_NOSORT, NULL, &fds))
-		return false;
-	for (size_t i = 0; !found && i < fds.gl_pathc; i++)
-		found = !stat(fds.gl_pathv[i], &st) &&
-			st.st_dev == port->st_dev && st.st_ino == port->st_ino;
-	globfree(&fds);
-	return found;
-}
 
 /*
  * libnfc takes no lock, and glibc strips the bit of c_iflag with which it means
@@ -63,22 +28,10 @@ static bool has_open(int pid, const struct stat *port)
 static bool claimed(int port)
 {
 	struct termios termios;
-	bool found = false;
-	glob_t processes;
 	struct stat st;
 
-	if (tcgetattr(port, &termios) || !(termios.c_iflag & IGNPAR) ||
-	    termios.c_lflag || fstat(port, &st) ||
-	    glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &processes))
-		return false;
-	for (size_t i = 0; !found && i < processes.gl_pathc; i++) {
-		const int pid = atoi(processes.gl_pathv[i] + strlen("/proc/"));
-
-		found = pid != getpid() && uses_libnfc(pid) &&
-			has_open(pid, &st);
-	}
-	globfree(&processes);
-	return found;
+	return !tcgetattr(port, &termios) && termios.c_iflag & IGNPAR &&
+	       !termios.c_lflag && !fstat(port, &st) && holder_uses_libnfc(&st);
 }
 
 /* The kernel lets root open an exclusive port, so root has to ask. */
@@ -103,6 +56,18 @@ static bool lock(int port)
 	return true;
 }
 
+static int refuse_busy(const char *path, struct fault *fault)
+{
+	struct holder holder;
+	struct stat st;
+
+	if (!stat(path, &st) && holder_find(&st, &holder))
+		return holder_blame(&holder, path, fault);
+	return fail(fault, EBUSY,
+		    "%s is busy; stop the other program that uses it (as root, fuser -v names it)",
+		    path);
+}
+
 static int refuse(const char *path, int code, struct fault *fault)
 {
 	switch (code) {
@@ -118,9 +83,7 @@ static int refuse(const char *path, int code, struct fault *fault)
 			    "no permission to use %s; run as root, or join the port's group (often dialout)",
 			    path);
 	case EBUSY:
-		return fail(fault, code,
-			    "%s is busy; stop the other program that uses it (fuser -v names it)",
-			    path);
+		return refuse_busy(path, fault);
 	default:
 		return fail(fault, code, "cannot open %s: %s; " EXAMPLE, path,
 			    strerror(code));

@@ -27,32 +27,66 @@ static const struct driver *find_driver(const char *kind, size_t len)
 	return NULL;
 }
 
-int reader_open(struct reader **reader, const char *spec, struct fault *fault)
+/* Returns NULL if @spec is of no kind. A bare path is of the first. */
+static const struct driver *parse(const char *spec, const char **where)
 {
 	/* A colon after a slash is part of a path, as in /dev/serial/by-path. */
 	const size_t len = strcspn(spec, ":/");
-	const struct driver *driver;
 
-	*reader = NULL;
+	*where = spec[len] == ':' ? spec + len + 1 : spec;
+	return *where == spec ? drivers : find_driver(spec, len);
+}
+
+int reader_check(const char *spec, struct fault *fault)
+{
+	const char *where;
+
 	if (!*spec)
 		return fail(fault, EINVAL, "the reader's name is empty; " FORMS);
-	if (spec[len] != ':')
-		return libnfc_open_pn532(reader, spec, fault);
-
-	driver = find_driver(spec, len);
-	if (!driver)
+	if (!parse(spec, &where))
 		return fail(fault, EINVAL,
 			    "'%.*s' is not a kind of reader; " FORMS,
-			    (int)len, spec);
+			    (int)(where - spec - 1), spec);
+	if (!*where)
+		return fail(fault, EINVAL,
+			    "'%s' does not say where the reader is; " FORMS,
+			    spec);
+	return 0;
+}
+
+bool reader_port(const char *spec, char *path, size_t size)
+{
+	const char *where;
+	const struct driver *driver = parse(spec, &where);
+	size_t len = strlen(where);
+
+	/* Of libnfc's DRIVER:PORT[:SPEED], only a serial reader's has a path. */
+	if (driver && driver->open == libnfc_open) {
+		where = strchrnul(where, ':');
+		if (strncmp(where++, ":/", 2))
+			return false;
+		len = strcspn(where, ":");
+	}
+	if (!driver || len >= size)
+		return false;
+	*(char *)mempcpy(path, where, len) = '\0';
+	return true;
+}
+
+int reader_open(struct reader **reader, const char *spec, struct fault *fault)
+{
+	const char *where;
+	const struct driver *driver = parse(spec, &where);
+	const int err = reader_check(spec, fault);
+
+	*reader = NULL;
+	if (err)
+		return err;
 	if (!driver->open)
 		return fail(fault, EINVAL,
 			    "%s readers are not supported by this version; " FORMS,
 			    driver->kind);
-	if (!spec[len + 1])
-		return fail(fault, EINVAL,
-			    "'%s' does not say where the reader is; " FORMS,
-			    spec);
-	return driver->open(reader, spec + len + 1, fault);
+	return driver->open(reader, where, fault);
 }
 
 void reader_close(struct reader *reader)

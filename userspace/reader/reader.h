@@ -40,6 +40,12 @@ static inline bool reader_is_lost(int err)
 int reader_open(struct reader **reader, const char *spec, struct fault *fault);
 void reader_close(struct reader *reader);
 
+/* Fails with -EINVAL if @spec names no kind of reader, or no place. */
+int reader_check(const char *spec, struct fault *fault);
+
+/* Gives the path of the reader's serial port, if @spec names one. */
+bool reader_port(const char *spec, char *path, size_t size);
+
 /* Looks once, briefly. Returns 1 with a tag selected, or 0 if there is none. */
 int reader_find(struct reader *reader, struct reader_tag *tag,
 		struct fault *fault);

@@ -7,14 +7,13 @@
 #include "cell.h"
 #include "common/hex.h"
 #include "common/label.h"
-#include "common/utf8.h"
 
 #define NO_BREAK_SPACE "\xc2\xa0"
 
-/* Every hex digit takes the same path through these. */
+/* Every hex digit takes the same path through these. Code pages have a bare A0. */
 static size_t space_len(const char *text)
 {
-	if (*text == ' ' || *text == '\t')
+	if (*text == ' ' || *text == '\t' || *text == NO_BREAK_SPACE[1])
 		return 1;
 	return *text == NO_BREAK_SPACE[0] && text[1] == NO_BREAK_SPACE[1] ? 2 : 0;
 }
@@ -93,9 +92,6 @@ int cell_key(const char *cell, uint8_t *key, size_t len, struct fault *fault)
 
 int cell_check_label(const char *cell, struct fault *fault)
 {
-	if (!utf8_is_valid(cell))
-		return fail(fault, EINVAL,
-			    "the label is not UTF-8; name the file's encoding, as in --encoding windows-1252");
 	if (is_scientific(cell))
 		return refuse_scientific("label", fault);
 	return label_check(cell, fault);

@@ -93,6 +93,7 @@ int lines_open(struct lines *lines, int fd, const char *encoding, struct fault *
 		return fail(fault, EINVAL, "the file is %s", found->name);
 
 	found = recognise(lines, marks);
+	lines->marked = found;
 	lines->raw_at = found ? found->len : 0;
 	encoding = found ? found->name : encoding ?: guess_utf16(lines);
 	if (!encoding)

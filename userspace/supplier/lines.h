@@ -15,6 +15,7 @@
 /* The buffers hold keys, so there is no stdio here. */
 struct lines {
 	int fd;
+	bool marked;			/* by a byte-order mark */
 	bool converting;
 	iconv_t converter;
 	bool ended;

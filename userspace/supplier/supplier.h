@@ -15,6 +15,8 @@ struct supplier_file {
 	/* Any result but 0 ends the reading, and is its result. */
 	int (*take)(uint64_t line, const char *label, const uint8_t *key, void *arg);
 	void *arg;
+	/* Hears what was assumed about the file. May be NULL. */
+	void (*notice)(const char *text);
 };
 
 /*

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <errno.h>
+#include <glob.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "holder.h"
+
+static FILE *open_entry(int pid, const char *entry)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "/proc/%d/%s", pid, entry);
+	return fopen(path, "re");
+}
+
+static void identify(int pid, struct holder *holder)
+{
+	FILE *comm = open_entry(pid, "comm");
+
+	*holder = (struct holder){ .pid = pid };
+	if (!comm)
+		return;
+	if (fgets(holder->name, sizeof(holder->name), comm))
+		*strchrnul(holder->name, '\n') = '\0';
+	fclose(comm);
+}
+
+static bool is_named(int pid, const void *name)
+{
+	struct holder holder;
+
+	identify(pid, &holder);
+	return !strcmp(holder.name, name);
+}
+
+static bool has_open(int pid, const void *arg)
+{
+	const struct stat *port = arg;
+	bool found = false;
+	char pattern[32];
+	struct stat st;
+	glob_t fds;
+
+	snprintf(pattern, sizeof(pattern), "/proc/%d/fd/*", pid);
+	if (glob(pattern, GLOB_NOSORT, NULL, &fds))
+		return false;
+	for (size_t i = 0; !found && i < fds.gl_pathc; i++)
+		found = !stat(fds.gl_pathv[i], &st) &&
+			st.st_dev == port->st_dev && st.st_ino == port->st_ino;
+	globfree(&fds);
+	return found;
+}
+
+static bool has_open_with_libnfc(int pid, const void *port)
+{
+	FILE *maps = open_entry(pid, "maps");
+	bool found = false;
+	char line[512];
+
+	if (!maps)
+		return false;
+	while (!found && fgets(line, sizeof(line), maps))
+		found = strstr(line, "/libnfc.so");
+	fclose(maps);
+	return found && has_open(pid, port);
+}
+
+/* Returns the pid of another process that passes @test, or 0. */
+static int search(bool (*test)(int pid, const void *arg), const void *arg)
+{
+	glob_t processes;
+	int found = 0;
+
+	if (glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &processes))
+		return 0;
+	for (size_t i = 0; !found && i < processes.gl_pathc; i++) {
+		const int pid = atoi(processes.gl_pathv[i] + strlen("/proc/"));
+
+		if (pid != getpid() && test(pid, arg))
+			found = pid;
+	}
+	globfree(&processes);
+	return found;
+}
+
+static int find_locker(const struct stat *port)
+{
+	FILE *locks = fopen("/proc/locks", "re");
+	unsigned int high, low;
+	unsigned long long inode;
+	int pid, found = 0;
+	char line[256];
+
+	if (!locks)
+		return 0;
+	while (!found && fgets(line, sizeof(line), locks))
+		if (sscanf(line, "%*d: FLOCK %*s %*s %d %x:%x:%llu", &pid, &high, &low,
+			   &inode) == 4 &&
+		    pid > 0 && makedev(high, low) == port->st_dev && inode == port->st_ino)
+			found = pid;
+	fclose(locks);
+	return found;
+}
+
+bool holder_find(const struct stat *port, struct holder *holder)
+{
+	const int pid = find_locker(port) ?: search(has_open, port);
+
+	if (pid)
+		identify(pid, holder);
+	return pid;
+}
+
+bool holder_uses_libnfc(const struct stat *port)
+{
+	return search(has_open_with_libnfc, port);
+}
+
+bool holder_is_running(const char *name)
+{
+	return search(is_named, name);
+}
+
+bool holder_is_daemon(const struct holder *holder)
+{
+	return !strncmp(holder->name, "kimapd", strlen("kimapd"));
+}
+
+static const char *cure(const struct holder *holder)
+{
+	if (holder_is_daemon(holder))
+		return "use another reader, or stop the service for the while: 'systemctl stop kimapd', and start it again afterwards";
+	if (!strcmp(holder->name, "ModemManager"))
+		return "name the reader in kimapd.conf and plug it in again, or set ID_MM_DEVICE_IGNORE=1 for it in udev";
+	if (!strcmp(holder->name, "brltty"))
+		return "remove the package brltty, unless a braille display needs it, and plug the reader in again";
+	return "stop that program";
+}
+
+int holder_blame(const struct holder *holder, const char *path, struct fault *fault)
+{
+	return fail(fault, EBUSY, "%s is busy: %s (pid %d) has it; %s", path,
+		    *holder->name ? holder->name : "another program", holder->pid, cure(holder));
+}

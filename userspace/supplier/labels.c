@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cell.h"
+#include "labels.h"
+#include "sheet.h"
+
+#define ADD_HEADER "start with a row that names the column label"
+
+/* Until a header comes or not, the first lines may be a title or labels. */
+struct list {
+	const struct labels_file *file;
+	char *first[TITLE_LINES_MAX];
+	size_t count;
+};
+
+static bool split(struct sheet *sheet, const char *line, char delimiter)
+{
+	row_init(&sheet->row, delimiter);
+	return row_feed(&sheet->row, line, strlen(line), sheet->fault) == 1;
+}
+
+static int take_cell(struct sheet *sheet, struct list *list, const char *cell)
+{
+	const int err = sheet_take_label(sheet, cell);
+
+	if (err)
+		return sheet_blame(sheet, err);
+	return list->file->take(sheet->row_line, sheet->label, list->file->arg);
+}
+
+static int take_row(struct sheet *sheet, void *list)
+{
+	return take_cell(sheet, list, row_cell(&sheet->row, sheet->label_column));
+}
+
+/* A comma and a space, as in "Smith, J", is prose, unless a key follows. */
+static bool has_columns(const char *line)
+{
+	uint8_t key[CELL_KEY_MAX];
+	struct fault ignored;
+	bool found = strpbrk(line, DELIMITERS + 1);
+
+	while (!found && (line = strchr(line, ',')))
+		found = *++line != ' ' || !cell_key(line, key, 8, &ignored) ||
+			!cell_key(line, key, 16, &ignored);
+	explicit_bzero(key, sizeof(key));
+	return found;
+}
+
+static int take_line(struct sheet *sheet, struct list *list, char *line)
+{
+	size_t len;
+
+	/* A spreadsheet pads every row to the widest. */
+	line += strspn(line, " \t");
+	for (len = strlen(line); len && strchr(DELIMITERS " ", line[len - 1]);)
+		line[--len] = '\0';
+
+	if (*line != '"' && !has_columns(line))
+		return len ? take_cell(sheet, list, line) : 0;
+	if (*line == '"' && split(sheet, line, ',') && sheet->row.count <= 1)
+		return sheet->row.count ? take_cell(sheet, list, sheet->row.cells[0]) : 0;
+
+	fail(sheet->fault, EINVAL,
+	     "this looks like several columns or a stray quote; " ADD_HEADER
+	     ", or put the whole label in quotes and double those in it");
+	return sheet_blame(sheet, -EINVAL);
+}
+
+static int read_lines(struct sheet *sheet, struct list *list)
+{
+	int more, err;
+
+	while ((more = sheet_next_line(sheet)) > 0) {
+		sheet->row_line = sheet->lines.number;
+		err = take_line(sheet, list, sheet->lines.text);
+		if (err)
+			return err;
+	}
+	return more;
+}
+
+/* Returns 1 if the line is a header. */
+static int try_header(struct sheet *sheet)
+{
+	size_t found;
+
+	for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
+		if (!split(sheet, sheet->lines.text, *delimiter))
+			continue;
+
+		sheet->columns = sheet->row.seen;
+		found = sheet_find_column(sheet, "label", &sheet->label_column);
+		if (found > 1)
+			return fail(sheet->fault, EINVAL, "two columns are named label");
+		if (found)
+			return 1;
+	}
+	return 0;
+}
+
+/* Returns 1 at a header, or 0 with the first lines kept. */
+static int find_header(struct sheet *sheet, struct list *list)
+{
+	int found;
+
+	while (list->count < TITLE_LINES_MAX) {
+		found = sheet_next_line(sheet);
+		if (found <= 0)
+			return found;
+
+		sheet->row_line = sheet->lines.number;
+		found = try_header(sheet);
+		if (found)
+			return found < 0 ? sheet_blame(sheet, found) : 1;
+
+		list->first[list->count] = strdup(sheet->lines.text);
+		if (!list->first[list->count])
+			return fail(sheet->fault, ENOMEM, "out of memory");
+		list->count++;
+	}
+	return 0;
+}
+
+/* In one column, a title looks just like labels. */
+static void mention_title(const struct sheet *sheet, const struct list *list)
+{
+	char text[96];
+
+	if (!list->count || !list->file->notice)
+		return;
+	snprintf(text, sizeof(text),
+		 "line %" PRIu64 " is the header, so what is above it is passed over",
+		 sheet->row_line);
+	list->file->notice(text);
+}
+
+static int read_list(struct sheet *sheet, struct list *list)
+{
+	int err = find_header(sheet, list);
+
+	if (err > 0 && sheet->columns > 1)
+		return sheet_read_rows(sheet, take_row, list);
+	if (err > 0) {
+		mention_title(sheet, list);
+		return read_lines(sheet, list);
+	}
+
+	for (size_t i = 0; !err && i < list->count; i++) {
+		sheet->row_line = i + 1;
+		err = take_line(sheet, list, list->first[i]);
+	}
+	return err ?: read_lines(sheet, list);
+}
+
+int labels_read(const struct labels_file *file, struct fault *fault)
+{
+	struct list list = { .file = file };
+	struct sheet *sheet;
+	int err;
+
+	err = sheet_open(&sheet, file->fd, file->encoding, fault);
+	if (err)
+		return err;
+
+	err = read_list(sheet, &list);
+
+	/* The file may have keys that nobody asked for. */
+	for (size_t i = 0; i < list.count; i++) {
+		explicit_bzero(list.first[i], strlen(list.first[i]));
+		free(list.first[i]);
+	}
+	return sheet_close(sheet, err, file->notice);
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The file of labels and new keys that goes to a supplier. It is written as
+ * PATH.unfinished, made durable, and given its name once the keys are stored.
+ */
+#ifndef _KIMAP_SUPPLIER_ORDER_H
+#define _KIMAP_SUPPLIER_ORDER_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "common/fault.h"
+
+/* The buffer holds keys, so there is no stdio here. */
+struct order {
+	const char *path;
+	char draft[PATH_MAX];
+	int fd, folder;
+	bool exposed;		/* its file system has no modes to keep others out */
+	size_t len;
+	char buffer[65536];
+};
+
+/* Fails with -EEXIST if the file or its draft exists. */
+int order_check(struct order *order, const char *path, struct fault *fault);
+
+/* The same, and it makes the draft. If it fails, there is nothing to close. */
+int order_open(struct order *order, const char *path, struct fault *fault);
+
+int order_add(struct order *order, const char *label, const uint8_t *key, size_t len,
+	      struct fault *fault);
+
+/* After this, the whole draft outlasts a power cut. */
+int order_sync(struct order *order, struct fault *fault);
+
+/* Renames the draft, but never over another file. */
+int order_publish(struct order *order, struct fault *fault);
+
+/* Wipes the buffer, and if @discard, removes the draft. */
+void order_close(struct order *order, bool discard);
+
+#endif /* _KIMAP_SUPPLIER_ORDER_H */
