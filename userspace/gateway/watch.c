@@ -8,12 +8,26 @@
 #define POLL_MS		25
 #define REOPEN_MS	500
 
+static int open_reader(struct watch *watch, struct fault *fault)
+{
+	return watch->open ? watch->open(watch, fault) :
+			     reader_open(&watch->link.reader, watch->reader, fault);
+}
+
 int watch_open(struct watch *watch, struct gateway *gateway)
 {
+	int err;
+
 	watch->gateway = gateway;
 	watch->link = (struct air_link){ .suite = gateway->suite };
 	watch->reported = false;
-	return reader_open(&watch->link.reader, watch->reader, gateway->fault);
+
+	err = open_reader(watch, gateway->fault);
+	if (err) {
+		watch->link.reader_lost = true;
+		watch->link.fault = *gateway->fault;
+	}
+	return err;
 }
 
 void watch_close(struct watch *watch)
@@ -36,7 +50,7 @@ static void reopen(struct watch *watch)
 	if (*watch->stop)
 		return;
 
-	if (!reader_open(&link->reader, watch->reader, &fault)) {
+	if (!open_reader(watch, &fault)) {
 		gateway_notice(watch->gateway, "the reader %s is back", watch->reader);
 		link->reader_lost = false;
 		return;

@@ -12,13 +12,15 @@ struct watch {
 	const char *reader;
 	int64_t deadline;		/* by clock_ms(); 0 for none */
 	const volatile sig_atomic_t *stop;
+	/* If not NULL, it opens the link's reader, and may change @reader. */
+	int (*open)(struct watch *watch, struct fault *fault);
 
 	struct gateway *gateway;
 	struct air_link link;
 	bool reported;			/* the link's tag has had its visit */
 };
 
-/* Opens the reader. Only this first attempt can fail. */
+/* Opens the reader. If that fails, a caller may still wait for it to come. */
 int watch_open(struct watch *watch, struct gateway *gateway);
 void watch_close(struct watch *watch);
 

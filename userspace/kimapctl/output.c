@@ -1,46 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <errno.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "command.h"
-#include "common/hex.h"
 #include "common/utf8.h"
 #include "output.h"
 
-#define REPLACEMENT	"\xef\xbf\xbd"
-
 static bool lost;
-
-/* C0, DEL and C1, and what breaks a line or reorders the rest of it. */
-static bool is_control(uint32_t c)
-{
-	return c < 0x20 || (c >= 0x7f && c <= 0x9f) ||
-	       (c >= 0x2028 && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069);
-}
-
-/* Controls take JSON's form, so that JSON stays valid on its way through. */
-void put_escaped(FILE *stream, const char *text)
-{
-	const char *plain = text;
-
-	while (*text) {
-		const char *start = text;
-		const uint32_t c = utf8_next(&text);
-
-		if (c != NOT_UTF8 && !is_control(c))
-			continue;
-		fwrite(plain, 1, start - plain, stream);
-		plain = text;
-		if (c == NOT_UTF8)
-			fprintf(stream, "\\x%02x", (uint8_t)*start);
-		else
-			fprintf(stream, "\\u%04x", c);
-	}
-	fputs(plain, stream);
-}
 
 static void lose_output(const char *cause)
 {
@@ -61,13 +28,8 @@ bool flush_output(void)
 
 static void put_json(const json_t *value)
 {
-	char *text = json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY);
-
-	if (text)
-		put_escaped(stdout, text);
-	else
+	if (!json_put(stdout, value))
 		lose_output("out of memory");
-	free(text);
 }
 
 /* A string goes bare, unless it has a control or one of @special in it. */
@@ -139,40 +101,4 @@ void print_fields(json_t *object)
 void print_row(json_t *object)
 {
 	print(object, put_row);
-}
-
-json_t *json_u64(uint64_t value)
-{
-	if (value > LLONG_MAX)
-		return json_sprintf("%llu", (unsigned long long)value);
-	return json_integer(value);
-}
-
-json_t *json_hex(const uint8_t *bytes, size_t len)
-{
-	char *text = malloc(2 * len + 1);
-	json_t *string = text ? json_string(hex_encode(text, bytes, len)) : NULL;
-
-	free(text);
-	return string;
-}
-
-json_t *json_text(const char *text)
-{
-	char *clean = malloc(strlen(text) * strlen(REPLACEMENT) + 1), *end = clean;
-	json_t *string;
-
-	if (!clean)
-		return NULL;
-	while (*text) {
-		const char *start = text;
-
-		if (utf8_next(&text) == NOT_UTF8)
-			end = stpcpy(end, REPLACEMENT);
-		else
-			end = mempcpy(end, start, text - start);
-	}
-	string = json_stringn(clean, end - clean);
-	free(clean);
-	return string;
 }

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the processes of kimapd tell one another, in shared memory. Each field has
+ * one writer, and outlives it. There is no lock for a dying process to hold.
+ */
+#ifndef _KIMAPD_BOARD_H
+#define _KIMAPD_BOARD_H
+
+#include "config.h"
+#include "gateway/visit.h"
+#include "store/history.h"
+
+#define RESULTS		(VISIT_INTERRUPTED + 1)
+#define JOBS_MAX	(CONFIG_READERS_MAX + STORE_OUTLETS + 1)
+
+struct board {
+	_Atomic int64_t beats[JOBS_MAX];	/* by clock_ms() */
+	_Atomic uint64_t restarts;
+
+	struct board_reader {
+		_Atomic bool up;
+		_Atomic uint64_t reads[RESULTS];
+		_Atomic uint64_t unstored;
+	} readers[CONFIG_READERS_MAX];
+
+	struct board_outlet {
+		_Atomic bool up;
+		_Atomic uint64_t delivered;
+		_Atomic uint64_t waiting, dropped;	/* by the keeper */
+	} outlets[STORE_OUTLETS];
+
+	_Atomic bool store_up, has_mirror, mirror_up;
+};
+
+#endif /* _KIMAPD_BOARD_H */

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The job that looks after the store and the context, whether tags come or not. */
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "common/clock.h"
+#include "job.h"
+#include "note.h"
+#include "outlet.h"
+
+#define ROUND_MS	1000
+#define EXPIRE_MS	60000
+
+struct keeper {
+	const struct daemon *daemon;
+	struct gateway gateway;
+	struct fault fault;
+	struct trouble store, mirror, backlogs[STORE_OUTLETS];
+	int64_t expiry_due;
+};
+
+/* What waits for an outlet that was taken out of the configuration is kept. */
+static int trim(struct keeper *keeper, enum store_outlet outlet)
+{
+	const struct daemon *daemon = keeper->daemon;
+	struct board_outlet *board = &daemon->board->outlets[outlet];
+	const uint64_t limit = daemon->config.backlog.number;
+	const char *name = outlet_name(outlet);
+	uint64_t waiting, dropped;
+	struct fault fault;
+	char well[64];
+	int err;
+
+	err = store_outbox_trim(keeper->gateway.store, outlet, limit, &waiting, &dropped,
+				&keeper->fault);
+	if (err)
+		return err;
+	board->waiting = waiting;
+	board->dropped += dropped;
+
+	if (dropped)
+		err = fail(&fault, ENOBUFS, "the backlog of %" PRIu64 " events for [%s] is full; the oldest are being dropped",
+			   limit, name);
+	else if (waiting >= limit)
+		return 0;
+	else if (waiting && !(daemon->outlets & 1 << outlet))
+		err = fail(&fault, ENOENT, "events wait in the store for [%s], which is not configured",
+			   name);
+	snprintf(well, sizeof(well), "the backlog for [%s] has room again", name);
+	note_trouble(&keeper->backlogs[outlet], err, &fault, well);
+	return 0;
+}
+
+static void check_mirror(struct keeper *keeper)
+{
+	struct board *board = keeper->daemon->board;
+	struct store *store = keeper->gateway.store;
+	struct fault fault;
+	const int err = store_check_mirror(store, &fault);
+
+	board->mirror_up = !err;
+	board->has_mirror = *store_site(store)->mirror;
+	note_trouble(&keeper->mirror, err, &fault,
+		     board->has_mirror ? "the mirror is well again" : "the mirror is off");
+}
+
+static int keep(struct keeper *keeper)
+{
+	struct gateway *gateway = &keeper->gateway;
+	int err = 0;
+
+	if (!gateway->store)
+		err = job_open_gateway(keeper->daemon, gateway, &keeper->fault);
+	if (err)
+		return err;
+
+	check_mirror(keeper);
+	err = gateway_sync(gateway);
+	for (int i = 0; !err && i < STORE_OUTLETS; i++)
+		err = trim(keeper, i);
+	if (err || clock_ms() < keeper->expiry_due)
+		return err;
+
+	err = store_expire(gateway->store, &keeper->fault);
+	if (!err)
+		keeper->expiry_due = clock_ms() + EXPIRE_MS;
+	return err;
+}
+
+/* Only a program that may read the master key can mend these. */
+static bool is_fatal(int err)
+{
+	return err == -ENOKEY || err == -EKEYREJECTED || err == -ENOPKG;
+}
+
+int keeper_run(const struct daemon *daemon, size_t index)
+{
+	struct keeper keeper = { .daemon = daemon };
+	int err = 0;
+
+	while (!is_fatal(err) && job_goes_on()) {
+		err = keep(&keeper);
+		daemon->board->store_up = !err;
+		note_trouble(&keeper.store, err, &keeper.fault, "the store is well again");
+		if (err)
+			job_close_gateway(&keeper.gateway);
+		if (!is_fatal(err))
+			job_pause(ROUND_MS);
+	}
+	job_close_gateway(&keeper.gateway);
+	return is_fatal(err) ? JOB_FATAL : EXIT_SUCCESS;
+}
