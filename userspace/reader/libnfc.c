@@ -69,7 +69,7 @@ static int dismiss(struct libnfc *nfc, ssize_t got, struct fault *fault)
 			    nfc->name);
 	if (WIFEXITED(status) && WEXITSTATUS(status) == SANDBOX_UNCONFINED)
 		return fail(fault, EPERM,
-			    "cannot confine the process for the reader %s; allow it to open /dev/null and to drop privileges",
+			    "cannot confine the process for the reader %s; allow it to open /dev/null and /proc, to drop privileges and to use seccomp",
 			    nfc->name);
 	return fail(fault, EPIPE, "libnfc crashed (%s) on the reader %s; " REPLUG,
 		    WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "Exited",

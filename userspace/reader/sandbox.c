@@ -5,6 +5,7 @@
 #include <grp.h>
 #include <linux/capability.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/fsuid.h>
@@ -17,6 +18,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "filter.h"
 #include "sandbox.h"
 
 #define NOBODY 65534
@@ -59,6 +61,23 @@ static void keep_only(int channel, int device)
 	must(dup2(channel, SANDBOX_CHANNEL) >= 0);
 	must(device < 0 || dup2(device, SANDBOX_DEVICE) >= 0);
 	closefrom(first_free);
+}
+
+/* What the parent shares with others, such as the index of SQLite's log. */
+static void unmap_shared(void)
+{
+	FILE *maps = fopen("/proc/self/maps", "re");
+	char *line = NULL, mode[5];
+	void *start, *end;
+	size_t size;
+
+	must(maps);
+	while (getline(&line, &size, maps) > 0)
+		if (sscanf(line, "%p-%p %4s", &start, &end, mode) == 3 &&
+		    !strcmp(mode, "rw-s") && start != own_tray)
+			must(!munmap(start, (char *)end - (char *)start));
+	free(line);
+	fclose(maps);
 }
 
 /*
@@ -107,9 +126,10 @@ void sandbox_seal(void)
 {
 	const uid_t user = geteuid();
 
-	close(SANDBOX_DEVICE);
+	must(dup3(STDIN_FILENO, SANDBOX_DEVICE, 0) >= 0);
 	must(!setresuid(user, user, user));
 	bind_to_parent();
+	must(filter_for_good());
 }
 
 int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
@@ -138,7 +158,9 @@ int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 		own_tray = tray;
 		reset_signals();
 		keep_only(ends[1], device);
+		unmap_shared();
 		drop_privileges();
+		must(filter_for_opening(device >= 0));
 		job(argument);
 		_exit(EXIT_SUCCESS);
 	}

@@ -13,6 +13,9 @@
 #define SANDBOX_DEVICE		4
 #define SANDBOX_DEVICE_PATH	"/proc/self/fd/4"
 
+/* What a job with a device may open: for libnfc, the port and a pipe. */
+#define SANDBOX_FILES		3
+
 /* The exit status of a child that could not be confined. */
 #define SANDBOX_UNCONFINED	125
 
@@ -31,7 +34,7 @@ struct sandbox {
 int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 		  const char *argument, struct fault *fault);
 
-/* For the job, once it has opened its device: gives up the right to. */
+/* For the job, once it has opened its device: gives up the right to open any. */
 void sandbox_seal(void);
 
 /* For the job: waits for a request. Returns false once the channel is closed. */

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0
+
+SOAK_READS ?= 100000
+
+$(BUILD)/tests/reader/probe $(BUILD)/tests/reader/plain_probe: override LIBS = $(READER_LIBS)
+$(BUILD)/tests/fuzz/targets/config: FUZZ_PACKAGES += inih
+
+$(call objects,tests/daemon/sandbox_test.c): WARNINGS += -Wno-missing-prototypes
+$(BUILD)/tests/daemon/sandbox_test: LIBS = $(call libs,libseccomp)
+$(BUILD)/tests/daemon/sandbox_test: $(call objects,tests/daemon/sandbox_test.c \
+		userspace/reader/sandbox.c userspace/reader/filter.c $(COMMON))
+	$(link)
+
+NATIVE_TESTS += $(BUILD)/tests/daemon/sandbox_test \
+		$(addprefix tests/daemon/,config_test.py log_test.py usb_test.py)
+GUEST_TESTS += $(addprefix tests/daemon/,readers_test.py outlets_test.py)
+
+.PHONY: test-soak
+
+test-soak:
+	@tests/need build fetch vm test
+	@$(MAKE) $(SUBMAKE_FLAGS) tools
+	@tests/vm/run --no-tools --timeout $$((600 + $(SOAK_READS) / 10)) \
+		tests/daemon/soak.py --reads $(SOAK_READS)
