@@ -168,6 +168,8 @@ static enum air_result travel(struct air *air)
 		result = deliver(air);
 	if (result != AIR_OK && result != AIR_HELD)
 		air_cancel(air);
+	if (result == AIR_OK && air->message == AIR_CONFIRM)
+		field_advance(air->field);
 	return result;
 }
 

@@ -157,6 +157,21 @@ static int do_remove(struct request *req)
 	return 0;
 }
 
+static int do_parade(struct request *req)
+{
+	struct field *field = &req->sim->field;
+
+	if (!field->tags)
+		return fail(req->fault, ENOENT, "there is no tag; make one with 'stranger'");
+	if (parse_number(req, req->words[0], &field->parade))
+		return -EINVAL;
+	for (struct tag *tag = field->tags; tag; tag = tag->next)
+		field_remove(tag);
+	if (field->parade)
+		field_place(field->tags);
+	return 0;
+}
+
 static int do_list(struct request *req)
 {
 	for (struct tag *tag = req->sim->field.tags; tag; tag = tag->next)
@@ -288,6 +303,7 @@ static const struct command {
 	{ "clone", " NAME COPY", 2, 2, do_clone },
 	{ "place", " NAME", 1, 1, do_place },
 	{ "remove", " [NAME]", 0, 1, do_remove },
+	{ "parade", " COUNT", 1, 1, do_parade },
 	{ "list", "", 0, 0, do_list },
 	{ "drop", ACCIDENT, 1, 3, do_accident },
 	{ "corrupt", ACCIDENT, 1, 3, do_accident },

@@ -141,6 +141,26 @@ void field_remove(struct tag *tag)
 	tag->arrival = 0;
 }
 
+void field_advance(struct field *field)
+{
+	struct tag *last = field->selected, *next;
+	u8 uid[TAG_UID_LEN];
+
+	if (!field->parade || !last)
+		return;
+	next = last->next ?: field->tags;
+	memcpy(uid, last->uid, sizeof(uid));
+	field_remove(last);
+	if (!--field->parade)
+		return;
+
+	/* With the same UID, it would pass for a tag that has stayed. */
+	do {
+		field_remove(next);
+		field_place(next);
+	} while (!memcmp(uid, next->uid, sizeof(uid)));
+}
+
 unsigned int field_population(const struct field *field)
 {
 	unsigned int count = 0;

@@ -41,6 +41,7 @@ enum tear { TEAR_NONE, TEAR_OLD, TEAR_NEW };
  * @tags: in the field or away, oldest first
  * @selected: the tag that messages go to, or NULL
  * @arrivals: how many times a tag was placed
+ * @parade: how many more tags will take their turn
  * @tear: set to cut the power during the next write
  * @torn: the power failed during the command that is running
  * @on: the field carries power
@@ -52,6 +53,7 @@ struct field {
 	struct tag *tags;
 	struct tag *selected;
 	u64 arrivals;
+	unsigned int parade;
 	enum tear tear;
 	bool torn;
 	bool on;
@@ -65,6 +67,9 @@ void field_free(struct field *field);
 
 void field_place(struct tag *tag);
 void field_remove(struct tag *tag);
+
+/* In a parade, the selected tag leaves, and the next one comes if any is due. */
+void field_advance(struct field *field);
 unsigned int field_population(const struct field *field);
 void field_switch(struct field *field, bool on);
 
