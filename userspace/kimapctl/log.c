@@ -2,6 +2,7 @@
 
 #include <time.h>
 
+#include "common/clock.h"
 #include "console.h"
 #include "format/moment.h"
 
@@ -43,11 +44,9 @@ static int work(struct gateway *gateway, void *query)
 static int64_t parse_bound(const char *text, bool is_end)
 {
 	struct moment moment;
-	struct timespec now;
 	int64_t ms;
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	if (!moment_parse(&moment, text, (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000))
+	if (!moment_parse(&moment, text, wall_clock_ms()))
 		misuse("%s must be a date, a time or a span, such as 2025-03-31, '2025-03-31 14:30', 14:30, today or 2h",
 		       is_end ? "--until" : "--since");
 
