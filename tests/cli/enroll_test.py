@@ -34,6 +34,8 @@ class Enroll(GatewayCase):
                              (b"\xff", "not UTF-8")):
             self.refused(cause, "enroll", label, "--reader", self.sim.port,
                          status=2)
+        self.refused("not a kind", "enroll", "a", "--reader", "pn5:x",
+                     status=2)
 
     def test_refusals_change_nothing(self):
         self.enroll("a")
@@ -93,6 +95,39 @@ class Enroll(GatewayCase):
 
         self.enroll("new", "book")
         self.run_ctl("unload")
+        self.assertResult("old", "revoked")
+        self.assertRead("new", label="book")
+
+    def test_a_label_moves_to_an_imported_tag(self):
+        self.enroll("old", "book")
+        self.run_ctl("revoke", "book")
+        self.supply("book")
+        self.assertRead("book")
+
+    def test_replacing_waits_for_a_blank_tag(self):
+        def replace(cause, label="book", *args, **options):
+            self.refused(cause, "enroll", label, "--replace",
+                         "--reader", self.sim.port, *args, **options)
+
+        self.enroll("old", "book")
+        self.sim("blank other paper128")
+        self.sim("blank new")
+        before = self.dump()
+        replace("has a key already")
+        self.sim.present("other")
+        replace("another suite.*nothing was enrolled")
+        self.sim("remove")
+        replace("no tag came", "book", "--timeout", 0.1)
+        self.sim.present("new")
+        replace("no enrolled tag is labelled 'boko'", "boko")
+        self.assertEqual(self.dump(), before)
+
+        self.sim("leave personalised")
+        replace("(?s)old tag of 'book' is revoked.*unfinished")
+        self.sim.present("new")
+        replace(r"\A\Z", status=0)
+        self.assertEqual(self.listed("--all"),
+                         [("book", "revoked", 2), ("book", "enrolled", 2)])
         self.assertResult("old", "revoked")
         self.assertRead("new", label="book")
 

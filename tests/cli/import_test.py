@@ -29,6 +29,8 @@ class Import(GatewayCase):
         for last, cause in (
                 (f"x,{key[1:]}", "line 602: the key has the wrong length"),
                 (f"{key},x", "line 602: the key has the wrong length"),
+                ("x," + "0" * 32, "line 602: the key is a placeholder"),
+                ("x," + "fF" * 16, "line 602: the key is a placeholder"),
                 (f"row 7,{key}", "line 602: the same label as on line 9"),
                 (f"x,{key}\ny,{key.upper()}",
                  "line 603: the same key as on line 602"),
@@ -49,9 +51,14 @@ class Import(GatewayCase):
         self.sim("stranger a")
         path.write_bytes(f"key;label\r\n{self.sim.key('a')};Café\r\n"
                          .encode("cp1252"))
-        self.refused("line 2: .*--encoding", "import", path)
-        self.run_ctl("import", path, "--encoding", "windows-1252")
+        self.refused("windows-1252 is assumed: line 2 reads 'Café'",
+                     "import", path, status=0)
         self.assertRead("a", 2, label="Café")
+
+        path.write_bytes(f"Склад,{self.new_key()}".encode("cp1251"))
+        self.refused("line 1: .*--encoding", "import", path)
+        self.run_ctl("import", path, "--encoding", "windows-1251")
+        self.assertEqual(self.listed()[1][0], "Склад")
         self.refused("cannot open .*No such file", "import", f"{path}x")
 
     def test_progress_shows_on_a_terminal(self):

@@ -8,12 +8,19 @@
 #include "common/hex.h"
 #include "kselftest_harness.h"
 #include "lib/leaks.h"
+#include "supplier/guard.h"
+#include "supplier/labels.h"
 #include "supplier/supplier.h"
 
 #define K1 "00c0ffee00000001"
 #define K2 "1234567890123456"
 
-static char taken[1024];
+static char taken[4096], noticed[1024];
+
+static void notice(const char *text)
+{
+	strcpy(noticed, text);
+}
 
 static int take(uint64_t line, const char *label, const uint8_t *key, void *arg)
 {
@@ -29,11 +36,13 @@ static const char *parse(const char *bytes, size_t len, const char *encoding)
 {
 	const struct supplier_file file = {
 		.fd = memfd_create("csv", 0), .encoding = encoding, .key_len = 8, .take = take,
+		.notice = notice,
 	};
 	static struct fault fault;
 	int err;
 
 	*taken = '\0';
+	*noticed = '\0';
 	if (pwrite(file.fd, bytes, len, 0) != (ssize_t)len)
 		abort();
 	err = supplier_read(&file, &fault);
@@ -87,7 +96,13 @@ TEST(damage_is_refused_without_showing_a_key)
 		{ "key,label\n" K1 ",Smith, J", "line 2: more cells than" },
 		{ "key,label\n" K1 ",\"a\n" K2 ",b\n", "line 2: a quote is never closed" },
 		{ "label,key\n12\" ruler," K1, "line 2: a quote is out of place" },
-		{ "label,key\ncaf\xe9," K1, "line 2: the label is not UTF-8" },
+		{ "label,key\n\xe4\xee\xec," K1, "line 2: the label is not UTF-8" },
+		{ "\xef\xbb\xbflabel,key\ncaf\xe9," K1, "line 2: the label is not UTF-8" },
+		{ "label,key\ncaf\xe9," K1 "\ncafé," K2, "line 2: the label is not UTF-8" },
+		{ "label,key\ncafé," K1 "\ncaf\xe9," K2, "line 3: the label is not UTF-8" },
+		{ "label,key\né caf\xe9," K1, "line 2: the label is not UTF-8" },
+		{ "label,key,note\nNo\xe8," K1 ",\xf1\xea\xeb\xe0\xe4",
+		  "line 2: the label is not UTF-8" },
 		{ "PK\3\4", "the file is a workbook" },
 	};
 
@@ -135,6 +150,145 @@ TEST(encodings_across_buffer_ends)
 	memcpy(file, "key;label\n", 10);
 	EXPECT_STREQ("2<é€>" K1, parse(file, len + 10, "windows-1252"));
 	EXPECT_NE(NULL, strstr(parse(file, len + 10, "klingon"), "no such encoding"));
+}
+
+static const char *parse_label(const char *label, const char *encoding)
+{
+	char text[256], file[256];
+
+	snprintf(text, sizeof(text), "label;key\r\nplain;" K2 "\r\n%s;" K1 "\r\n", label);
+	return parse(file, encode(file, sizeof(file), text, encoding), NULL);
+}
+
+TEST(western_windows_needs_no_option)
+{
+	static const char *const labels[] = {
+		"Café", "Müller", "€", "5 €", "“Big” box", "l’été", "Größe 2",
+		"ÉCOLE", "Ação", "päällä", "créée", "Cœur", "Ørsted Å", "Ø12",
+		"Pâte à sel", "N°5 – 2×3 m²", "£5", "¿Año?", "«\u00a0Né\u00a0»",
+		"„Tür“", "Acme®", "10 µF", "½ l", "Süß…", "è qui",
+	};
+	char expected[256];
+
+	for (size_t i = 0; i < ARRAY_SIZE(labels); i++) {
+		sprintf(expected, "2<plain>" K2 "3<%s>" K1, labels[i]);
+		EXPECT_STREQ(expected, parse_label(labels[i], "CP1252"));
+		sprintf(expected, "windows-1252 is assumed: line 3 reads '%s'", labels[i]);
+		EXPECT_NE(NULL, strstr(noticed, expected));
+	}
+	parse_label("Café", "UTF-8");
+	EXPECT_STREQ("", noticed);
+	EXPECT_FALSE(has_leaks());
+}
+
+TEST(other_code_pages_are_not_guessed)
+{
+	static const struct {
+		const char *label, *encoding;
+	} samples[] = {
+		{ "Склад 1", "CP1251" }, { "12Б", "CP1251" }, { "A 12а", "CP1251" },
+		{ "№5", "CP1251" }, { "Дом", "KOI8-R" }, { "Дом", "CP866" },
+		{ "Ζώο", "CP1253" }, { "בית", "CP1255" }, { "باب", "CP1256" },
+		{ "仓库", "GBK" }, { "A区", "GBK" }, { "倉庫", "BIG5" },
+		{ "山田", "CP932" }, { "タグ", "CP932" }, { "창고", "CP949" },
+		{ "Łódź", "CP1250" }, { "Wałęsa", "CP1250" }, { "Dvořák", "CP1250" },
+		{ "Kapı", "CP1254" }, { "Café", "MACINTOSH" }, { "Müller", "MACINTOSH" },
+		{ "Café", "CP850" }, { "Köln", "CP850" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {
+		const char *fault = parse_label(samples[i].label, samples[i].encoding);
+
+		EXPECT_TRUE(strstr(fault, "line 3: ") && strstr(fault, "--encoding"))
+			TH_LOG("%s: %s", samples[i].label, fault);
+	}
+}
+
+static int take_label(uint64_t line, const char *label, void *arg)
+{
+	snprintf(taken + strlen(taken), sizeof(taken) - strlen(taken), "%" PRIu64 "<%s>",
+		 line, label);
+	return 0;
+}
+
+static const char *parse_list(const char *text)
+{
+	const struct labels_file file = {
+		.fd = memfd_create("csv", 0), .take = take_label, .notice = notice,
+	};
+	static struct fault fault;
+	int err;
+
+	*taken = '\0';
+	*noticed = '\0';
+	if (pwrite(file.fd, text, strlen(text), 0) < 0)
+		abort();
+	err = labels_read(&file, &fault);
+	close(file.fd);
+	return err ? fault.text : taken;
+}
+
+TEST(lists_of_labels)
+{
+	static const struct sample samples[] = {
+		{ "", "" },
+		{ "007\r\n\r\n Smith, J \r12\" ruler;;\n\"a,\"\"b\"\"\"\n;\n",
+		  "1<007>3<Smith, J>4<12\" ruler>5<a,\"b\">" },
+		{ "Label\nSmith, J\ncaf\xe9", "2<Smith, J>3<café>" },
+		{ "March\n\nroom;LABEL;key\n1;a,b;" K1 "\n;;\n2;\"c\nd\"", "4<a,b>6<c\nd>" },
+		{ "name,room\na,1", "line 1: this looks like several columns" },
+		{ "a\nb, " K1, "line 2: this looks like several columns" },
+		{ "a\t" K1, "line 1: this looks like several columns" },
+		{ "\"a\",\"b\"", "line 1: this looks like several columns" },
+		{ "a\n\"b\nc", "line 2: this looks like several columns or a stray quote" },
+		{ "a\n9.78E+12", "line 2: a spreadsheet has turned the label" },
+		{ "a\n9,78E+12", "line 2: a spreadsheet has turned the label" },
+		{ "label,room\n,1", "line 2: the label is empty" },
+		{ "label,Label", "line 1: two columns are named label" },
+		{ "March\nlabel\na", "3<a>" },
+	};
+	char many[1024] = "";
+
+	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {
+		const char *result = parse_list(samples[i].file);
+
+		if (!strncmp(samples[i].result, "line", 4))
+			result = strndupa(result, strlen(samples[i].result));
+		EXPECT_STREQ(samples[i].result, result);
+	}
+	EXPECT_NE(NULL, strstr(noticed, "line 2 is the header"));
+
+	for (int i = 1; i <= 102; i++)
+		sprintf(many + strlen(many), "%d\n", i);
+	EXPECT_NE(NULL, strstr(parse_list(many), "99<99>100<100>101<101>102<102>"));
+	EXPECT_FALSE(has_leaks());
+}
+
+TEST(guarded_labels_come_back)
+{
+	static const struct sample samples[] = {
+		{ "tag-1", "tag-1" }, { "42", "42" }, { "'a", "'a" }, { "a;=b", "\"a;=b\"" },
+		{ "=1+1", "\"'=1+1\"" }, { "+1", "\"'+1\"" }, { "-a", "\"'-a\"" },
+		{ " @a", "\"' @a\"" }, { "'=a", "\"''=a\"" }, { "=\"a\"", "\"'=\"\"a\"\"\"" },
+		{ "007", "\"=\"\"007\"\"\"" }, { "9780262033848", "\"=\"\"9780262033848\"\"\"" },
+		{ "1.2E+15", "\"=\"\"1.2E+15\"\"\"" }, { "MAR1", "\"=\"\"MAR1\"\"\"" },
+		{ "1\"&a", "\"=\"\"1\"\"\"\"&a\"\"\"" },
+		{ "a\rb", "\"=\"\"a\"\"&CHAR(13)&\"\"b\"\"\"" },
+	};
+	char cell[GUARDED_MAX], text[2 * GUARDED_MAX];
+
+	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {
+		guard_label(cell, samples[i].file);
+		EXPECT_STREQ(samples[i].result, cell);
+		sprintf(text, CSV_MARK "label,key" CSV_LINE_END "%s," K1 CSV_LINE_END, cell);
+		sprintf(cell, "2<%s>", samples[i].file);
+		EXPECT_STREQ(cell, parse_list(text));
+		EXPECT_STREQ(strcat(cell, K1), parse(text, strlen(text), NULL));
+	}
+
+	memset(text, '\x7f', LABEL_MAX);
+	text[LABEL_MAX] = '\0';
+	EXPECT_GT(GUARDED_MAX, guard_label(cell, text) - cell);
 }
 
 TEST(oversize_input_is_refused)

@@ -141,8 +141,8 @@ int import_add(struct import *import, uint64_t line, const char *label,
 {
 	if (is_placeholder(key, import->gateway->suite->key_len))
 		return fail(import->gateway->fault, EINVAL,
-			    "line %" PRIu64 ": the key is a placeholder that anybody can guess, with every bit the same; ask the supplier for the real one",
-			    line);
+			    "line %llu: the key is a placeholder, all 00 or all ff; ask the supplier for the real one",
+			    (unsigned long long)line);
 	return add(import, line, label, key);
 }
 

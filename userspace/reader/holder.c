@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <glob.h>
+#include <linux/major.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,6 +55,17 @@ static bool has_open(int pid, const void *arg)
 			st.st_dev == port->st_dev && st.st_ino == port->st_ino;
 	globfree(&fds);
 	return found;
+}
+
+/* Whoever makes a pty, as an emulator or a relay does, is its far end. */
+static bool is_user(int pid, const void *arg)
+{
+	const struct stat *port = arg;
+	struct stat maker;
+
+	return has_open(pid, port) &&
+	       !(major(port->st_rdev) == UNIX98_PTY_SLAVE_MAJOR && !stat("/dev/ptmx", &maker) &&
+		 has_open(pid, &maker));
 }
 
 static bool has_open_with_libnfc(int pid, const void *port)
@@ -109,7 +121,7 @@ static int find_locker(const struct stat *port)
 
 bool holder_find(const struct stat *port, struct holder *holder)
 {
-	const int pid = find_locker(port) ?: search(has_open, port);
+	const int pid = find_locker(port) ?: search(is_user, port);
 
 	if (pid)
 		identify(pid, holder);
@@ -131,19 +143,22 @@ bool holder_is_daemon(const struct holder *holder)
 	return !strncmp(holder->name, "kimapd", strlen("kimapd"));
 }
 
-static const char *cure(const struct holder *holder)
-{
-	if (holder_is_daemon(holder))
-		return "use another reader, or stop the service for the while: 'systemctl stop kimapd', and start it again afterwards";
-	if (!strcmp(holder->name, "ModemManager"))
-		return "name the reader in kimapd.conf and plug it in again, or set ID_MM_DEVICE_IGNORE=1 for it in udev";
-	if (!strcmp(holder->name, "brltty"))
-		return "remove the package brltty, unless a braille display needs it, and plug the reader in again";
-	return "stop that program";
-}
-
 int holder_blame(const struct holder *holder, const char *path, struct fault *fault)
 {
-	return fail(fault, EBUSY, "%s is busy: %s (pid %d) has it; %s", path,
-		    *holder->name ? holder->name : "another program", holder->pid, cure(holder));
+	fail(fault, EBUSY, "%s is busy: %s (pid %d) has it", path,
+	     *holder->name ? holder->name : "another program", holder->pid);
+
+	if (holder_is_daemon(holder))
+		return fail(fault, EBUSY,
+			    "%s; use another reader, or stop the service for the while: 'systemctl stop kimapd', and start it again afterwards",
+			    fault->text);
+	if (!strcmp(holder->name, "ModemManager"))
+		return fail(fault, EBUSY,
+			    "%s; name the reader in kimapd.conf and plug it in again, or set ID_MM_DEVICE_IGNORE=1 for it in udev",
+			    fault->text);
+	if (!strcmp(holder->name, "brltty"))
+		return fail(fault, EBUSY,
+			    "%s; remove that package, unless a braille display needs it, and plug the reader in again",
+			    fault->text);
+	return fail(fault, EBUSY, "%s; stop that program", fault->text);
 }

@@ -38,8 +38,7 @@ static const char *skip_digits(const char *text)
 	return text;
 }
 
-/* As a spreadsheet shows a long number, whose last digits it has thrown away. */
-static bool is_scientific(const char *text)
+bool cell_is_scientific(const char *text)
 {
 	if (skip_digits(text) != text + 1)
 		return false;
@@ -79,7 +78,7 @@ int cell_key(const char *cell, uint8_t *key, size_t len, struct fault *fault)
 	if (valid)
 		return 0;
 
-	if (is_scientific(skip_space(cell)))
+	if (cell_is_scientific(skip_space(cell)))
 		return refuse_scientific("key", fault);
 	if (!count)
 		return fail(fault, EINVAL, "the key is missing");
@@ -92,7 +91,7 @@ int cell_key(const char *cell, uint8_t *key, size_t len, struct fault *fault)
 
 int cell_check_label(const char *cell, struct fault *fault)
 {
-	if (is_scientific(cell))
+	if (cell_is_scientific(cell))
 		return refuse_scientific("label", fault);
 	return label_check(cell, fault);
 }

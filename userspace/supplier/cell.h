@@ -17,6 +17,9 @@ bool cell_is_heading(const char *cell, const char *name);
 /* Hex of either case, after an optional 0x, with optional spaces, ':' or '-'. */
 int cell_key(const char *cell, uint8_t *key, size_t len, struct fault *fault);
 
+/* As a spreadsheet shows a long number, whose last digits it has thrown away. */
+bool cell_is_scientific(const char *text);
+
 int cell_check_label(const char *cell, struct fault *fault);
 
 #endif /* _KIMAP_SUPPLIER_CELL_H */

@@ -15,7 +15,7 @@
 #define CSV_LINE_END	"\r\n"
 
 /* A control character grows the most. */
-#define GUARDED_MAX	(14 * LABEL_MAX + 16)
+#define GUARDED_MAX	(15 * LABEL_MAX + 16)
 
 /*
  * Writes @label as a cell, quotes and all, and returns its end. Put it first in

@@ -62,7 +62,7 @@ static int take_line(struct sheet *sheet, struct list *list, char *line)
 	for (len = strlen(line); len && strchr(DELIMITERS " ", line[len - 1]);)
 		line[--len] = '\0';
 
-	if (*line != '"' && !has_columns(line))
+	if (*line != '"' && (!has_columns(line) || cell_is_scientific(line)))
 		return len ? take_cell(sheet, list, line) : 0;
 	if (*line == '"' && split(sheet, line, ',') && sheet->row.count <= 1)
 		return sheet->row.count ? take_cell(sheet, list, sheet->row.cells[0]) : 0;

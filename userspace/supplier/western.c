@@ -9,7 +9,7 @@
 /* Icelandic letters, which are where Turkish has its own. */
 #define DOUBTFUL	"\xd0\xdd\xde\xf0\xfd\xfe"
 /* Words of one letter, and the sign for a diameter. */
-#define LONE		"\xc0\xc8\xc9\xd8\xe0\xe5\xe8\xe9\xf3\xf6\xf8"
+#define LONE		"\xc0\xc4\xc5\xd6\xc8\xc9\xd8\xe0\xe5\xe8\xe9\xf3\xf6\xf8"
 /* Accented letters that often stand before another, and after another. */
 #define LEADING		"\xe7\xe9\xf1"
 #define TRAILING	"\xff\xe7\xf1"
@@ -85,7 +85,7 @@ static bool lone_letter_fits(const char *text, uint8_t before, uint8_t c, uint8_
 		return true;
 	while (*text && !isalpha((uint8_t)*text))
 		text++;
-	return *text && after == ' ';
+	return *text && (after == ' ' || (!after && before == ' '));
 }
 
 static bool sign_fits(uint8_t before, uint8_t c, uint8_t after)

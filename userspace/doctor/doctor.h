@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Looks for the usual reasons why a gateway does not work, and changes nothing. */
+#ifndef _KIMAP_DOCTOR_H
+#define _KIMAP_DOCTOR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "common/fault.h"
+
+enum verdict { VERDICT_OK, VERDICT_NOTE, VERDICT_PROBLEM };
+
+/* @check names the subject. @cure is NULL unless there is something to do. */
+struct finding {
+	const char *check;
+	enum verdict verdict;
+	const char *text, *cure;
+};
+
+struct doctor {
+	void (*report)(const struct finding *finding);
+	unsigned int problems;
+};
+
+/* The module, and the permission to use it. */
+void doctor_check_module(struct doctor *doctor);
+
+/* The state folder, its mirror, who can read them, and their disks. */
+void doctor_check_site(struct doctor *doctor, const char *folder);
+
+/* Greets the reader, unless its port is taken. Returns true if it is well. */
+bool doctor_check_reader(struct doctor *doctor, const char *spec);
+
+/* Lists the serial ports, and opens none. */
+void doctor_list_ports(struct doctor *doctor);
+
+/* Gives @verdict for each USB device that may be a reader and has no port. */
+void doctor_check_usb(struct doctor *doctor, enum verdict verdict);
+
+/* For the checks. The cure follows the first "; ", as it does in a fault. */
+__printf(4, 5)
+void doctor_say(struct doctor *doctor, const char *check, enum verdict verdict,
+		const char *format, ...);
+
+/* Reports @fault as a problem, with @cure if it has none of its own. */
+void doctor_blame(struct doctor *doctor, const char *check, const struct fault *fault,
+		  const char *cure);
+
+/* Reads a small file, less its last newline. If it cannot, @text is empty. */
+__printf(3, 4)
+size_t doctor_read(char *text, size_t size, const char *path_format, ...);
+
+#endif /* _KIMAP_DOCTOR_H */

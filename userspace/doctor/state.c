@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <errno.h>
+#include <grp.h>
+#include <stdio.h>
+#include <sys/statvfs.h>
+
+#include "doctor.h"
+#include "gateway/site.h"
+
+/* Twice what the store's journal is cut back to. */
+#define ROOM_MIN	(16ULL << 20)
+/* With this much, a small share of a large disk is no worry. */
+#define ROOM_AMPLE	(1ULL << 30)
+
+static void check_file(struct doctor *doctor, const char *folder, const struct stat *home,
+		       const char *name, bool shared)
+{
+	char path[PATH_MAX + 32];
+	struct stat st;
+
+	snprintf(path, sizeof(path), "%s/%s", folder, name);
+	if (stat(path, &st))
+		return;
+
+	/* The folder's group is the daemon's, which has the store and not the key. */
+	shared &= st.st_gid == home->st_gid;
+	if (st.st_mode & (shared ? 0007 : 0077))
+		doctor_say(doctor, "privacy", VERDICT_PROBLEM,
+			   "%s is open to other users (mode %03o); run 'chmod %s %s'", path,
+			   st.st_mode & 0777, shared ? "o=" : "go=", path);
+	else if (!shared && st.st_uid && st.st_uid != home->st_uid)
+		doctor_say(doctor, "privacy", VERDICT_PROBLEM,
+			   "%s belongs to another user (uid %u); run 'chown %u %s'", path,
+			   st.st_uid, home->st_uid, path);
+}
+
+static void check_privacy(struct doctor *doctor, const char *folder)
+{
+	const unsigned int before = doctor->problems;
+	const struct group *group;
+	struct stat st;
+
+	if (stat(folder, &st))
+		return;
+	if (st.st_mode & 0027)
+		doctor_say(doctor, "privacy", VERDICT_PROBLEM,
+			   "%s is open to other users (mode %03o); run 'chmod g-w,o= %s'", folder,
+			   st.st_mode & 0777, folder);
+	check_file(doctor, folder, &st, "master.key", false);
+	check_file(doctor, folder, &st, STORE_FILE, true);
+	check_file(doctor, folder, &st, STORE_FILE "-wal", true);
+	check_file(doctor, folder, &st, STORE_FILE "-shm", true);
+	if (doctor->problems > before)
+		return;
+
+	group = getgrgid(st.st_gid);
+	if (st.st_mode & 0070)
+		doctor_say(doctor, "privacy", VERDICT_OK,
+			   "%s is private, but for the store, which the group %s may use", folder,
+			   group ? group->gr_name : "of the folder");
+	else
+		doctor_say(doctor, "privacy", VERDICT_OK, "%s is private", folder);
+}
+
+static void check_disk(struct doctor *doctor, const char *folder)
+{
+	unsigned long long room;
+	struct statvfs disk;
+
+	if (statvfs(folder, &disk) || !disk.f_blocks)
+		return;
+
+	room = (unsigned long long)disk.f_bavail * disk.f_frsize;
+	if (disk.f_flag & ST_RDONLY)
+		doctor_say(doctor, "disk", VERDICT_PROBLEM,
+			   "the disk of %s is read-only; look in dmesg for its errors, and if it is failing, restore the site to a new one",
+			   folder);
+	else if (room < ROOM_MIN || (room < ROOM_AMPLE && disk.f_bavail < disk.f_blocks / 20))
+		doctor_say(doctor, "disk", VERDICT_PROBLEM,
+			   "the disk of %s is nearly full, with %llu MiB free, and on a full one no tag is read; free some space, or keep less history with 'kimapctl retention'",
+			   folder, room >> 20);
+	else
+		doctor_say(doctor, "disk", VERDICT_OK, "the disk of %s has %llu MiB free", folder,
+			   room >> 20);
+}
+
+static void check_mirror(struct doctor *doctor, const struct site *site, struct store *store)
+{
+	const char *folder = store_site(store)->mirror;
+	struct fault fault;
+	struct stat st;
+
+	if (!*folder) {
+		doctor_say(doctor, "mirror", VERDICT_NOTE,
+			   "there is no mirror, and a backup cannot serve the tags read since it was made; run 'kimapctl mirror DIR' with a folder on a second disk");
+		return;
+	}
+
+	if (store_check_mirror(store, &fault))
+		doctor_blame(doctor, "mirror", &fault, "see 'kimapctl mirror --help'");
+	else if (!stat(folder, &st) && st.st_dev == site->status.st_dev)
+		doctor_say(doctor, "mirror", VERDICT_NOTE,
+			   "the mirror %s is on the store's own disk; move it to another with 'kimapctl mirror DIR'",
+			   folder);
+	else
+		doctor_say(doctor, "mirror", VERDICT_OK, "the mirror %s is in use", folder);
+	check_privacy(doctor, folder);
+	check_disk(doctor, folder);
+}
+
+void doctor_check_site(struct doctor *doctor, const char *folder)
+{
+	struct store *store = NULL;
+	struct fault fault;
+	struct site site;
+	struct stat st;
+	int err;
+
+	err = site_open(&site, folder, &store, &fault);
+	if (err)
+		doctor_blame(doctor, err == -EACCES ? "permission" : "site", &fault,
+			     "see 'kimapctl check' and 'kimapctl restore --help'");
+	else if (stat(site.key_path, &st))
+		doctor_say(doctor, "site", VERDICT_PROBLEM,
+			   "the master key %s is missing; put back your copy before the next reboot",
+			   site.key_path);
+	else
+		doctor_say(doctor, "site", VERDICT_OK, "%s is a %s site", site.folder,
+			   store_site(store)->suite);
+
+	/* A folder that is not a site yet has nothing to hide. */
+	if (err != -ENOENT && err != -ENOTDIR) {
+		check_privacy(doctor, folder);
+		check_disk(doctor, folder);
+	}
+	if (!err)
+		check_mirror(doctor, &site, store);
+	store_close(store);
+}
