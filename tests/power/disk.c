@@ -3,8 +3,11 @@
 #include <fcntl.h>
 #include <linux/loop.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <sys/mount.h>
+#include <sys/sendfile.h>
 #include <unistd.h>
 
 #include "power.h"
@@ -30,4 +33,30 @@ void disk_mount(int image, off_t offset, const char *folder)
 	require(!mount(path, folder, "ext4", 0, "commit=86400"), "mount a disk");
 	close(loop);
 	close(control);
+}
+
+int disk_format(void)
+{
+	const int image = memfd_create("empty", 0);
+	char command[128];
+
+	sprintf(command, "modprobe -a loop ext4 && mkfs.ext4 -qF /dev/fd/%d >&2", image);
+	require(!ftruncate(image, DISK_LEN) && !system(command), "make a filesystem");
+	return image;
+}
+
+int disk_mount_copy(int original, const char *folder)
+{
+	const int image = memfd_create("image", MFD_ALLOW_SEALING);
+
+	require(image >= 0 && sendfile(image, original, &(off_t){ 0 }, DISK_LEN) == DISK_LEN,
+		"copy a disk");
+	disk_mount(image, 0, folder);
+	return image;
+}
+
+void disk_break(int image)
+{
+	if (fcntl(image, F_ADD_SEALS, F_SEAL_WRITE))
+		abort();
 }

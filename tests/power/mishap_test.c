@@ -7,15 +7,12 @@
  * paper64's read.
  */
 
-#include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/mount.h>
-#include <sys/sendfile.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -80,19 +77,9 @@ static struct trial *fill_disk(enum job job, unsigned int step)
 	return trial;
 }
 
-static void mount_copy(int original)
-{
-	image = memfd_create("image", MFD_ALLOW_SEALING);
-	require(image >= 0 && sendfile(image, original, &(off_t){ 0 }, DISK_LEN) == DISK_LEN,
-		"copy a disk");
-	disk_mount(image, 0, folder);
-}
-
-/* From now on the loop device fails every write, and ext4 has to cope. */
 static int seal_image(void)
 {
-	if (fcntl(image, F_ADD_SEALS, F_SEAL_WRITE))
-		abort();
+	disk_break(image);
 	return 0;
 }
 
@@ -101,13 +88,13 @@ static struct trial *break_disk(enum job job, unsigned int step)
 	struct trial *trial;
 	int broken;
 
-	mount_copy(empty_image);
+	image = disk_mount_copy(empty_image, folder);
 	broken = image;
 	trial = trial_new(folder, job, STEP_SYNC, step);
 	trial_run(trial, folder, seal_image);
 
 	require(!umount(folder), "unmount a disk");
-	mount_copy(broken);
+	image = disk_mount_copy(broken, folder);
 	close(broken);
 	close(image);
 	return trial;
@@ -143,15 +130,6 @@ static bool sweep(const struct scenario *scenario, enum kimap_suite_id suite, en
 	return good;
 }
 
-static void make_empty_image(void)
-{
-	char command[128];
-
-	empty_image = memfd_create("empty", 0);
-	sprintf(command, "modprobe -a loop ext4 && mkfs.ext4 -qF /dev/fd/%d >&2", empty_image);
-	require(!ftruncate(empty_image, DISK_LEN) && !system(command), "make a filesystem");
-}
-
 int main(int argc, char **argv)
 {
 	const bool full = argc > 1 && !strcmp(argv[1], "--full");
@@ -167,7 +145,7 @@ int main(int argc, char **argv)
 	puts("TAP version 13");
 	require(!unshare(CLONE_NEWNET), "make a network namespace");
 	require(mkdtemp(strcpy(folder, "/tmp/site.XXXXXX")), "make a folder");
-	make_empty_image();
+	empty_image = disk_format();
 
 	for (size_t suite = KIMAP_SUITE_PAPER64; suite < ARRAY_SIZE(job_counts); suite++) {
 		trials_begin(suite);

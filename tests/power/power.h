@@ -87,4 +87,11 @@ void drop_contexts(void);
 /* Mounts the ext4 filesystem that starts at @offset in @image. */
 void disk_mount(int image, off_t offset, const char *folder);
 
+/* Disks in memory. Each returns the descriptor of a new image. */
+int disk_format(void);
+int disk_mount_copy(int original, const char *folder);
+
+/* From now on the loop device fails every write, and ext4 has to cope. */
+void disk_break(int image);
+
 #endif /* _KIMAP_TESTS_POWER_H */

@@ -13,8 +13,10 @@ $(BUILD)/san/tests/unit/%_test.o: PART_CFLAGS += -Wno-missing-prototypes
 
 NATIVE_TESTS += $(CORE_TESTS)
 
-$(BUILD)/tests/unit/store_test: LIBS = $(call libs,sqlite3)
-$(BUILD)/tests/unit/store_test: $(call sanitized,tests/unit/store_test.c $(STORE) $(COMMON))
+STORE_TESTS := $(BUILD)/tests/unit/store_test $(BUILD)/tests/unit/history_test
+
+$(STORE_TESTS): LIBS = $(call libs,sqlite3)
+$(STORE_TESTS): $(BUILD)/%: $(BUILD)/san/%.o $(call sanitized,$(STORE) $(COMMON))
 	$(link)
 
 $(BUILD)/tests/unit/supplier_test: LIBS = -lcsv
@@ -22,4 +24,4 @@ $(BUILD)/tests/unit/supplier_test: \
 		$(call sanitized,tests/unit/supplier_test.c $(SUPPLIER) $(COMMON))
 	$(link)
 
-NATIVE_TESTS += $(BUILD)/tests/unit/store_test $(BUILD)/tests/unit/supplier_test
+NATIVE_TESTS += $(STORE_TESTS) $(BUILD)/tests/unit/supplier_test

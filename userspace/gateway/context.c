@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "common/hex.h"
+#include "common/process.h"
 #include "context.h"
 #include "masterkey.h"
 
@@ -24,37 +25,50 @@ static void make_name(const struct gateway *gateway, char name[KIMAP_NAME_MAX + 
 		(unsigned long long)gateway->site.status.st_ino);
 }
 
-struct orphans {
+struct sweep {
 	const char *folder;
 	char own[KIMAP_NAME_MAX + 1];
+	bool (*chooses)(const struct sweep *sweep, const struct kimap_server_info *info);
 	uint32_t ids[KIMAP_SERVERS_MAX];
 	size_t count;
 };
 
-static int note_orphan(const struct kimap_server_info *info, void *arg)
+/* A context only caches its store, so one whose folder is gone is no loss. */
+static bool is_orphan(const struct sweep *sweep, const struct kimap_server_info *info)
 {
-	struct orphans *orphans = arg;
+	return strcmp(info->name, sweep->own) && *info->note == '/' && !info->exchanges &&
+	       (!strcmp(info->note, sweep->folder) ||
+		(access(info->note, F_OK) && errno == ENOENT));
+}
 
-	if (strncmp(info->name, NAME_PREFIX, strlen(NAME_PREFIX)) ||
-	    !strcmp(info->name, orphans->own) ||
-	    *info->note != '/' || info->exchanges || orphans->count == KIMAP_SERVERS_MAX)
-		return 0;
+/* A program that was killed has left a master key in its trial. */
+static bool is_dead_trial(const struct sweep *sweep, const struct kimap_server_info *info)
+{
+	const char *suffix = strstr(info->name, TRIAL_SUFFIX);
+	int pid;
 
-	if (!strcmp(info->note, orphans->folder) ||
-	    (access(info->note, F_OK) && errno == ENOENT))
-		orphans->ids[orphans->count++] = info->id;
+	return suffix && (sscanf(suffix, TRIAL_SUFFIX "-%d", &pid) != 1 || process_is_gone(pid));
+}
+
+static int note_chosen(const struct kimap_server_info *info, void *arg)
+{
+	struct sweep *sweep = arg;
+
+	if (!strncmp(info->name, NAME_PREFIX, strlen(NAME_PREFIX)) &&
+	    sweep->count < KIMAP_SERVERS_MAX && sweep->chooses(sweep, info))
+		sweep->ids[sweep->count++] = info->id;
 	return 0;
 }
 
-/* A context only caches its store, so one whose folder is gone is no loss. */
-static void delete_orphans(struct gateway *gateway)
+static void delete_chosen(struct gateway *gateway,
+			  bool (*chooses)(const struct sweep *, const struct kimap_server_info *))
 {
-	struct orphans orphans = { .folder = gateway->site.folder };
+	struct sweep sweep = { .folder = gateway->site.folder, .chooses = chooses };
 
-	make_name(gateway, orphans.own);
-	kimap_server_dump(gateway->kimap, note_orphan, &orphans);
-	while (orphans.count)
-		kimap_server_del(gateway->kimap, orphans.ids[--orphans.count]);
+	make_name(gateway, sweep.own);
+	kimap_server_dump(gateway->kimap, note_chosen, &sweep);
+	while (sweep.count)
+		kimap_server_del(gateway->kimap, sweep.ids[--sweep.count]);
 }
 
 static int create(struct gateway *gateway, const char *name,
@@ -75,7 +89,7 @@ static int create(struct gateway *gateway, const char *name,
 
 	err = kimap_server_new(gateway->kimap, &config, server);
 	if (err == -ENOSPC) {
-		delete_orphans(gateway);
+		delete_chosen(gateway, is_orphan);
 		err = kimap_server_new(gateway->kimap, &config, server);
 	}
 	if (err == -EEXIST)	/* another command was quicker */
@@ -110,10 +124,27 @@ static int check_master_key(struct gateway *gateway, const struct kimap_server_i
 		    gateway->site.key_path);
 }
 
+/* The random part keeps any two trials apart. */
+static int create_trial(struct gateway *gateway, struct kimap_server_info *server)
+{
+	char name[KIMAP_NAME_MAX + 1];
+	unsigned long long mark;
+
+	if (getentropy(&mark, sizeof(mark)))
+		return fail_errno(gateway->fault, "cannot name a context");
+	sprintf(name, NAME_PREFIX "%llx" TRIAL_SUFFIX "-%d", mark, getpid());
+
+	delete_chosen(gateway, is_dead_trial);
+	return create(gateway, name, server) ?: check_master_key(gateway, server);
+}
+
 int context_attach(struct gateway *gateway)
 {
 	char name[KIMAP_NAME_MAX + 1];
 	int err;
+
+	if (gateway->trial)
+		return gateway->server.id ? 0 : create_trial(gateway, &gateway->server);
 
 	make_name(gateway, name);
 	err = kimap_server_find(gateway->kimap, name, &gateway->server);
@@ -129,13 +160,9 @@ int context_attach(struct gateway *gateway)
 /* Only the kernel computes a fingerprint, so this takes a context for a moment. */
 int gateway_check_key_file(struct gateway *gateway)
 {
-	char name[KIMAP_NAME_MAX + 1];
 	struct kimap_server_info trial;
-	int err;
+	const int err = create_trial(gateway, &trial);
 
-	make_name(gateway, name);
-	strcat(name, TRIAL_SUFFIX);
-	err = create(gateway, name, &trial) ?: check_master_key(gateway, &trial);
 	if (!err)
 		kimap_server_del(gateway->kimap, trial.id);
 
@@ -143,24 +170,16 @@ int gateway_check_key_file(struct gateway *gateway)
 	return err == -EACCES || err == -ENOSPC ? 0 : err;
 }
 
-static int delete_named(struct gateway *gateway, const char *name,
-			struct kimap_server_info *server)
-{
-	const int err = kimap_server_find(gateway->kimap, name, server) ?:
-			kimap_server_del(gateway->kimap, server->id);
-
-	return err == -ENODEV ? 0 : gateway_kernel(gateway, err);
-}
-
-/* A check of the key file that was killed has left the master key in its trial. */
 int gateway_unload(struct gateway *gateway)
 {
 	char name[KIMAP_NAME_MAX + 1];
-	struct kimap_server_info trial;
+	int err;
 
+	delete_chosen(gateway, is_dead_trial);
 	make_name(gateway, name);
-	return delete_named(gateway, name, &gateway->server) ?:
-	       delete_named(gateway, strcat(name, TRIAL_SUFFIX), &trial);
+	err = kimap_server_find(gateway->kimap, name, &gateway->server) ?:
+	      kimap_server_del(gateway->kimap, gateway->server.id);
+	return err == -ENODEV ? 0 : gateway_kernel(gateway, err);
 }
 
 void context_record(struct kimap_record *to, const struct store_record *from)

@@ -6,19 +6,9 @@
 
 #include "gateway.h"
 
-int gateway_open(struct gateway *gateway, const char *folder,
-		 const struct gateway_hooks *hooks, struct fault *fault)
+static int prepare(struct gateway *gateway)
 {
-	int err;
-
-	*gateway = (struct gateway){ .hooks = *hooks, .fault = fault };
-
-	err = site_open(&gateway->site, folder, &gateway->store, fault);
-	if (err)
-		return err;
-	if (!site_is_private(&gateway->site))
-		gateway_notice(gateway, "other users can look into %s; chmod it to 700",
-			       gateway->site.folder);
+	struct fault *fault = gateway->fault;
 
 	gateway->suite = kimap_suite_by_name(store_site(gateway->store)->suite);
 	if (!gateway->suite)
@@ -32,8 +22,45 @@ int gateway_open(struct gateway *gateway, const char *folder,
 	return 0;
 }
 
+int gateway_open(struct gateway *gateway, const char *folder,
+		 const struct gateway_hooks *hooks, struct fault *fault)
+{
+	int err;
+
+	*gateway = (struct gateway){ .hooks = *hooks, .fault = fault };
+
+	err = site_open(&gateway->site, folder, &gateway->store, fault);
+	if (err)
+		return err;
+	if (!site_is_private(&gateway->site))
+		gateway_notice(gateway, "other users can look into %s; chmod it to 700",
+			       gateway->site.folder);
+	return prepare(gateway);
+}
+
+int gateway_open_trial(struct gateway *gateway, const struct site *site,
+		       const struct gateway_hooks *hooks, struct fault *fault)
+{
+	*gateway = (struct gateway){
+		.hooks = *hooks, .site = *site, .trial = true, .fault = fault,
+	};
+	return store_open(&gateway->store, site->store_path, fault) ?: prepare(gateway);
+}
+
+bool gateway_check_mirror(struct gateway *gateway)
+{
+	struct fault cause;
+
+	if (!store_check_mirror(gateway->store, &cause))
+		return true;
+	gateway_notice(gateway, "%s", cause.text);
+	return false;
+}
+
 void gateway_close(struct gateway *gateway)
 {
+	if (gateway->trial && gateway->server.id)
+		kimap_server_del(gateway->kimap, gateway->server.id);
 	kimap_free(gateway->kimap);
 	store_close(gateway->store);
 }

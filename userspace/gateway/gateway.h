@@ -31,12 +31,17 @@ struct gateway {
 	uint64_t damaged;	/* records that the kernel would not take */
 	/* Never read the master key: with no context loaded, fail with -ENOKEY. */
 	bool keyless;
+	bool trial;		/* the context is this gateway's own, and goes with it */
 	struct fault *fault;
 };
 
 /* Every later call reports in @fault. Close the gateway even if this fails. */
 int gateway_open(struct gateway *gateway, const char *folder,
 		 const struct gateway_hooks *hooks, struct fault *fault);
+
+/* The same, to try out the key and the store that @site names. */
+int gateway_open_trial(struct gateway *gateway, const struct site *site,
+		       const struct gateway_hooks *hooks, struct fault *fault);
 void gateway_close(struct gateway *gateway);
 
 /* Brings the context level with the store, and makes it if it is missing. */
@@ -44,6 +49,9 @@ int gateway_sync(struct gateway *gateway);
 
 /* Fails if the master key's file would not open the store after a reboot. */
 int gateway_check_key_file(struct gateway *gateway);
+
+/* Gives notice if the site's mirror is out of use. Returns true if all is well. */
+bool gateway_check_mirror(struct gateway *gateway);
 
 /* Removes the context, and the site's keys with it, from the kernel. */
 int gateway_unload(struct gateway *gateway);

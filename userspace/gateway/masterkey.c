@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* No stdio here: its buffers are not wiped. */
+/* No streams here: their buffers are not wiped. */
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/random.h>
 #include <unistd.h>
 
+#include "common/file.h"
 #include "common/hex.h"
 #include "masterkey.h"
 
@@ -24,15 +27,13 @@ static bool write_all(int fd, const char *text, size_t len)
 	return true;
 }
 
-int master_key_create(const char *path, struct fault *fault)
+static int write_key(const char *path, const uint8_t key[KIMAP_MASTER_LEN],
+		     struct fault *fault)
 {
 	char line[sizeof(MAGIC VERSION) + DIGITS];
-	uint8_t key[KIMAP_MASTER_LEN];
 	int fd, err = 0;
 
-	if (getentropy(key, sizeof(key)))
-		return fail_errno(fault, "cannot draw a master key");
-	hex_encode(stpcpy(line, MAGIC VERSION), key, sizeof(key));
+	hex_encode(stpcpy(line, MAGIC VERSION), key, KIMAP_MASTER_LEN);
 	line[sizeof(line) - 1] = '\n';
 
 	fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
@@ -41,8 +42,19 @@ int master_key_create(const char *path, struct fault *fault)
 	if (fd >= 0)
 		close(fd);
 
-	explicit_bzero(key, sizeof(key));
 	explicit_bzero(line, sizeof(line));
+	return err;
+}
+
+int master_key_create(const char *path, struct fault *fault)
+{
+	uint8_t key[KIMAP_MASTER_LEN];
+	int err;
+
+	if (getentropy(key, sizeof(key)))
+		return fail_errno(fault, "cannot draw a master key");
+	err = write_key(path, key, fault);
+	explicit_bzero(key, sizeof(key));
 	return err;
 }
 
@@ -110,6 +122,44 @@ static int read_key(const char *path, uint8_t key[KIMAP_MASTER_LEN],
 			    "the master key %s is damaged: it should be one line of ASCII, '%s' and %d hex digits; restore it from your copy",
 			    path, MAGIC VERSION, DIGITS);
 	return 0;
+}
+
+static int check_same(const char *path, const uint8_t key[KIMAP_MASTER_LEN],
+		      struct fault *fault)
+{
+	uint8_t other[KIMAP_MASTER_LEN] = { }, difference = 0;
+	const int err = read_key(path, other, fault);
+
+	for (size_t i = 0; i < KIMAP_MASTER_LEN; i++)
+		difference |= key[i] ^ other[i];
+	explicit_bzero(other, sizeof(other));
+	if (err || !difference)
+		return err;
+	return fail(fault, EEXIST, "%s is another master key, and none is ever overwritten", path);
+}
+
+static int write_copy(const char *path, const uint8_t key[KIMAP_MASTER_LEN],
+		      struct fault *fault)
+{
+	char draft[PATH_MAX + 32];
+	int err;
+
+	snprintf(draft, sizeof(draft), "%s.draft", path);
+	unlink(draft);
+	err = write_key(draft, key, fault) ?: file_publish(draft, path, fault);
+	unlink(draft);
+	return err;
+}
+
+int master_key_copy(const char *from, const char *to, struct fault *fault)
+{
+	uint8_t key[KIMAP_MASTER_LEN];
+	int err;
+
+	err = read_key(from, key, fault) ?:
+	      (file_exists(to) ? check_same : write_copy)(to, key, fault);
+	explicit_bzero(key, sizeof(key));
+	return err;
 }
 
 int master_key_load(const char *path, struct kimap *kimap, int32_t *serial,

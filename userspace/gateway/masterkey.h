@@ -9,6 +9,9 @@
 /* Durably writes a fresh key to @path, which must not exist. */
 int master_key_create(const char *path, struct fault *fault);
 
+/* Durably copies a key. A file that is at @to already must have the same one. */
+int master_key_copy(const char *from, const char *to, struct fault *fault);
+
 /* Returns 0, -EPROTONOSUPPORT for a later version, or -EINVAL. Wipe @key. */
 int master_key_parse(const char *text, size_t len, uint8_t key[KIMAP_MASTER_LEN]);
 

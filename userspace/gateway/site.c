@@ -9,38 +9,33 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "common/file.h"
 #include "masterkey.h"
 #include "site.h"
+#include "store/copy.h"
 
 #define KEY_NAME	"master.key"
-#define STORE_NAME	"store.db"
 
 /* Both files are made under other names, and renamed when they are whole. */
 #define DRAFT		"draft."
 
-static int locate(struct site *site, const char *folder, struct fault *fault)
+int site_locate(struct site *site, const char *folder, struct fault *fault)
 {
 	if (!realpath(folder, site->folder) || stat(site->folder, &site->status))
 		return fail_errno(fault, "cannot open the state folder %s", folder);
 	if (!S_ISDIR(site->status.st_mode))
 		return fail(fault, ENOTDIR, "%s is not a folder", folder);
 
-	sprintf(site->key_path, "%s/" KEY_NAME, site->folder);
-	sprintf(site->store_path, "%s/" STORE_NAME, site->folder);
+	if (snprintf(site->key_path, PATH_MAX, "%s/" KEY_NAME, site->folder) >= PATH_MAX ||
+	    snprintf(site->store_path, PATH_MAX, "%s/" STORE_FILE, site->folder) >= PATH_MAX)
+		return fail(fault, ENAMETOOLONG, "the folder's name is too long");
 	return 0;
-}
-
-static bool exists(const char *path)
-{
-	struct stat status;
-
-	return !lstat(path, &status);
 }
 
 int site_open(struct site *site, const char *folder, struct store **store,
 	      struct fault *fault)
 {
-	int err = locate(site, folder, fault);
+	int err = site_locate(site, folder, fault);
 
 	if (!err && access(site->store_path, R_OK))
 		err = fail_errno(fault, "cannot open the store %s", site->store_path);
@@ -49,9 +44,9 @@ int site_open(struct site *site, const char *folder, struct store **store,
 		return fail(fault, EACCES,
 			    "no permission for the state folder %s; run as its owner, usually root",
 			    folder);
-	if (err == -ENOENT && exists(folder) && exists(site->key_path))
+	if (err == -ENOENT && file_exists(folder) && file_exists(site->key_path))
 		return fail(fault, ENOENT,
-			    "the store %s is missing, though its master key is there",
+			    "the store %s is missing, though its master key is there; see 'kimapctl restore --help'",
 			    site->store_path);
 	if (err == -ENOENT)
 		return fail(fault, ENOENT,
@@ -80,11 +75,8 @@ static int claim(struct site *site, int dir, struct fault *fault)
 	if (flock(dir, LOCK_EX))
 		return fail_errno(fault, "cannot lock %s", site->folder);
 
-	if (exists(site->key_path) || exists(site->store_path))
-		return fail(fault, EEXIST,
-			    "%s has a master key or a store already, and init never overwrites",
-			    site->folder);
-	if (site_is_private(site))
+	/* A site that is there is no stranger's folder, whatever its mode. */
+	if (site_is_private(site) || file_exists(site->key_path) || file_exists(site->store_path))
 		return 0;
 
 	/* It may be /tmp, or somebody's home. */
@@ -94,28 +86,22 @@ static int claim(struct site *site, int dir, struct fault *fault)
 			    site->folder);
 	if (fchmod(dir, 0700) || fstat(dir, &site->status))
 		return fail_errno(fault, "cannot make %s private", site->folder);
+	if (!site_is_private(site))
+		return fail(fault, EPERM,
+			    "the file system of %s cannot keep it private; use one such as ext4",
+			    site->folder);
 	return 0;
 }
 
-static int sync_folder(int dir)
+/* A parent that we may not read is not one that we just added to. */
+static void sync_parent(int dir)
 {
 	const int parent = openat(dir, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
-	/* A parent that we may not read is not one that we just added to. */
 	if (parent >= 0) {
 		fsync(parent);
 		close(parent);
 	}
-	return fsync(dir);
-}
-
-static void remove_drafts(int dir)
-{
-	unlinkat(dir, DRAFT KEY_NAME, 0);
-	unlinkat(dir, DRAFT STORE_NAME, 0);
-	unlinkat(dir, DRAFT STORE_NAME "-journal", 0);
-	unlinkat(dir, DRAFT STORE_NAME "-wal", 0);
-	unlinkat(dir, DRAFT STORE_NAME "-shm", 0);
 }
 
 static int fill(const struct site *site, int dir, const char *suite,
@@ -125,21 +111,27 @@ static int fill(const struct site *site, int dir, const char *suite,
 	int err;
 
 	sprintf(key, "%s/" DRAFT KEY_NAME, site->folder);
-	sprintf(store, "%s/" DRAFT STORE_NAME, site->folder);
+	sprintf(store, "%s/" DRAFT STORE_FILE, site->folder);
 
-	remove_drafts(dir);
+	if (file_exists(site->key_path) || file_exists(site->store_path))
+		return fail(fault, EEXIST,
+			    "%s has a master key or a store already, and init never overwrites",
+			    site->folder);
+
+	unlink(key);
+	store_remove(store);
 	err = master_key_create(key, fault) ?: store_create(store, suite, fault);
-	if (!err && (rename(key, site->key_path) || rename(store, site->store_path) ||
-		     sync_folder(dir))) {
+	if (!err && (rename(key, site->key_path) || rename(store, site->store_path) || fsync(dir))) {
 		err = fail_errno(fault, "cannot write to %s", site->folder);
 		unlink(site->store_path);
 		unlink(site->key_path);
 	}
-	remove_drafts(dir);
+	unlink(key);
+	store_remove(store);
 	return err;
 }
 
-/* As mkdir -p. Returns 1 if the last folder, the private one, is new. */
+/* As mkdir -p. Only the last folder is private. */
 static int make_folder(const char *folder, struct fault *fault)
 {
 	char path[PATH_MAX];
@@ -155,7 +147,7 @@ static int make_folder(const char *folder, struct fault *fault)
 	}
 
 	if (!mkdir(folder, 0700))
-		return 1;
+		return 0;
 	if (errno == EACCES)
 		return fail(fault, EACCES,
 			    "no permission to create %s; run as root, or name another folder with --state",
@@ -163,13 +155,11 @@ static int make_folder(const char *folder, struct fault *fault)
 	return errno == EEXIST ? 0 : fail_errno(fault, "cannot create %s", folder);
 }
 
-int site_create(struct site *site, const char *folder,
-		const struct kimap_suite_info *suite, struct fault *fault)
+int site_claim(struct site *site, const char *folder, struct fault *fault)
 {
-	const int made = make_folder(folder, fault);
 	int dir, err;
 
-	err = made < 0 ? made : locate(site, folder, fault);
+	err = make_folder(folder, fault) ?: site_locate(site, folder, fault);
 	if (err)
 		return err;
 
@@ -177,9 +167,27 @@ int site_create(struct site *site, const char *folder,
 	if (dir < 0)
 		return fail_errno(fault, "cannot open the state folder %s", folder);
 
-	err = claim(site, dir, fault) ?: fill(site, dir, suite->name, fault);
-	if (err && made)
-		rmdir(site->folder);
-	close(dir);
+	err = claim(site, dir, fault);
+	if (err) {
+		close(dir);
+		return err;
+	}
+	sync_parent(dir);
+	return dir;
+}
+
+int site_create(struct site *site, const char *folder,
+		const struct kimap_suite_info *suite, struct fault *fault)
+{
+	const bool existed = file_exists(folder);
+	const int dir = site_claim(site, folder, fault);
+	int err = dir;
+
+	if (dir >= 0) {
+		err = fill(site, dir, suite->name, fault);
+		close(dir);
+	}
+	if (err && !existed)
+		rmdir(folder);
 	return err;
 }

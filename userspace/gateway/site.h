@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The state folder: a master key and a store, for their owner alone. */
+/*
+ * The state folder: a master key and a store, for their owner alone, unless
+ * the store is shared with the daemon's group.
+ */
 #ifndef _KIMAP_GATEWAY_SITE_H
 #define _KIMAP_GATEWAY_SITE_H
 
@@ -9,12 +12,22 @@
 #include "libkimap/libkimap.h"
 #include "store/store.h"
 
+/* With a process id after it, a copy of a store that is being worked on. */
+#define SITE_SNAPSHOT	"snapshot."
+#define SITE_NO_GROUP	((gid_t)-1)
+
 struct site {
 	char folder[PATH_MAX];		/* absolute */
-	char key_path[PATH_MAX + 16];
-	char store_path[PATH_MAX + 16];
+	char key_path[PATH_MAX];
+	char store_path[PATH_MAX];
 	struct stat status;		/* of the folder */
 };
+
+/* Fills in @site for a folder that exists. */
+int site_locate(struct site *site, const char *folder, struct fault *fault);
+
+/* Makes the folder if need be, private. Returns a descriptor that holds its lock. */
+int site_claim(struct site *site, const char *folder, struct fault *fault);
 
 /* Makes the folder if need be, a master key and a store; never overwrites. */
 int site_create(struct site *site, const char *folder,
@@ -24,9 +37,19 @@ int site_create(struct site *site, const char *folder,
 int site_open(struct site *site, const char *folder, struct store **store,
 	      struct fault *fault);
 
+/* Lets @group write the store, but neither read the key nor change the folder. */
+int site_share(const struct site *site, gid_t group, struct fault *fault);
+gid_t site_group(const struct site *site);
+
+/* Renames the store, if there is one, to store.db.old-N. */
+int site_set_store_aside(const struct site *site, struct fault *fault);
+
+/* Removes the snapshots of programs that were killed. */
+void site_remove_leftovers(const struct site *site);
+
 static inline bool site_is_private(const struct site *site)
 {
-	return !(site->status.st_mode & 0077);
+	return !(site->status.st_mode & 0027);
 }
 
 #endif /* _KIMAP_GATEWAY_SITE_H */

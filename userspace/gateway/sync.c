@@ -38,7 +38,8 @@ static int load_or_report(struct gateway *gateway, const struct kimap_record *re
 		return err;
 
 	if (++gateway->damaged <= DAMAGE_SHOWN)
-		gateway_notice(gateway, "cannot load '%s': %s; revoke that label and enrol a new tag",
+		gateway_notice(gateway,
+			       "cannot load '%s': %s; 'kimapctl restore' mends it from a mirror; without one, revoke that label and enrol a new tag",
 			       stored.label, gateway->fault->text);
 	return 0;
 }

@@ -29,7 +29,8 @@ struct command {
 extern const struct command init_command, enroll_command, import_command,
 	list_command, scan_command, revoke_command, status_command,
 	unload_command, monitor_command, server_command, tag_command,
-	session_command;
+	session_command, load_command, mirror_command, backup_command,
+	restore_command, check_command, retention_command;
 
 extern const struct command provision_command __attribute__((weak));
 extern const struct command doctor_command __attribute__((weak));

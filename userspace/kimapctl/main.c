@@ -13,7 +13,9 @@
 
 static const struct command *const commands[] = {
 	&init_command, &enroll_command, &import_command, &list_command,
-	&scan_command, &revoke_command, &status_command, &unload_command,
+	&scan_command, &revoke_command, &status_command, &retention_command,
+	&mirror_command, &backup_command, &restore_command, &check_command,
+	&load_command, &unload_command,
 	&monitor_command, &server_command, &tag_command, &session_command,
 	&provision_command, &doctor_command, &log_command,
 };

@@ -5,6 +5,7 @@
 #include "common/clock.h"
 #include "common/hex.h"
 #include "console.h"
+#include "gateway/event.h"
 #include "gateway/watch.h"
 
 struct scan {
@@ -48,6 +49,16 @@ static void report(const struct visit *visit)
 		complain("%s", visit->reason.text);
 }
 
+/* A read that failed has said why, and the history's failure would say it again. */
+static void remember(struct gateway *gateway, const char *reader, const struct visit *visit,
+		     bool failed)
+{
+	struct store_event event;
+
+	if (event_record(gateway, reader, visit, 0, &event) && !failed)
+		complain("the read is not in the history: %s", gateway->fault->text);
+}
+
 static int work(struct gateway *gateway, void *arg)
 {
 	bool authenticated = false, failed = false;
@@ -60,6 +71,7 @@ static int work(struct gateway *gateway, void *arg)
 	if (err)
 		return err;
 
+	gateway_check_mirror(gateway);
 	catch_stop_signals();
 	if (isatty(STDERR_FILENO) && !scan->count && !scan->timeout_ms)
 		complain("waiting for tags; Ctrl-C ends");
@@ -68,9 +80,11 @@ static int work(struct gateway *gateway, void *arg)
 
 	for (uint64_t lines = 0; (!scan->count || lines < scan->count) && watch_wait(watch);
 	     lines++) {
-		failed |= watch_visit(watch, &visit) != 0;
+		err = watch_visit(watch, &visit);
 		authenticated |= visit.result == VISIT_AUTHENTICATED;
 		report(&visit);
+		remember(gateway, watch->reader, &visit, err);
+		failed |= err != 0;
 	}
 
 	failed |= watch->link.reader_lost || (gateway->damaged && !authenticated);

@@ -24,6 +24,8 @@ static int work(struct gateway *gateway, void *arg)
 {
 	uint64_t tags[STORE_REVOKED + 1] = { };
 	struct kimap_server_info server;
+	bool mirror_well;
+	json_t *fields;
 	int err;
 
 	err = gateway_sync(gateway) ?: gateway_check_key_file(gateway) ?:
@@ -33,19 +35,23 @@ static int work(struct gateway *gateway, void *arg)
 	if (err)
 		return err;
 
-	print_fields(json_pack("{s:o,s:s,s:s,s:s,s:o,s:o,s:o,s:o,s:o,s:o,s:o}",
-			       "state", json_text(gateway->site.folder),
-			       "suite", gateway->suite->name,
-			       "context", server.name,
-			       "search", server.search,
-			       "fingerprint", json_hex(server.fingerprint, KIMAP_FINGERPRINT_LEN),
-			       "enrolled", json_u64(tags[STORE_ENROLLED]),
-			       "enrolling", json_u64(tags[STORE_ENROLLING]),
-			       "revoked", json_u64(tags[STORE_REVOKED]),
-			       "damaged", json_u64(gateway->damaged),
-			       "pending", json_u64(server.pending),
-			       "exchanges", exchanges(&server)));
-	return gateway->damaged ? EXIT_FAILURE : EXIT_SUCCESS;
+	mirror_well = gateway_check_mirror(gateway);
+	fields = json_pack("{s:o,s:s,s:s,s:s,s:o,s:o,s:o,s:o,s:o,s:o,s:o}",
+			   "state", json_text(gateway->site.folder),
+			   "suite", gateway->suite->name,
+			   "context", server.name,
+			   "search", server.search,
+			   "fingerprint", json_hex(server.fingerprint, KIMAP_FINGERPRINT_LEN),
+			   "enrolled", json_u64(tags[STORE_ENROLLED]),
+			   "enrolling", json_u64(tags[STORE_ENROLLING]),
+			   "revoked", json_u64(tags[STORE_REVOKED]),
+			   "damaged", json_u64(gateway->damaged),
+			   "pending", json_u64(server.pending),
+			   "exchanges", exchanges(&server));
+	if (*store_site(gateway->store)->mirror)
+		json_object_set_new(fields, "mirror", json_text(store_site(gateway->store)->mirror));
+	print_fields(fields);
+	return gateway->damaged || !mirror_well ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static int run(int argc, char **argv)
@@ -64,6 +70,7 @@ const struct command status_command = {
 	"Load the site into the kernel if it is not there, and count its tags and how its\n"
 	"exchanges have ended since. Each try is an exchange, so one stranger counts three\n"
 	"times. \"pending\" counts the tags whose last CONFIRM was lost, which is harmless.\n"
-	"The exit status is 1 if a record is damaged, or master.key is not the store's.\n",
+	"The exit status is 1 if a record is damaged, master.key is not the store's, or the\n"
+	"mirror is out of use.\n",
 	.run = run,
 };

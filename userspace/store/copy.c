@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "common/macros.h"
 #include "copy.h"
 #include "sqlite.h"
 
@@ -26,17 +28,34 @@ int store_copy(const char *from, const char *to, struct fault *fault)
 }
 
 /* A backup stays out of WAL mode, so that it is one file whatever befalls it. */
-int store_set_role(struct store *copy, const struct store_site *site,
+int store_set_role(const char *path, const struct store_site *site,
 		   struct fault *fault)
 {
-	struct sql *sql = &copy->sql;
+	struct sql sql;
+	int err;
 
-	return sql_do(sql, fault, "UPDATE site SET role = ?, mirror = ?, source = ?", "ttt",
-		      store_role_name(site->role), site->mirror, site->source) ?:
-	       sql_script(sql, site->role == STORE_BACKUP ?
-			       "DELETE FROM outbox; PRAGMA journal_mode = DELETE" :
-			       "PRAGMA journal_mode = WAL", fault) ?:
-	       schema_read_site(sql, &copy->site, fault);
+	err = schema_open(&sql, path, fault) ?:
+	      sql_do(&sql, fault, "UPDATE site SET role = ?, mirror = ?, source = ?", "ttt",
+		     store_role_name(site->role), site->mirror, site->source) ?:
+	      sql_script(&sql, site->role == STORE_BACKUP ? "DELETE FROM outbox" :
+							    "PRAGMA journal_mode = WAL", fault);
+	sql_close(&sql);
+	return err;
+}
+
+void store_remove(const char *path)
+{
+	static const char *const endings[] = STORE_ENDINGS;
+	char name[PATH_MAX];
+
+	for (size_t i = 0; i < ARRAY_SIZE(endings); i++)
+		if (snprintf(name, sizeof(name), "%s%s", path, endings[i]) < PATH_MAX)
+			unlink(name);
+}
+
+bool store_same_site(const struct store *a, const struct store *b)
+{
+	return !memcmp(store_site(a)->id, store_site(b)->id, STORE_ID_LEN);
 }
 
 int store_check_file(struct store *store, struct fault *fault)

@@ -8,9 +8,15 @@
 /* Writes a snapshot of the file @from, which may be in use, to the new file @to. */
 int store_copy(const char *from, const char *to, struct fault *fault);
 
-/* Gives a copy the role, mirror and source in @site. Durable on return. */
-int store_set_role(struct store *copy, const struct store_site *site,
+/* Gives the copy at @path the role, mirror and source in @site. */
+int store_set_role(const char *path, const struct store_site *site,
 		   struct fault *fault);
+
+/* A store is its file, and any that have these endings added to its name. */
+#define STORE_ENDINGS { "", "-wal", "-shm", "-journal" }
+
+void store_remove(const char *path);
+bool store_same_site(const struct store *a, const struct store *b);
 
 /* Reads every page. Fails with -EUCLEAN if the file is damaged. */
 int store_check_file(struct store *store, struct fault *fault);

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/file.h"
+#include "recovery.h"
+#include "store/copy.h"
+
+static int check_target(struct gateway *gateway, const char *path)
+{
+	struct store *old = NULL;
+	struct fault ignored;
+	bool ours;
+
+	if (!file_exists(path))
+		return 0;
+
+	ours = !store_open(&old, path, &ignored) && store_site(old)->role == STORE_BACKUP &&
+	       store_same_site(old, gateway->store);
+	store_close(old);
+	if (ours)
+		return 0;
+	return fail(gateway->fault, EEXIST,
+		    "%s exists, and is not an earlier backup of this site; name a new file", path);
+}
+
+int backup_write(struct gateway *gateway, const char *path)
+{
+	struct store_site site = *store_site(gateway->store);
+	struct fault *fault = gateway->fault;
+	char draft[PATH_MAX + 32];
+	int err;
+
+	if (strlen(path) >= PATH_MAX)
+		return fail(fault, ENAMETOOLONG, "the backup's name is too long");
+	sprintf(draft, "%s.draft-%d", path, getpid());
+	site.role = STORE_BACKUP;
+
+	err = check_target(gateway, path);
+	if (err)
+		return err;
+
+	err = store_copy(gateway->site.store_path, draft, fault) ?:
+	      store_set_role(draft, &site, fault) ?: file_publish(draft, path, fault);
+	store_remove(draft);
+	return err;
+}

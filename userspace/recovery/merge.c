@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Two copies of a site may each have gone their own way. A tag follows only one
+ * of them, and that one has the later period. A revocation outranks any period.
+ */
+
+#include <errno.h>
+#include <string.h>
+
+#include "gateway/context.h"
+#include "recovery.h"
+#include "store/copy.h"
+
+struct job {
+	struct gateway *gateway, *trial;
+	struct merge *merge;
+	bool dry_run;
+};
+
+static bool identical(const struct store_record *a, const struct store_record *b)
+{
+	return a->sealed_len == b->sealed_len && !memcmp(a->sealed, b->sealed, a->sealed_len) &&
+	       !memcmp(a->revision, b->revision, sizeof(a->revision));
+}
+
+/* Returns 1 with what the trial's context holds of a record, or 0. */
+static int held(struct gateway *trial, uint64_t id, struct kimap_record *record)
+{
+	const int err = kimap_record_get(trial->kimap, trial->server.id, id, record);
+
+	return err == -ENOENT ? 0 : gateway_kernel(trial, err) ?: 1;
+}
+
+/* Returns 1 if @theirs, which is in the trial's context, is the better record. */
+static int is_better(struct gateway *trial, const struct store_record *theirs,
+		     const struct store_record *ours)
+{
+	struct kimap_record record;
+	int err;
+
+	if (ours->state == STORE_REVOKED || theirs->state == STORE_REVOKED)
+		return ours->state != STORE_REVOKED;
+
+	context_record(&record, ours);
+	err = kimap_record_load(trial->kimap, trial->server.id, &record, 1);
+	if (context_refuses_record(err))
+		return 1;
+	if (err)
+		return gateway_kernel(trial, err);
+	if (ours->period != theirs->period)
+		return theirs->period > ours->period;
+
+	/* Within a period, only the kernel can tell. It has kept the later one. */
+	err = held(trial, ours->id, &record);
+	return err < 0 ? err : !!memcmp(record.revision, ours->revision, sizeof(record.revision));
+}
+
+/* Returns 1 if the store has enrolled another tag under the label of @theirs. */
+static int label_is_taken(struct job *job, const struct store_record *theirs)
+{
+	struct store_record rival, there;
+	struct fault *fault = job->gateway->fault;
+	int found;
+
+	if (theirs->state == STORE_REVOKED)
+		return 0;
+	found = store_find(job->gateway->store, theirs->label, theirs->id, &rival, fault);
+	if (found <= 0 || rival.state != STORE_ENROLLED)
+		return found < 0 ? found : 0;
+
+	/* A real run has revoked the label's earlier tag by now. */
+	return !job->dry_run || store_get(job->trial->store, rival.id, &there, fault) ||
+	       there.state != STORE_REVOKED;
+}
+
+static int consider(const struct store_record *theirs, void *arg)
+{
+	struct job *job = arg;
+	struct gateway *gateway = job->gateway;
+	struct kimap_record opened;
+	struct store_record ours;
+	int missing, result;
+
+	missing = store_get(gateway->store, theirs->id, &ours, gateway->fault);
+	if (missing && missing != -ENOENT)
+		return missing;
+	if (!missing && identical(theirs, &ours))
+		return 0;
+
+	/* One that is damaged in the source has been counted already. */
+	result = held(job->trial, theirs->id, &opened);
+	if (result <= 0)
+		return result;
+
+	result = missing ? 1 : is_better(job->trial, theirs, &ours);
+	job->merge->newer += !result;
+	if (result <= 0)
+		return result;
+
+	result = label_is_taken(job, theirs);
+	job->merge->skipped += result > 0;
+	if (result)
+		return result < 0 ? result : 0;
+
+	job->merge->taken++;
+	return job->dry_run ? 0 : store_put(gateway->store, theirs, gateway->fault);
+}
+
+static int take_print(const uint8_t print[KIMAP_KEY_PRINT_LEN], uint64_t id, void *arg)
+{
+	struct gateway *gateway = arg;
+
+	return store_put_print(gateway->store, print, id, gateway->fault);
+}
+
+static int take_event(const struct store_event *event, void *arg)
+{
+	struct gateway *gateway = arg;
+
+	return store_put_event(gateway->store, event, gateway->fault);
+}
+
+static int note_time(const struct store_event *event, void *time_ms)
+{
+	*(int64_t *)time_ms = event->time_ms + 1;
+	return 0;
+}
+
+static int take_later_history(struct gateway *gateway, struct store *source)
+{
+	const struct store_query newest = { .last = 1 };
+	struct store_query later = { };
+
+	return store_history(gateway->store, &newest, note_time, &later.since_ms,
+			     gateway->fault) ?:
+	       store_history(source, &later, take_event, gateway, gateway->fault);
+}
+
+static int take_unconfirmed(struct gateway *gateway, struct store *source)
+{
+	const size_t len = 2 * gateway->suite->nonce_len;
+	struct store_unconfirmed unconfirmed;
+	int err;
+
+	err = store_unconfirmed(source, len, &unconfirmed, gateway->fault);
+	while (!err && unconfirmed.count--) {
+		const uint8_t *nonces = unconfirmed.nonces + unconfirmed.count * len;
+
+		err = store_forget(gateway->store, nonces, len, gateway->fault) ?:
+		      store_remember(gateway->store, nonces, len, gateway->fault);
+	}
+	return err;
+}
+
+static int take_all(struct job *job)
+{
+	struct gateway *gateway = job->gateway;
+	struct store *source = job->trial->store;
+	int err;
+
+	err = store_list(source, consider, job, gateway->fault);
+	if (!err && job->merge->taken)
+		err = store_prints(source, take_print, gateway, gateway->fault);
+
+	/* An old backup's exchanges would push out those that still matter. */
+	if (!err && store_site(source)->role == STORE_MIRROR)
+		err = take_unconfirmed(gateway, source);
+	return err ?: take_later_history(gateway, source);
+}
+
+int merge_source(struct gateway *gateway, struct source *source, bool dry_run,
+		 struct merge *merge)
+{
+	struct job job = { gateway, &source->trial, merge, dry_run };
+
+	*merge = (struct merge){ };
+	if (!store_same_site(gateway->store, job.trial->store))
+		return fail(gateway->fault, EINVAL, "%s and %s are the stores of two different sites",
+			    gateway->site.store_path, source->site.store_path);
+	if (dry_run)
+		return store_list(job.trial->store, consider, &job, gateway->fault);
+
+	return store_begin_unmirrored(gateway->store, gateway->fault) ?:
+	       store_end(gateway->store, take_all(&job), gateway->fault);
+}

@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Outliving a disk: the mirror, backups, and restoring from either.
+ *
+ * A source is a backup's file, or the folder of a mirror or of an old site.
+ * Calls return a negative errno value and fill in the fault when they fail.
+ */
+#ifndef _KIMAP_RECOVERY_H
+#define _KIMAP_RECOVERY_H
+
+#include "gateway/gateway.h"
+
+/* backup.c */
+
+/* Replaces @path only if that is an earlier backup of this site. */
+int backup_write(struct gateway *gateway, const char *path);
+
+/* mirror.c */
+
+struct mirror_options {
+	bool optional;		/* read tags even while the mirror is missing */
+	bool without_key;
+};
+
+/* Refuses a @folder with records that are newer than the store's. */
+int mirror_attach(struct gateway *gateway, const char *folder,
+		  const struct mirror_options *options);
+int mirror_detach(struct gateway *gateway);
+
+/* source.c */
+
+/* A private snapshot of a source, with its records open in the kernel. */
+struct source {
+	struct site site;		/* where the source itself is */
+	char snapshot[PATH_MAX + 64];
+	struct gateway trial;
+	bool opened;
+};
+
+/* Finds the source's files. A backup has no master key: its path stays empty. */
+int source_locate(struct source *source, const char *path, struct fault *fault);
+
+/* Puts the snapshot in the folder of @home. Close the source even if this fails. */
+int source_open(struct source *source, const struct site *home,
+		const char *key_path, struct fault *fault);
+
+/* Removes the snapshot, unless it has been renamed. */
+void source_close(struct source *source);
+
+/* merge.c */
+
+struct merge {
+	uint64_t taken;		/* missing, older or damaged in the store */
+	uint64_t newer;		/* in the store, and kept */
+	uint64_t skipped;	/* their label has gone to another tag since */
+};
+
+/* Takes from @source the records that are better there. Unload afterwards. */
+int merge_source(struct gateway *gateway, struct source *source, bool dry_run,
+		 struct merge *merge);
+
+/* restore.c */
+
+struct restore {
+	/* Set by the caller. */
+	const char *folder, *source;
+	const char *key_path;		/* or NULL */
+	bool accept_loss, dry_run;
+
+	bool merged;			/* into a store that works */
+	struct merge merge;
+	bool complete;			/* no write can have gone past the source */
+	uint64_t records, damaged;	/* in the source */
+	int64_t written_ms;		/* its last change; 0 if unknown */
+	char mirror[PATH_MAX];		/* that it knew of, if a store is there */
+};
+
+/* Fails with -ECANCELED, and @restore filled in, if loss has to be accepted. */
+int restore_run(struct restore *restore, const struct gateway_hooks *hooks,
+		struct fault *fault);
+
+#endif /* _KIMAP_RECOVERY_H */
