@@ -44,7 +44,7 @@ static bool has_columns(const char *line)
 {
 	uint8_t key[CELL_KEY_MAX];
 	struct fault ignored;
-	bool found = strpbrk(line, DELIMITERS + 1);
+	bool found = strpbrk(line, ";\t|");
 
 	while (!found && (line = strchr(line, ',')))
 		found = *++line != ' ' || !cell_key(line, key, 8, &ignored) ||

@@ -9,7 +9,6 @@
 
 #include "cell.h"
 #include "common/utf8.h"
-#include "guard.h"
 #include "sheet.h"
 #include "western.h"
 
@@ -152,6 +151,9 @@ int sheet_take_label(struct sheet *sheet, const char *cell)
 	const bool western = !utf8_is_valid(cell);
 	int err;
 
+	if (strlen(cell) >= GUARDED_MAX)
+		return label_check(cell, sheet->fault);
+
 	if (!western && !sheet->foreign_line && has_utf8(cell))
 		sheet->foreign_line = sheet->row_line;
 	err = (western ? decode(sheet, cell) : 0) ?: check_one_encoding(sheet);
@@ -160,8 +162,6 @@ int sheet_take_label(struct sheet *sheet, const char *cell)
 
 	if (western)
 		cell = sheet->decoded;
-	if (strlen(cell) >= sizeof(sheet->label))
-		return label_check(cell, sheet->fault);
 
 	/* A guarded 1.2E+15 is a label, and no damage. */
 	guard_remove(sheet->label, cell);

@@ -3,7 +3,7 @@
 #ifndef _KIMAP_SUPPLIER_SHEET_H
 #define _KIMAP_SUPPLIER_SHEET_H
 
-#include "common/label.h"
+#include "guard.h"
 #include "row.h"
 
 #define DELIMITERS	",;\t|"
@@ -15,13 +15,13 @@ struct sheet {
 	struct row row;
 	uint64_t row_line;	/* where the row began */
 	size_t label_column, columns;
-	char label[LINE_LEN_MAX + 2];
+	char label[3 * GUARDED_MAX];
 
 	uint64_t foreign_line;	/* the first that cannot be Windows-1252, or 0 */
 	uint64_t western_line;	/* the first whose label was read as that, or 0 */
 	char western_label[LABEL_MAX + 1];
 	iconv_t western;	/* open if there is such a line */
-	char decoded[3 * LINE_LEN_MAX + 4];
+	char decoded[3 * GUARDED_MAX];
 };
 
 int sheet_open(struct sheet **sheet, int fd, const char *encoding, struct fault *fault);
