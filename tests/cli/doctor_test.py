@@ -3,7 +3,7 @@
 """Each cause that doctor knows.
 
 Firmware, the pn533 driver and a signed module are staged under mounts.
-tests/doctor/ has what needs a machine of its own.
+'make test-doctor' has what needs a machine of its own.
 """
 
 import os
@@ -89,6 +89,7 @@ class Site(Case):
 
         self.state.chmod(0o755)
         (self.state / "master.key").chmod(0o640)
+        shutil.chown(self.state / "master.key", group="daemon")
         os.chown(self.state / "store.db", -1, 100)
         (mirror / "store.db").chmod(0o664)
         found = "\n".join(self.findings(status=1))

@@ -1,4 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 
-# It starts a guest of its own.
-NATIVE_TESTS += tests/doctor/machine_test
+.PHONY: test-doctor
+
+test-doctor:
+	@tests/need build fetch vm test
+	@$(MAKE) $(SUBMAKE_FLAGS) tools
+	@PATH="$(abspath $(BUILD))/bin:$$PATH" PYTHONPATH=tests/lib tests/doctor/machine_test
