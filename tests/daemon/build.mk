@@ -5,7 +5,7 @@ SOAK_READS ?= 100000
 $(BUILD)/tests/reader/probe $(BUILD)/tests/reader/plain_probe: override LIBS = $(READER_LIBS)
 $(BUILD)/tests/fuzz/targets/config: FUZZ_PACKAGES += inih
 
-$(call objects,tests/daemon/sandbox_test.c): WARNINGS += -Wno-missing-prototypes
+$(call objects,tests/daemon/sandbox_test.c): PART_CFLAGS += -Wno-missing-prototypes
 $(BUILD)/tests/daemon/sandbox_test: LIBS = $(call libs,libseccomp)
 $(BUILD)/tests/daemon/sandbox_test: $(call objects,tests/daemon/sandbox_test.c \
 		userspace/reader/sandbox.c userspace/reader/filter.c $(COMMON))

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""kimapd's JSON lines and MQTT, with consumers that are slow, away or wrong."""
+"""JSON lines and MQTT, with consumers that are slow, away or wrong."""
 
 import json
 import os

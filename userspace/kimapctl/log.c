@@ -47,7 +47,7 @@ static int64_t parse_bound(const char *text, bool is_end)
 	int64_t ms;
 
 	if (!moment_parse(&moment, text, wall_clock_ms()))
-		misuse("%s must be a date, a time or a span, such as 2025-03-31, '2025-03-31 14:30', 14:30, today or 2h",
+		misuse("%s must be a date, time or span, such as 2025-03-31, 14:30, today or 2h",
 		       is_end ? "--until" : "--since");
 
 	/* To the store, 0 is no bound at all. */

@@ -2,11 +2,10 @@
 
 #include <errno.h>
 #include <ini.h>
-#include <inttypes.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/macros.h"
 #include "common/utf8.h"
 #include "config.h"
 #include "device.h"
@@ -14,6 +13,7 @@
 
 #define BOM		"\xef\xbb\xbf"
 #define BLANKS		" \t"
+#define COMMENTS	";#"
 #define LINES_MAX	10000
 #define MQTT_PORT	1883
 #define MQTT_TLS_PORT	8883
@@ -35,7 +35,7 @@ static const struct key {
 	enum kind kind;
 	size_t offset;
 	const char *fallback;
-	uint64_t min, max;
+	unsigned int min, max;
 } keys[] = {
 	{ SITE, "state", PATH, AT(state), .fallback = "/var/lib/kimap" },
 	{ SITE, "backlog", NUMBER, AT(backlog), "100000", 1, 1000000000 },
@@ -53,9 +53,8 @@ static const struct key {
 	{ MQTT, "cert_file", PATH, .offset = AT(mqtt.cert_file) },
 	{ MQTT, "key_file", PATH, .offset = AT(mqtt.key_file) },
 	{ METRICS, "file", PATH, .offset = AT(metrics_file) },
+	{ }
 };
-
-#define for_each_key(key) for (const struct key *key = keys; key < keys + ARRAY_SIZE(keys); key++)
 
 struct parser {
 	struct config *config;
@@ -103,7 +102,8 @@ static int check_device(struct parser *parser, const char *device)
 
 	for (size_t i = 0; i + 1 < config->reader_count; i++)
 		if (device_same(device, config->readers[i].device.text))
-			return refuse(parser, "the reader %s has this device too; tell them apart by /dev/serial/by-id or by-path",
+			return refuse(parser,
+				      "the reader %s has this device too; tell them apart by /dev/serial/by-id or by-path",
 				      config->readers[i].name.text);
 	return device_check(device, parser->fault);
 }
@@ -123,7 +123,7 @@ static int check(struct parser *parser, const struct key *key, struct setting *s
 		setting->number = strtoull(text, NULL, 10);
 		if (text[strspn(text, "0123456789")] || setting->number < key->min ||
 		    setting->number > key->max)
-			return refuse(parser, "%s must be a whole number from %" PRIu64 " to %" PRIu64,
+			return refuse(parser, "%s must be a whole number from %u to %u",
 				      name, key->min, key->max);
 		return 0;
 	case YES_NO:
@@ -135,7 +135,8 @@ static int check(struct parser *parser, const struct key *key, struct setting *s
 		/* An IPv6 address has two colons or more. */
 		if (strpbrk(text, "/@[ ") ||
 		    (strchr(text, ':') && strchr(text, ':') == strrchr(text, ':')))
-			return refuse(parser, "host must be a bare name or address; port and tls are settings of their own");
+			return refuse(parser,
+				      "host must be a bare name or address; port and tls are settings of their own");
 		return 0;
 	case TOPIC:
 		if (strpbrk(text, "+#"))
@@ -148,7 +149,7 @@ static int check(struct parser *parser, const struct key *key, struct setting *s
 	}
 }
 
-static int set(struct parser *parser, const struct key *key, const char *value)
+static int take_value(struct parser *parser, const struct key *key, const char *value)
 {
 	struct setting *setting = setting_of(parser->config, key);
 	size_t len = strlen(value);
@@ -177,17 +178,19 @@ static int set(struct parser *parser, const struct key *key, const char *value)
 static int assign(struct parser *parser, const char *name, const char *value)
 {
 	if (parser->section == SECTIONS)
-		return refuse(parser, "a setting needs a [section] above it; is that commented out?");
+		return refuse(parser,
+			      "a setting needs a [section] above it; is that commented out?");
 	if (!strcasecmp(name, "password"))
-		return refuse(parser, "a password does not belong here; put it in a file of its own, and name that as password_file");
+		return refuse(parser,
+			      "a password does not belong here; put it in a file of its own, and name that as password_file");
 
-	for_each_key(key)
+	for (const struct key *key = keys; key->name; key++)
 		if (key->section == parser->section && !strcasecmp(name, key->name))
-			return set(parser, key, value);
+			return take_value(parser, key, value);
 
 	refuse(parser, "[%s] has no setting '%.*s'; it has:", sections[parser->section],
 	       (int)strcspn(name, BLANKS), name);
-	for_each_key(key)
+	for (const struct key *key = keys; key->name; key++)
 		if (key->section == parser->section)
 			refuse(parser, "%s %s", parser->fault->text, key->name);
 	return -EINVAL;
@@ -214,7 +217,8 @@ static int add_reader(struct parser *parser, const char *name)
 	char *copy;
 
 	if (!*name || strlen(name) > CONFIG_NAME_MAX || !is_plain(name))
-		return refuse(parser, "a reader needs a name of 1 to %d bytes of UTF-8, as in [reader front-door]",
+		return refuse(parser,
+			      "a reader needs a name of 1 to %d bytes of UTF-8, as in [reader front-door]",
 			      CONFIG_NAME_MAX);
 	for (size_t i = 0; i < config->reader_count; i++)
 		if (!strcmp(name, config->readers[i].name.text))
@@ -247,12 +251,13 @@ static int begin_section(struct parser *parser, char *rest)
 	const char *word = strsep(&name, BLANKS);
 	enum section section = 0;
 
-	if (!rest || !strchr(";#", *trim(rest)))
+	if (!rest || !strchr(COMMENTS, *trim(rest)))
 		return refuse(parser, "a section's line must end with ]");
 	while (section < SECTIONS && strcasecmp(word, sections[section]))
 		section++;
 	if (section == SECTIONS || (section != READER && name))
-		return refuse(parser, "no such section; there are [site], [reader NAME], [lines], [mqtt] and [metrics]");
+		return refuse(parser,
+			      "no such section; there are [site], [reader NAME], [lines], [mqtt] and [metrics]");
 	if (section != READER && parser->section_lines[section])
 		return refuse(parser, "there is a [%s] on line %d already", sections[section],
 			      parser->section_lines[section]);
@@ -341,7 +346,7 @@ static int finish(struct parser *parser)
 	       need(parser, &mqtt->cert_file, mqtt->key_file.line, "cert_file needs a key_file") ?:
 	       need(parser, &mqtt->key_file, mqtt->cert_file.line, "key_file needs a cert_file") ?:
 	       need(parser, &mqtt->tls, mqtt->tls.number || !certified,
-		    "tls is off, so ca_file and cert_file would do nothing; remove them or this line") ?:
+		    "tls is off, but certificates are named; remove them or this line") ?:
 	       need(parser, &config->metrics_file,
 		    strcmp(config->metrics_file.text ?: "", config->lines_file.text ?: ""),
 		    "the metrics would overwrite the file of [lines]");
@@ -353,16 +358,15 @@ int config_read(struct config *config, FILE *file, const char *path,
 	struct parser parser = {
 		.config = config, .file = file, .section = SECTIONS, .fault = fault,
 	};
-	static char comments[] = ";#";
 	int bad_line;
 
 	*config = (struct config){ .path = path };
-	for_each_key(key)
-		if (key->fallback && set(&parser, key, key->fallback))
+	for (const struct key *key = keys; key->name; key++)
+		if (key->fallback && take_value(&parser, key, key->fallback))
 			return -fault->code;
 
 	ini_max_line = CONFIG_LINE_MAX + 1;
-	ini_inline_comment_prefixes = comments;
+	ini_inline_comment_prefixes = COMMENTS;
 	ini_stop_on_first_error = true;
 	bad_line = ini_parse_stream(next_line, &parser, on_setting, &parser);
 	if (bad_line)
@@ -375,7 +379,7 @@ int config_read(struct config *config, FILE *file, const char *path,
 
 void config_free(struct config *config)
 {
-	for_each_key(key)
+	for (const struct key *key = keys; key->name; key++)
 		if (key->section != READER)
 			free(setting_of(config, key)->text);
 	for (size_t i = 0; i < config->reader_count; i++) {

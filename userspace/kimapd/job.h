@@ -20,7 +20,9 @@ struct daemon {
 	int bells[STORE_OUTLETS];	/* eventfds: there is something to deliver */
 };
 
-/* These return the exit status. @index says which reader or outlet. */
+/* Returns the exit status. @index says which reader or outlet. */
+typedef int job_fn(const struct daemon *daemon, size_t index);
+
 int reading_run(const struct daemon *daemon, size_t index);
 int outlet_run(const struct daemon *daemon, size_t index);
 int keeper_run(const struct daemon *daemon, size_t index);

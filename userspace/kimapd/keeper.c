@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The job that looks after the store and the context, whether tags come or not. */
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "common/clock.h"
@@ -40,12 +39,14 @@ static int trim(struct keeper *keeper, enum store_outlet outlet)
 	board->dropped += dropped;
 
 	if (dropped)
-		err = fail(&fault, ENOBUFS, "the backlog of %" PRIu64 " events for [%s] is full; the oldest are being dropped",
-			   limit, name);
+		err = fail(&fault, ENOBUFS,
+			   "the backlog for [%s] is full; the oldest are being dropped",
+			   name);
 	else if (waiting >= limit)
 		return 0;
 	else if (waiting && !(daemon->outlets & 1 << outlet))
-		err = fail(&fault, ENOENT, "events wait in the store for [%s], which is not configured",
+		err = fail(&fault, ENOENT,
+			   "events wait in the store for [%s], which is not configured",
 			   name);
 	snprintf(well, sizeof(well), "the backlog for [%s] has room again", name);
 	note_trouble(&keeper->backlogs[outlet], err, &fault, well);

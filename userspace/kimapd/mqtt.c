@@ -58,7 +58,8 @@ static char *read_password(const char *path, char buffer[PASSWORD_MAX + 2],
 		password += strlen(BOM);
 	end = password + strcspn(password, "\r\n");
 	if (end == password || len > PASSWORD_MAX || end + strspn(end, "\r\n") != buffer + len) {
-		fail(fault, EINVAL, "the password_file %s must hold the password alone, as one line of plain text",
+		fail(fault, EINVAL,
+		     "the password_file %s must hold the password alone, as one line of plain text",
 		     path);
 		return NULL;
 	}
@@ -175,7 +176,8 @@ static int judge_connack(int err, struct fault *fault)
 		return err;
 	if (client.connack == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION)
 		version = MQTT_PROTOCOL_V311;
-	return fail(fault, EACCES, "it refuses the connection (%s); check username and password_file",
+	return fail(fault, EACCES,
+		    "it refuses the connection (%s); check username and password_file",
 		    modern ? mosquitto_reason_string(client.connack) :
 			     mosquitto_connack_string(client.connack));
 }

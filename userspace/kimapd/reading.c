@@ -37,7 +37,8 @@ static int check_rivals(const struct reading *reading, const char *port,
 		const struct config_reader *other = &config->readers[i];
 
 		if (other != reading->own && device_has_port(other->device.text, port))
-			return fail(fault, EBUSY, "%s is left alone, since it fits the device of the reader %s",
+			return fail(fault, EBUSY,
+				    "%s is left alone, since it fits the device of the reader %s",
 				    port, other->name.text);
 	}
 	return 0;

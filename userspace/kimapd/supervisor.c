@@ -24,8 +24,8 @@
 #define OUTLETS_END_MS	4000
 
 struct job {
+	job_fn *run;
 	char name[CONFIG_NAME_MAX + 8];
-	int (*run)(const struct daemon *daemon, size_t index);
 	size_t index;
 	_Atomic bool *up;
 	_Atomic int64_t *beat;
@@ -36,7 +36,7 @@ struct job {
 
 struct supervisor {
 	struct daemon *daemon;
-	struct job jobs[JOBS_MAX];
+	struct job jobs[JOBS_MAX + 1];	/* up to an empty one */
 	size_t count;
 	sigset_t signals;
 	int lock;
@@ -44,11 +44,8 @@ struct supervisor {
 	char status[128];
 };
 
-#define for_each_job(job, boss) \
-	for (struct job *job = (boss)->jobs; job < (boss)->jobs + (boss)->count; job++)
-
 static void add(struct supervisor *boss, const char *kind, const char *name,
-		int (*run)(const struct daemon *, size_t), size_t index, _Atomic bool *up)
+		job_fn *run, size_t index, _Atomic bool *up)
 {
 	struct job *job = &boss->jobs[boss->count];
 
@@ -67,7 +64,8 @@ static int lock_site(struct supervisor *boss, const struct site *site,
 	if (boss->lock >= 0 && !flock(boss->lock, LOCK_EX | LOCK_NB))
 		return 0;
 	if (errno == EWOULDBLOCK)
-		return fail(fault, EBUSY, "another kimapd is running on %s; give that one all the readers",
+		return fail(fault, EBUSY,
+			    "another kimapd is running on %s; give that one all the readers",
 			    site->folder);
 	return fail_errno(fault, "cannot lock %s", site->store_path);
 }
@@ -111,7 +109,7 @@ static int plan(struct supervisor *boss, struct fault *fault)
 	return 0;
 }
 
-static void start(struct supervisor *boss, struct job *job)
+static void spawn(struct supervisor *boss, struct job *job)
 {
 	const pid_t parent = getpid();
 	pid_t pid;
@@ -139,7 +137,7 @@ static void look_after(struct supervisor *boss, struct job *job)
 
 	if (!job->pid) {
 		if (clock_ms() >= job->due)
-			start(boss, job);
+			spawn(boss, job);
 	} else if (!job->killed && clock_ms() - *job->beat > seconds * 1000) {
 		note("%s: its process was stuck for %" PRId64 " seconds, and is replaced",
 		     job->name, seconds);
@@ -176,7 +174,7 @@ static void await_news(struct supervisor *boss)
 
 	boss->stopping |= number == SIGTERM || number == SIGINT;
 	while ((pid = waitpid(-1, &status, WNOHANG)) > 0)
-		for_each_job(job, boss)
+		for (struct job *job = boss->jobs; job->run; job++)
 			if (job->pid == pid)
 				bury(boss, job, status);
 }
@@ -210,8 +208,8 @@ static int signal_jobs(struct supervisor *boss, bool outlets, int number)
 {
 	int count = 0;
 
-	for_each_job(job, boss)
-		if (job->pid && (job->run == outlet_run) == outlets)
+	for (struct job *job = boss->jobs; job->run; job++)
+		if (job->pid && (outlets ? job->run == outlet_run : job->run != outlet_run))
 			count += !kill(job->pid, number);
 	return count;
 }
@@ -248,7 +246,7 @@ int supervise(struct daemon *daemon)
 	sd_notify(0, "READY=1");
 
 	while (!boss.stopping) {
-		for_each_job(job, &boss)
+		for (struct job *job = boss.jobs; job->run; job++)
 			look_after(&boss, job);
 		report(&boss);
 		await_news(&boss);
