@@ -52,7 +52,7 @@ GATEWAY := $(wildcard userspace/gateway/*.c)
 
 include $(wildcard kmod/build.mk)
 include $(sort $(wildcard userspace/*/build.mk))
-include $(wildcard dist/build.mk)
+include $(wildcard dist/build.mk firmware/build.mk)
 include $(sort $(wildcard tests/*/build.mk))
 include $(wildcard tests/build.mk)
 

@@ -12,12 +12,12 @@
 #include "output.h"
 
 static const struct command *const commands[] = {
-	&init_command, &enroll_command, &import_command, &list_command,
-	&scan_command, &revoke_command, &status_command, &retention_command,
+	&init_command, &enroll_command, &import_command, &provision_command,
+	&list_command, &scan_command, &inventory_command, &revoke_command,
+	&log_command, &retention_command, &status_command, &doctor_command,
 	&mirror_command, &backup_command, &restore_command, &check_command,
-	&load_command, &unload_command,
+	&load_command, &unload_command, &estimate_command,
 	&monitor_command, &server_command, &tag_command, &session_command,
-	&provision_command, &doctor_command, &log_command,
 };
 
 static int list_commands(void)

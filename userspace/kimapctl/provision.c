@@ -92,7 +92,7 @@ static bool may_be_stored(const struct job *job, int err)
 
 	if (job->dry_run || err == -EEXIST || err == -EDQUOT)
 		return false;
-	return err == -EIO ||
+	return err == -EIO || err == -EREMOTEIO ||
 	       store_find(job->gateway->store, job->first_label, 0, &record, &ignored);
 }
 
