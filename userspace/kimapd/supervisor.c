@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -27,8 +28,8 @@ struct job {
 	job_fn *run;
 	char name[CONFIG_NAME_MAX + 8];
 	size_t index;
-	_Atomic bool *up;
-	_Atomic int64_t *beat;
+	atomic_bool *up;
+	atomic_int_least64_t *beat;
 	pid_t pid;		/* 0 while it is not running */
 	int64_t due;		/* no start before this */
 	bool killed;
@@ -45,7 +46,7 @@ struct supervisor {
 };
 
 static void add(struct supervisor *boss, const char *kind, const char *name,
-		job_fn *run, size_t index, _Atomic bool *up)
+		job_fn *run, size_t index, atomic_bool *up)
 {
 	struct job *job = &boss->jobs[boss->count];
 
