@@ -6,6 +6,7 @@
 #include "namespace.h"
 #include "netlink.h"
 #include "path.h"
+#include "softtag.h"
 #include "sweep.h"
 
 static int __init kimap_init(void)
@@ -24,12 +25,18 @@ static int __init kimap_init(void)
 	if (err)
 		goto err_sweep;
 
-	err = genl_register_family(&kimap_family);
+	err = kimap_softtag_init();
 	if (err)
 		goto err_namespace;
 
+	err = genl_register_family(&kimap_family);
+	if (err)
+		goto err_softtag;
+
 	return 0;
 
+err_softtag:
+	kimap_softtag_exit();
 err_namespace:
 	kimap_namespace_exit();
 err_sweep:
@@ -41,6 +48,7 @@ static void __exit kimap_exit(void)
 {
 	kimap_event_shutdown();
 	genl_unregister_family(&kimap_family);
+	kimap_softtag_exit();
 	kimap_namespace_exit();
 	kimap_sweep_exit();
 }

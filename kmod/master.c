@@ -70,7 +70,6 @@ out:
 	return err;
 }
 
-/* A context whose nonces can be chosen gets keys of its own, by @domain. */
 static int key_aead(struct kimap_master *master, u8 domain)
 {
 	struct {
@@ -99,7 +98,7 @@ static int key_aead(struct kimap_master *master, u8 domain)
 }
 
 int kimap_master_open(struct kimap_master *master, key_serial_t serial,
-		      bool fixed_nonces, struct netlink_ext_ack *extack)
+		      u8 domain, struct netlink_ext_ack *extack)
 {
 	int err;
 
@@ -120,7 +119,7 @@ int kimap_master_open(struct kimap_master *master, key_serial_t serial,
 		goto err_hmac;
 	}
 
-	err = key_aead(master, fixed_nonces);
+	err = key_aead(master, domain);
 	if (err)
 		goto err_aead;
 

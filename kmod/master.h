@@ -16,8 +16,12 @@ struct kimap_master {
 	u8 fingerprint[KIMAP_FINGERPRINT_LEN];
 };
 
+/* What is sealed in one domain opens in no other. Sealed data depends on these. */
+#define KIMAP_DOMAIN_FIXED	BIT(0)	/* the caller may choose nonces */
+#define KIMAP_DOMAIN_TAG	BIT(1)	/* a tag's own key, not a server's record */
+
 int kimap_master_open(struct kimap_master *master, key_serial_t serial,
-		      bool fixed_nonces, struct netlink_ext_ack *extack);
+		      u8 domain, struct netlink_ext_ack *extack);
 void kimap_master_close(struct kimap_master *master);
 
 /* Computes delta = @k ^ x, where x is the partial key for @run's nonces. */

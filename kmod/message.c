@@ -3,6 +3,23 @@
 
 #include "netlink.h"
 
+int kimap_refuse_sealed(struct netlink_ext_ack *extack, const struct nlattr *sealed, int err)
+{
+	switch (err) {
+	case -EBADMSG:
+		return kimap_refuse(extack, sealed, EBADMSG,
+				    "the sealed record is damaged, or is of another id or suite");
+	case -EKEYREJECTED:
+		return kimap_refuse(extack, sealed, EKEYREJECTED,
+				    "the record is sealed under another master key");
+	case -EPROTONOSUPPORT:
+		return kimap_refuse(extack, sealed, EPROTONOSUPPORT,
+				    "the sealed record has an unknown format version");
+	default:
+		return err;
+	}
+}
+
 bool __kimap_lacks(struct netlink_ext_ack *extack, const struct nlattr *nest,
 		   struct nlattr **attrs, int type, const char *why)
 {

@@ -12,6 +12,7 @@ struct kimap_net {
 	struct kimap_registry servers;
 	struct mutex tags_lock;		/* guards tags, and every tag's state */
 	struct kimap_registry tags;
+	u32 owned_tags;			/* written under tags_lock */
 	u64 event_sequence;		/* under the lock in event.c */
 };
 

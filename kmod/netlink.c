@@ -112,6 +112,8 @@ static const struct nla_policy tag_new_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_SUITE] = { .type = NLA_U32 },
 	[KIMAP_A_KEY] = { .type = NLA_BINARY },
 	[KIMAP_A_FIXED_NONCES] = { .type = NLA_FLAG },
+	[KIMAP_A_MASTER_KEY] = { .type = NLA_S32 },
+	[KIMAP_A_SEALED] = { .type = NLA_BINARY },
 };
 
 static const struct nla_policy tag_id_policy[KIMAP_A_MAX + 1] = {

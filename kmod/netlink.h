@@ -19,6 +19,9 @@ extern struct genl_family kimap_family;
 	-(code);							\
 })
 
+/* Explains a result of kimap_unseal(), and returns it. */
+int kimap_refuse_sealed(struct netlink_ext_ack *extack, const struct nlattr *sealed, int err);
+
 /* True, with the extended ack set, if @attrs of @nest lack KIMAP_A_@name. */
 #define kimap_lacks(extack, nest, attrs, name)				\
 	__kimap_lacks(extack, nest, attrs, KIMAP_A_##name,		\

@@ -167,19 +167,7 @@ static int open_record(struct genl_info *info, const struct nlattr *nest,
 	sealed = attrs[KIMAP_A_RECORD_SEALED];
 	err = kimap_unseal(&server->master, server->suite, id, nla_data(sealed),
 			   nla_len(sealed), &load->record);
-	switch (err) {
-	case -EBADMSG:
-		return kimap_refuse(info->extack, sealed, EBADMSG,
-				    "the sealed record is damaged, or is of another id or suite");
-	case -EKEYREJECTED:
-		return kimap_refuse(info->extack, sealed, EKEYREJECTED,
-				    "the record is sealed under another master key");
-	case -EPROTONOSUPPORT:
-		return kimap_refuse(info->extack, sealed, EPROTONOSUPPORT,
-				    "the sealed record has an unknown format version");
-	default:
-		return err;
-	}
+	return kimap_refuse_sealed(info->extack, sealed, err);
 }
 
 int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info)

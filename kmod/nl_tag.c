@@ -6,7 +6,7 @@
 #include "netlink.h"
 #include "softtag.h"
 
-#define TAG_REPLY_SIZE 64
+#define TAG_REPLY_SIZE (64 + KIMAP_SEALED_MAX)
 
 static int put_fields(struct sk_buff *skb, u32 id, u32 suite, bool blank,
 		      bool fixed_nonces)
@@ -27,9 +27,45 @@ static int put_tag(struct sk_buff *skb, void *item)
 			  soft->tag.state == KIMAP_TAG_BLANK, soft->fixed_nonces);
 }
 
+static int bind_to_caller(struct kimap_softtag *soft, struct genl_info *info)
+{
+	const struct nlattr *master = info->attrs[KIMAP_A_MASTER_KEY];
+	const struct nlattr *sealed = info->attrs[KIMAP_A_SEALED];
+	int err;
+
+	if (!master)
+		return 0;
+	err = kimap_softtag_bind(soft, nla_get_s32(master), info->snd_portid, info->extack);
+	if (err == -ENOKEY)
+		NL_SET_BAD_ATTR(info->extack, master);
+	if (err || !sealed)
+		return err;
+
+	err = kimap_softtag_unseal(soft, nla_data(sealed), nla_len(sealed));
+	return kimap_refuse_sealed(info->extack, sealed, err);
+}
+
+static int create(struct genl_info *info, const struct kimap_suite *suite,
+		  bool fixed_nonces, u32 *id)
+{
+	const struct nlattr *key = info->attrs[KIMAP_A_KEY];
+	struct kimap_softtag *soft;
+	int err;
+
+	soft = kimap_softtag_new(suite, key ? nla_data(key) : NULL, fixed_nonces);
+	if (IS_ERR(soft))
+		return PTR_ERR(soft);
+
+	err = bind_to_caller(soft, info) ?: kimap_softtag_add(genl_info_net(info), soft, id);
+	if (err)
+		kimap_softtag_free(soft);
+	return err;
+}
+
 int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info)
 {
 	const bool fixed_nonces = nla_get_flag(info->attrs[KIMAP_A_FIXED_NONCES]);
+	const struct nlattr *sealed = info->attrs[KIMAP_A_SEALED];
 	const struct nlattr *key = info->attrs[KIMAP_A_KEY];
 	const struct kimap_suite *suite;
 	struct sk_buff *reply;
@@ -45,14 +81,18 @@ int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info)
 	if (key && nla_len(key) != suite->key_len)
 		return kimap_refuse(info->extack, key, EINVAL,
 				    "not the length of this suite's keys");
+	if (key && sealed)
+		return kimap_refuse(info->extack, sealed, EINVAL,
+				    "give KEY or SEALED, not both");
+	if (sealed && kimap_lacks(info->extack, NULL, info->attrs, MASTER_KEY))
+		return -EINVAL;
 
 	reply = kimap_reply_new(info, TAG_REPLY_SIZE);
 	if (!reply)
 		return -ENOMEM;
 
-	err = kimap_softtag_create(genl_info_net(info), suite,
-				   key ? nla_data(key) : NULL, fixed_nonces, &id) ?:
-	      put_fields(reply, id, suite->id, !key, fixed_nonces);
+	err = create(info, suite, fixed_nonces, &id) ?:
+	      put_fields(reply, id, suite->id, !key && !sealed, fixed_nonces);
 	if (err == -ENOSPC)
 		GENL_SET_ERR_MSG(info, "the namespace has reached its limit of tag contexts");
 	return kimap_reply_send(reply, info, err);
@@ -118,6 +158,22 @@ int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info)
 	return 0;
 }
 
+/* A tag that has a key which the caller lacks must not answer with it. */
+static int put_new_key(struct sk_buff *reply, struct kimap_softtag *soft)
+{
+	u8 sealed[KIMAP_SEALED_LEN];
+	int err;
+
+	if (!soft->owner || !soft->stored)
+		return 0;
+
+	err = kimap_softtag_seal(soft, sealed) ?:
+	      nla_put(reply, KIMAP_A_SEALED, sizeof(sealed), sealed);
+	if (err)
+		soft->tag.state = KIMAP_TAG_HALTED;
+	return err;
+}
+
 static int run_apdu(struct sk_buff *reply, struct genl_info *info,
 		    struct kimap_softtag *soft)
 {
@@ -139,10 +195,11 @@ static int run_apdu(struct sk_buff *reply, struct genl_info *info,
 				    "not the length of this suite's nonces");
 
 	soft->fixed_xt = xt ? nla_data(xt) : NULL;
+	soft->stored = false;
 	len = kimap_tag_apdu(&soft->tag, nla_data(command), nla_len(command),
 			     answer);
 	soft->fixed_xt = NULL;
-	return nla_put(reply, KIMAP_A_APDU, len, answer);
+	return put_new_key(reply, soft) ?: nla_put(reply, KIMAP_A_APDU, len, answer);
 }
 
 int kimap_nl_tag_apdu(struct sk_buff *skb, struct genl_info *info)

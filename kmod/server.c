@@ -71,7 +71,7 @@ int kimap_server_start(struct kimap_server *server, key_serial_t master_key,
 		return -EINTR;
 
 	err = kimap_master_open(&server->master, master_key,
-				server->config.fixed_nonces, extack);
+				server->config.fixed_nonces ? KIMAP_DOMAIN_FIXED : 0, extack);
 	if (err)
 		return err;
 

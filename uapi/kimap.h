@@ -80,13 +80,17 @@
  * Tag contexts
  * ------------
  *
- * TAG_NEW	SUITE, [KEY], [FIXED_NONCES]
- *	Replies as TAG_GET does. Without KEY the tag is blank.
+ * TAG_NEW	SUITE, [KEY or SEALED], [MASTER_KEY], [FIXED_NONCES]
+ *	Replies as TAG_GET does. Without KEY or SEALED the tag is blank. With
+ *	MASTER_KEY, as in SERVER_NEW, the caller keeps the tag's key as SEALED,
+ *	and the context goes when the socket that made it is closed.
  * TAG_GET	TAG; or a dump
  *	Replies TAG, SUITE, [BLANK], [FIXED_NONCES].
  * TAG_DEL	TAG
  * TAG_APDU	TAG, APDU, [NONCE]
- *	Replies APDU, the tag's answer. NONCE is xt, for a FIXED_NONCES tag.
+ *	Replies APDU, the tag's answer, and [SEALED]. Write that durably before
+ *	the answer is sent; if you cannot, send nothing and delete the context.
+ *	NONCE is xt, for a FIXED_NONCES tag.
  *
  * Events
  * ------
@@ -216,6 +220,7 @@ enum {
 	KIMAP_A_SEQUENCE,		/* u64 */
 	KIMAP_A_EVENT,			/* u32: enum kimap_event_type */
 	KIMAP_A_SEARCH,			/* string: the search path in use */
+	KIMAP_A_SEALED,			/* binary: a tag context's key */
 
 	__KIMAP_A_MAX,
 	KIMAP_A_MAX = (__KIMAP_A_MAX - 1)

@@ -89,6 +89,7 @@ attribute-sets:
       - {name: sequence, type: u64}
       - {name: event, type: u32, enum: event}
       - {name: search, type: string, doc: The search path in use.}
+      - {name: sealed, type: binary, checks: {max-len: *sealed-max}, doc: A tag's key.}
   - name: counter
     attributes:
       - {name: pad, type: pad}
@@ -222,7 +223,7 @@ operations:
       attribute-set: kimap
       flags: [admin-perm]
       do:
-        request: {attributes: [suite, key, fixed-nonces]}
+        request: {attributes: [suite, key, sealed, master-key, fixed-nonces]}
         reply: &tag
           attributes: [tag, suite, blank, fixed-nonces]
     - name: tag-get
@@ -246,7 +247,7 @@ operations:
       flags: [admin-perm]
       do:
         request: {attributes: [tag, apdu, nonce]}
-        reply: {attributes: [apdu]}
+        reply: {attributes: [apdu, sealed]}
     - name: event
       doc: Something happened to a server context.
       attribute-set: kimap

@@ -39,7 +39,7 @@ class Sim:
     port is a link to its pty, or with kind="socket" its socket.
     """
 
-    def __init__(self, program="kimapsim", kind="link"):
+    def __init__(self, program="kimapsim", kind="link", facing=False):
         self.temporary = tempfile.TemporaryDirectory(prefix="kimapsim-")
         self.folder = pathlib.Path(self.temporary.name)
         self.port = str(self.folder / "port")
@@ -49,6 +49,9 @@ class Sim:
         self.argv = [program, f"--{kind}", self.port,
                      "--control", self.control,
                      "--tags", self.tags, "--air", self.log]
+        self.facing = str(self.folder / "facing")
+        if facing:
+            self.argv += ["--facing", self.facing]
         self.process = None
         self.start()
 

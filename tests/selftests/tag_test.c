@@ -49,6 +49,91 @@ TEST_F(every, a_blank_tag_is_personalised_once)
 	EXPECT_TRUE(reads(server, tag, 1));
 }
 
+static void sealed_tag_request(__s32 master, struct bytes sealed)
+{
+	request(nl, KIMAP_CMD_TAG_NEW, 0);
+	put_u32(nl, KIMAP_A_SUITE, suite->id);
+	put_u32(nl, KIMAP_A_MASTER_KEY, master);
+	if (sealed.len)
+		put_bytes(KIMAP_A_SEALED, sealed);
+}
+
+/* Returns the key of a blank tag that is given key_of(1). */
+static struct bytes sealed_first_key(__s32 master)
+{
+	__u32 tag;
+
+	sealed_tag_request(master, NOTHING);
+	tag = get_u32(succeed(), KIMAP_A_TAG);
+	forbid(key_of(1));
+	tag_send(tag, apdu(PERSONALISE, 0, key_of(1)), NOTHING);
+	return get_bytes(reply(nl, 0), KIMAP_A_SEALED);
+}
+
+TEST_F(every, a_sealed_key_makes_the_same_tag_again)
+{
+	const __s32 master = master_key(bytes_fill(7, KIMAP_MASTER_LEN));
+	const struct bytes sealed = sealed_first_key(master);
+	struct attr info;
+	__u32 tag;
+
+	sealed_tag_request(master, sealed);
+	info = succeed();
+	tag = get_u32(info, KIMAP_A_TAG);
+	EXPECT_EQ(0, attr_count(info, KIMAP_A_BLANK));
+	tag_send(tag, apdu(CHALLENGE, 0, bytes_fill(1, suite->word_len)), NOTHING);
+	EXPECT_EQ(0, attr_count(reply(nl, 0), KIMAP_A_SEALED));
+
+	populate(server, 1, 2);
+	EXPECT_TRUE(reads(server, tag, 1));
+}
+
+TEST_F(kimap128, a_sealed_key_opens_nowhere_else)
+{
+	const __s32 master = master_key(bytes_fill(7, KIMAP_MASTER_LEN));
+	struct bytes sealed = sealed_first_key(master);
+	__u32 twin;
+
+	server_request("twin", master);
+	twin = server_created();
+	sealed_tag_request(master, record_new(twin, 1, key_of(2)).sealed);
+	EXPECT_REFUSED(EKEYREJECTED, KIMAP_A_SEALED, "another master key");
+
+	sealed_tag_request(master, sealed);
+	put_flag(nl, KIMAP_A_FIXED_NONCES);
+	EXPECT_REFUSED(EKEYREJECTED, KIMAP_A_SEALED, "another master key");
+	sealed_tag_request(master, sealed);
+	put_bytes(KIMAP_A_KEY, key_of(2));
+	EXPECT_REFUSED(EINVAL, KIMAP_A_SEALED, "not both");
+	sealed_tag_request(ABSENT, sealed);
+	EXPECT_REFUSED(ENOKEY, KIMAP_A_MASTER_KEY, "no key");
+
+	request(nl, KIMAP_CMD_TAG_NEW, 0);
+	put_u32(nl, KIMAP_A_SUITE, suite->id);
+	put_bytes(KIMAP_A_SEALED, sealed);
+	EXPECT_REFUSED(EINVAL, KIMAP_A_MASTER_KEY, "missing attribute");
+
+	sealed.len--;
+	sealed_tag_request(master, sealed);
+	EXPECT_REFUSED(EBADMSG, KIMAP_A_SEALED, "damaged");
+}
+
+TEST_F(kimap128, a_sealed_tag_goes_with_its_socket)
+{
+	const __s32 master = master_key(bytes_fill(7, KIMAP_MASTER_LEN));
+	struct client *const first = nl;
+
+	sealed_first_key(master);
+	nl = connection();
+	sealed_first_key(master);
+	tag_new(key_of(2));
+	EXPECT_EQ(3, dump_count(KIMAP_CMD_TAG_GET));
+
+	client_close(nl);
+	nl = first;
+	EXPECT_EQ(2, dump_count(KIMAP_CMD_TAG_GET));
+}
+
 TEST_F(every, each_challenge_draws_a_new_nonce)
 {
 	const struct bytes xs = bytes_fill(1, suite->word_len);

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -36,4 +37,38 @@ int file_publish(const char *draft, const char *path, struct fault *fault)
 	if (sync_path(draft) || rename(draft, path) || sync_path(dirname(folder)))
 		return fail_errno(fault, "cannot write %s", path);
 	return 0;
+}
+
+int file_read(const char *path, char *text, size_t size, struct fault *fault)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+	const ssize_t len = fd < 0 ? -1 : read(fd, text, size - 1);
+	const int err = len < 0 ? fail_errno(fault, "cannot read %s", path) : 0;
+
+	if (fd >= 0)
+		close(fd);
+	text[len < 0 ? 0 : len] = '\0';
+	return err;
+}
+
+int file_write(const char *path, struct fault *fault, const char *format, ...)
+{
+	char draft[PATH_MAX + 8];
+	va_list args;
+	int fd, err;
+
+	sprintf(draft, "%s.draft", path);
+	fd = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+	va_start(args, format);
+	if (fd < 0 || vdprintf(fd, format, args) < 0)
+		err = fail_errno(fault, "cannot write %s", path);
+	else
+		err = file_publish(draft, path, fault);
+	va_end(args);
+
+	if (fd >= 0)
+		close(fd);
+	if (err)
+		unlink(draft);
+	return err;
 }

@@ -3,6 +3,7 @@
 #define _KIMAP_COMMON_FILE_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 #include "fault.h"
 
@@ -11,5 +12,10 @@ bool file_exists(const char *path);
 
 /* Syncs @draft and renames it to @path, replacing any file there, durably. */
 int file_publish(const char *draft, const char *path, struct fault *fault);
+
+/* Small files of text that is no secret. Writing replaces, durably and at once. */
+int file_read(const char *path, char *text, size_t size, struct fault *fault);
+__printf(3, 4)
+int file_write(const char *path, struct fault *fault, const char *format, ...);
 
 #endif /* _KIMAP_COMMON_FILE_H */

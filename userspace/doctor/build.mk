@@ -4,5 +4,4 @@
 
 DOCTOR := $(wildcard userspace/doctor/*.c) userspace/kimapd/config.c userspace/kimapd/device.c
 
-$(BUILD)/bin/kimapctl: READER_LIBS += $(call libs,inih)
 $(BUILD)/bin/kimapctl: $(call objects,$(DOCTOR))

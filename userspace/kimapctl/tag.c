@@ -130,6 +130,7 @@ static int send_apdu(struct kimap *kimap, int argc, char **argv)
 static int run(int argc, char **argv)
 {
 	static const struct verb verbs[] = {
+		{ "serve", serve_verb },
 		{ "new", create },
 		{ "list", list },
 		{ "show", show },
@@ -143,18 +144,24 @@ static int run(int argc, char **argv)
 
 const struct command tag_command = {
 	.name = "tag",
-	.summary = "the kernel's tags in software, by hand",
+	.summary = "a tag in software: on a second reader, or by hand",
 	.usage =
-	"usage: kimapctl tag new [--suite NAME] [--key-file FILE] [--fixed-nonces]\n"
+	"usage: kimapctl tag serve --reader READER [--name NAME] [--suite NAME]\n"
+	"       kimapctl tag new [--suite NAME] [--key-file FILE] [--fixed-nonces]\n"
 	"       kimapctl tag list\n"
 	"       kimapctl tag show TAG\n"
 	"       kimapctl tag delete TAG\n"
 	"       kimapctl tag apdu TAG APDU | --apdu-file FILE [--nonce XT]\n"
 	"\n"
-	"Each sends one netlink command. TAG is the number that \"new\" prints, and bytes\n"
-	"are hex. \"apdu\" prints the answer's data and status word (sw), and succeeds\n"
-	"whatever that word is.\n"
+	"\"serve\" makes a PN532 act as a tag until it is stopped. The tag is blank at\n"
+	"first, and keeps its key, sealed, in the state folder.\n"
 	"\n"
+	"The others each send one netlink command. TAG is the number that \"new\" prints,\n"
+	"and bytes are hex. \"apdu\" prints the answer's data and status word (sw), and\n"
+	"succeeds whatever that word is.\n"
+	"\n"
+	"  --reader READER   pn532:DEVICE, or the path of a PN532\n"
+	"  --name NAME       which of the state folder's tags to serve\n"
 	"  --suite NAME      kimap128 (the default), paper128 or paper64\n"
 	"  --key-file FILE   the key in hex; - is standard input. Without it the tag is\n"
 	"                    blank\n"

@@ -24,6 +24,7 @@ int pick_verb(struct kimap *kimap, int argc, char **argv,
 int run_verb(int argc, char **argv, const struct verb *verbs);
 
 int record_verb(struct kimap *kimap, int argc, char **argv);
+int serve_verb(struct kimap *kimap, int argc, char **argv);
 
 /* For a verb with no options of its own. Returns its @count operands. */
 char **only_operands(int argc, char **argv, int count, const char *what);

@@ -41,8 +41,15 @@ static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
 
 static const struct kimap_tag_port port = { port_random, port_store };
 
+static void release(struct tag *tag)
+{
+	if (tag && tag->proxy)
+		tag->proxy->release(tag->proxy);
+}
+
 static void power_down(struct tag *tag)
 {
+	release(tag);
 	if (tag->field->selected == tag)
 		tag->field->selected = NULL;
 	tag->halted = false;
@@ -103,6 +110,22 @@ int field_add(struct field *field, const char *name,
 	tag->image = *image;
 	*end = tag;
 	return 0;
+}
+
+int field_add_proxy(struct field *field, const char *name, struct tag_proxy *proxy,
+		    struct fault *fault)
+{
+	typeof(field->save) save = field->save;
+	int err;
+
+	field->save = NULL;
+	err = field_add(field, name, &(struct tag_image){ .kind = TAG_FOREIGN }, fault);
+	field->save = save;
+	if (!err) {
+		field_lookup(field, name)->proxy = proxy;
+		field_place(field_lookup(field, name));
+	}
+	return err;
 }
 
 struct tag *field_lookup(const struct field *field, const char *name)
@@ -187,7 +210,10 @@ struct tag *field_select(struct field *field, const u8 *uid)
 {
 	struct tag *first = NULL;
 
+	release(field->selected);
 	for (struct tag *tag = field->tags; field->on && tag; tag = tag->next) {
+		if (tag->proxy && !tag->proxy->is_awake(tag->proxy, tag->uid))
+			continue;
 		if (!tag->arrival ||
 		    (uid ? memcmp(uid, tag->uid, TAG_UID_LEN) : tag->halted))
 			continue;
@@ -196,15 +222,26 @@ struct tag *field_select(struct field *field, const u8 *uid)
 	}
 	if (first)
 		first->halted = false;
+	if (first && first->proxy)
+		first->proxy->activate(first->proxy);
 	field->selected = first;
 	return first;
 }
 
 void field_deselect(struct field *field)
 {
+	release(field->selected);
 	if (field->selected)
-		field->selected->halted = true;
+		field->selected->halted = !field->selected->proxy;
 	field->selected = NULL;
+}
+
+bool field_has_partner(const struct field *field)
+{
+	const struct tag *tag = field->selected;
+
+	return tag && tag->image.kind != TAG_MEMORY &&
+	       (!tag->proxy || tag->proxy->is_active(tag->proxy));
 }
 
 /* "No such application" to a SELECT, and "unknown class" to the rest. */
@@ -222,8 +259,10 @@ size_t field_command(struct field *field, const u8 *command, size_t len,
 {
 	struct tag *tag = field->selected;
 
-	if (!tag || tag->image.kind == TAG_MEMORY)
+	if (!field_has_partner(field))
 		return 0;
+	if (tag->proxy)
+		return tag->proxy->command(tag->proxy, command, len, answer);
 	if (tag->image.kind == TAG_FOREIGN)
 		return foreign_command(command, len, answer);
 

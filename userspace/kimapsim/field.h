@@ -20,6 +20,16 @@ struct tag_image {
 	u8 key[KIMAP_KEY_MAX];
 };
 
+/* A tag whose mind is elsewhere. @is_awake also gives its UID. */
+struct tag_proxy {
+	bool (*is_awake)(struct tag_proxy *proxy, u8 uid[TAG_UID_LEN]);
+	void (*activate)(struct tag_proxy *proxy);
+	bool (*is_active)(struct tag_proxy *proxy);
+	size_t (*command)(struct tag_proxy *proxy, const u8 *command, size_t len,
+			  u8 answer[KIMAP_ANSWER_MAX]);
+	void (*release)(struct tag_proxy *proxy);
+};
+
 struct tag {
 	struct tag *next;
 	struct field *field;
@@ -29,6 +39,7 @@ struct tag {
 	bool halted;		/* answers only a call to its own UID */
 	u8 uid[TAG_UID_LEN];
 	struct kimap_tag core;
+	struct tag_proxy *proxy;	/* or NULL */
 };
 
 /* Which key is left when the power fails during the next write. */
@@ -62,6 +73,10 @@ struct field {
 /* Makes and saves a tag, away from the field. */
 int field_add(struct field *field, const char *name,
 	      const struct tag_image *image, struct fault *fault);
+
+/* Makes a tag that is never saved, in the field. */
+int field_add_proxy(struct field *field, const char *name, struct tag_proxy *proxy,
+		    struct fault *fault);
 struct tag *field_lookup(const struct field *field, const char *name);
 void field_free(struct field *field);
 
@@ -76,6 +91,9 @@ void field_switch(struct field *field, bool on);
 /* Selects the tag with @uid, or without one the first to come that is awake. */
 struct tag *field_select(struct field *field, const u8 *uid);
 void field_deselect(struct field *field);
+
+/* Is a tag selected that speaks ISO 14443-4? */
+bool field_has_partner(const struct field *field);
 
 /* Returns the length of the selected tag's answer, or 0 for silence. */
 size_t field_command(struct field *field, const u8 *command, size_t len,

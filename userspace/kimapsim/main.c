@@ -27,6 +27,7 @@ static const char usage[] =
 	"  --control PATH  take commands on a unix socket\n"
 	"  --tags DIR      keep the tags and their keys in DIR\n"
 	"  --air FILE      append the traffic on the air to FILE\n"
+	"  --facing PATH   a second PN532 at PATH, which can act as a tag of the first\n"
 	"  --help, --version\n"
 	"\n"
 	"Commands:\n"
@@ -36,7 +37,7 @@ static const char usage[] =
 	"  wait [SECONDS]   release   tear old|new\n"
 	"  fault NAME [COUNT]   unplug   plug   clear\n";
 
-enum { LINK, SOCKET, CONTROL, TAGS, AIR, PATHS, HELP, VERSION };
+enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, PATHS, HELP, VERSION };
 
 static void random_bytes(struct field *field, u8 *bytes, size_t len)
 {
@@ -81,6 +82,8 @@ static int assemble(struct sim *sim, const char *const paths[PATHS],
 		if (!sim->air.log)
 			return fail_errno(fault, "cannot open %s", paths[AIR]);
 	}
+	if (paths[FACING] && facing_open(&sim->facing, &sim->field, paths[FACING], fault))
+		return -fault->code;
 	return line_plug(&sim->line, fault);
 }
 
@@ -111,25 +114,30 @@ static void read_line(struct sim *sim)
 static int serve(struct sim *sim, struct control *control, int signals,
 		 struct fault *fault)
 {
+	const struct line *facing = &sim->facing.line;
+
 	for (;;) {
-		struct pollfd fds[2 + CONTROL_FDS] = {
+		struct pollfd fds[3 + CONTROL_FDS] = {
 			{ .fd = signals, .events = POLLIN },
 			{ .fd = line_fd(&sim->line), .events = POLLIN },
+			{ .fd = facing->plugged ? line_fd(facing) : -1, .events = POLLIN },
 		};
 		int ms = uart_tick(&sim->uart);
 
-		if (control_watch(control, fds + 2) && ms < 0)
+		if (control_watch(control, fds + 3) && ms < 0)
 			ms = WAIT_CHECK_MS;
 		if (poll(fds, ARRAY_SIZE(fds), ms) < 0 && errno != EINTR)
 			return fail_errno(fault, "cannot wait for input");
 		if (fds[0].revents)
 			return 0;
+		if (fds[2].revents)
+			facing_read(&sim->facing);
 		if (fds[1].revents)
 			read_line(sim);
 		if (sim->air.log && ferror(sim->air.log))
 			return fail(fault, EIO,
 				    "cannot write the --air file; make room for it");
-		control_serve(control, sim, fds + 2);
+		control_serve(control, sim, fds + 3);
 	}
 }
 
@@ -153,6 +161,8 @@ static int emulate(const char *const paths[PATHS], struct fault *fault)
 		error = serve(&sim, &control, signals, fault);
 	}
 	line_unplug(&sim.line);
+	if (sim.facing.line.plugged)
+		line_unplug(&sim.facing.line);
 	control_close(&control);
 	field_free(&sim.field);
 	return error;
@@ -166,6 +176,7 @@ static void parse_options(int argc, char **argv, const char *paths[PATHS])
 		{ "control", required_argument, NULL, CONTROL },
 		{ "tags", required_argument, NULL, TAGS },
 		{ "air", required_argument, NULL, AIR },
+		{ "facing", required_argument, NULL, FACING },
 		{ "help", no_argument, NULL, HELP },
 		{ "version", no_argument, NULL, VERSION },
 		{}

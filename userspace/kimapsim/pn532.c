@@ -23,11 +23,15 @@
 #define IN_DESELECT		0x44
 #define IN_LIST_PASSIVE_TARGET	0x4a
 #define IN_RELEASE		0x52
+#define TG_GET_DATA		0x86
+#define TG_INIT_AS_TARGET	0x8c
+#define TG_SET_DATA		0x8e
 
 #define STATUS_OK		0x00
 #define STATUS_TIMEOUT		0x01
 #define STATUS_CRC		0x02
 #define STATUS_COLLISION	0x06
+#define STATUS_RELEASED		0x29
 #define STATUS_NAD		0x80
 
 #define ITEM_FIELD		0x01
@@ -36,6 +40,8 @@
 #define SAK_ISO_DEP		0x20
 #define R_NAK			0xb2
 #define R_ACK			0xa3
+#define UID_RANDOM		0x08
+#define MODE_PICC_106		0x08
 
 const char *const pn532_fault_names[PN532_FAULTS] = {
 	[PN532_NAD] = "nad",
@@ -139,9 +145,7 @@ static void do_exchange(struct pn532 *chip, const u8 *data, size_t len)
 /* Of all raw frames, only ISO-DEP's presence check gets an answer. */
 static void do_raw(struct pn532 *chip, const u8 *data, size_t len)
 {
-	const struct tag *tag = chip->air->field->selected;
-	const bool answers = tag && tag->image.kind != TAG_MEMORY &&
-			     len == 1 && data[0] == R_NAK;
+	const bool answers = field_has_partner(chip->air->field) && len == 1 && data[0] == R_NAK;
 
 	put_status(chip, answers ? STATUS_OK : STATUS_TIMEOUT);
 	if (answers)
@@ -150,6 +154,7 @@ static void do_raw(struct pn532 *chip, const u8 *data, size_t len)
 
 static void do_deselect(struct pn532 *chip, const u8 *data, size_t len)
 {
+	chip->target.active = false;
 	field_deselect(chip->air->field);
 	put_byte(chip, STATUS_OK);
 }
@@ -187,6 +192,66 @@ static void do_list(struct pn532 *chip, const u8 *data, size_t len)
 		put_target(chip, tag);
 }
 
+/* The mode, ATQA (2), the UID's last three bytes, and SAK come first. */
+static void do_init_as_target(struct pn532 *chip, const u8 *data, size_t len)
+{
+	chip->target = (struct target){
+		.waiting = TARGET_FOR_READER,
+		.uid = { UID_RANDOM, data[3], data[4], data[5] },
+	};
+	chip->reply_len = 0;
+}
+
+static void do_get_data(struct pn532 *chip, const u8 *data, size_t len)
+{
+	if (!chip->target.active) {
+		put_byte(chip, STATUS_RELEASED);
+		return;
+	}
+	chip->target.waiting = TARGET_FOR_COMMAND;
+	chip->reply_len = 0;
+}
+
+static void do_set_data(struct pn532 *chip, const u8 *data, size_t len)
+{
+	struct target *target = &chip->target;
+
+	target->answer_len = len < sizeof(target->answer) ? len : sizeof(target->answer);
+	memcpy(target->answer, data, target->answer_len);
+	put_byte(chip, target->active ? STATUS_OK : STATUS_RELEASED);
+}
+
+void pn532_target_activate(struct pn532 *chip)
+{
+	static const u8 mode_and_rats[] = { MODE_PICC_106, 0xe0, 0x80 };
+
+	chip->target.waiting = TARGET_FOR_HOST;
+	chip->target.active = true;
+	begin_reply(chip, TG_INIT_AS_TARGET);
+	put(chip, mode_and_rats, sizeof(mode_and_rats));
+}
+
+void pn532_target_deliver(struct pn532 *chip, const u8 *command, size_t len)
+{
+	chip->target.waiting = TARGET_FOR_HOST;
+	chip->target.answer_len = 0;
+	begin_reply(chip, TG_GET_DATA);
+	put_byte(chip, STATUS_OK);
+	put(chip, command, len);
+}
+
+bool pn532_target_release(struct pn532 *chip)
+{
+	chip->target.active = false;
+	if (chip->target.waiting != TARGET_FOR_COMMAND)
+		return false;
+
+	chip->target.waiting = TARGET_FOR_HOST;
+	begin_reply(chip, TG_GET_DATA);
+	put_byte(chip, STATUS_RELEASED);
+	return true;
+}
+
 static const struct command {
 	u8 code;
 	u8 min_len;
@@ -206,6 +271,9 @@ static const struct command {
 	{ IN_DESELECT, 1, do_deselect },
 	{ IN_LIST_PASSIVE_TARGET, 2, do_list },
 	{ IN_RELEASE, 1, do_deselect },
+	{ TG_GET_DATA, 0, do_get_data },
+	{ TG_INIT_AS_TARGET, 37, do_init_as_target },
+	{ TG_SET_DATA, 0, do_set_data },
 };
 
 static const struct command *find_command(const u8 *body, size_t len)

@@ -3,6 +3,7 @@
 #ifndef _KIMAPSIM_SIM_H
 #define _KIMAPSIM_SIM_H
 
+#include "facing.h"
 #include "folder.h"
 #include "line.h"
 #include "uart.h"
@@ -14,6 +15,7 @@ struct sim {
 	struct pn532 chip;
 	struct uart uart;
 	struct line line;
+	struct facing facing;	/* if its line is plugged */
 };
 
 #endif /* _KIMAPSIM_SIM_H */

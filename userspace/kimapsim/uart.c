@@ -45,7 +45,7 @@ static void flush(struct uart *uart)
 	abandon_output(uart);
 }
 
-static void send_reply(struct uart *uart)
+void uart_send_reply(struct uart *uart)
 {
 	struct pn532 *chip = uart->chip;
 	u8 frame[FRAME_MAX];
@@ -76,7 +76,7 @@ static void take_command(struct uart *uart, const struct frame *frame)
 		flush(uart);
 
 	pn532_run(uart->chip, frame->body, frame->len);
-	send_reply(uart);
+	uart_send_reply(uart);
 }
 
 static void take_frame(struct uart *uart, const struct frame *frame)
@@ -85,11 +85,13 @@ static void take_frame(struct uart *uart, const struct frame *frame)
 	    (frame->kind == FRAME_DATA && strikes(uart, PN532_HANG)))
 		return;
 
+	/* Any frame aborts a command that is waiting for a reader. */
+	uart->chip->target.waiting = TARGET_FOR_HOST;
 	abandon_output(uart);
 	if (frame->kind == FRAME_DATA)
 		take_command(uart, frame);
 	else if (frame->kind == FRAME_NACK)
-		send_reply(uart);
+		uart_send_reply(uart);
 }
 
 static void take_byte(struct uart *uart, u8 byte)
@@ -153,7 +155,7 @@ int uart_tick(struct uart *uart)
 void uart_release(struct uart *uart)
 {
 	pn532_release(uart->chip);
-	send_reply(uart);
+	uart_send_reply(uart);
 }
 
 void uart_reset(struct uart *uart)

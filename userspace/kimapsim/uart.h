@@ -24,6 +24,9 @@ void uart_receive(struct uart *uart, const u8 *bytes, size_t len);
 /* Writes what is due. Returns the milliseconds until more is, or -1. */
 int uart_tick(struct uart *uart);
 
+/* For a reply that the chip has made by itself. */
+void uart_send_reply(struct uart *uart);
+
 /* Lets a stalled message go on. */
 void uart_release(struct uart *uart);
 

@@ -33,6 +33,7 @@ static const char *const top_names[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_TAG]			= "tag",
 	[KIMAP_A_KEY]			= "key",
 	[KIMAP_A_APDU]			= "apdu",
+	[KIMAP_A_SEALED]		= "sealed",
 };
 
 static const char *const record_names[KIMAP_A_RECORD_MAX + 1] = {

@@ -225,6 +225,22 @@ int kimap_tag_send(struct kimap *kimap, uint32_t tag,
 		   const struct kimap_nonce *fixed_xt, const uint8_t *command,
 		   size_t len, struct kimap_apdu *answer);
 
+/* A tag whose key the caller keeps, sealed. It goes when the handle is freed. */
+
+struct kimap_sealed {
+	uint32_t len;		/* 0 for none */
+	uint8_t bytes[KIMAP_SEALED_MAX];
+};
+
+/* With no @key, the tag is blank. */
+int kimap_tag_new_sealed(struct kimap *kimap, uint32_t suite, int32_t master_key,
+			 const struct kimap_sealed *key,
+			 struct kimap_tag_info *info);
+/* If this gives a @key, store it durably before @answer is sent. */
+int kimap_tag_send_sealed(struct kimap *kimap, uint32_t tag,
+			  const uint8_t *command, size_t len,
+			  struct kimap_apdu *answer, struct kimap_sealed *key);
+
 /* Events */
 
 struct kimap_event {

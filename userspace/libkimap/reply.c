@@ -31,6 +31,7 @@ static const struct nla_policy top_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_SEQUENCE]		= U64,
 	[KIMAP_A_EVENT]			= U32,
 	[KIMAP_A_SEARCH]		= STRING(KIMAP_SEARCH_MAX),
+	[KIMAP_A_SEALED]		= AT_MOST(KIMAP_SEALED_MAX),
 };
 
 static const struct nla_policy counter_policy[KIMAP_A_COUNTER_MAX + 1] = {

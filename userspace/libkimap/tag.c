@@ -92,3 +92,44 @@ int kimap_tag_send(struct kimap *kimap, uint32_t tag,
 		kimap_nl_put(kimap, KIMAP_A_NONCE, fixed_xt->bytes, fixed_xt->len);
 	return kimap_nl_call(kimap, take_answer, answer);
 }
+
+int kimap_tag_new_sealed(struct kimap *kimap, uint32_t suite, int32_t master_key,
+			 const struct kimap_sealed *key,
+			 struct kimap_tag_info *info)
+{
+	if (kimap_nl_check_len(kimap, "the sealed key", key->len, KIMAP_SEALED_MAX))
+		return -ERANGE;
+
+	kimap_nl_begin(kimap, KIMAP_CMD_TAG_NEW);
+	kimap_nl_put_u32(kimap, KIMAP_A_SUITE, suite);
+	kimap_nl_put_u32(kimap, KIMAP_A_MASTER_KEY, master_key);
+	if (key->len)
+		kimap_nl_put(kimap, KIMAP_A_SEALED, key->bytes, key->len);
+	return kimap_nl_call(kimap, take_tag, info);
+}
+
+struct sealed_answer {
+	struct kimap_apdu *answer;
+	struct kimap_sealed *key;
+};
+
+static int take_sealed_answer(struct kimap *kimap, struct kimap_reply *reply,
+			      void *arg)
+{
+	const struct sealed_answer *both = arg;
+
+	both->key->len = kimap_nl_copy(both->key->bytes, reply->attrs[KIMAP_A_SEALED]);
+	return take_answer(kimap, reply, both->answer);
+}
+
+int kimap_tag_send_sealed(struct kimap *kimap, uint32_t tag,
+			  const uint8_t *command, size_t len,
+			  struct kimap_apdu *answer, struct kimap_sealed *key)
+{
+	struct sealed_answer both = { answer, key };
+
+	kimap_nl_begin(kimap, KIMAP_CMD_TAG_APDU);
+	kimap_nl_put_u32(kimap, KIMAP_A_TAG, tag);
+	kimap_nl_put_secret(kimap, KIMAP_A_APDU, command, len);
+	return kimap_nl_call(kimap, take_sealed_answer, &both);
+}

@@ -12,6 +12,9 @@ struct reader_ops {
 	int (*holds)(struct reader *reader, struct fault *fault);
 	int (*send)(struct reader *reader, const uint8_t *command, size_t len,
 		    uint8_t *answer, struct fault *fault);
+	/* May be NULL. */
+	int (*listen)(struct reader *reader, const uint8_t *answer, size_t len,
+		      uint8_t *command, struct fault *fault);
 };
 
 /* A driver embeds it in its own structure. */

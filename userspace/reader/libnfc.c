@@ -5,10 +5,12 @@
  * process. This side holds the port's lock and the deadlines.
  */
 
+#include <limits.h>
 #include <nfc/nfc-types.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -88,7 +90,7 @@ static int call(struct libnfc *nfc, const struct worker_request *request,
 			    "the reader %s was lost; open it again", nfc->name);
 
 	got = sandbox_call(&nfc->box, request, sizeof(*request), reply,
-			   sizeof(*reply), CALL_MS);
+			   sizeof(*reply), request->call == WORKER_LISTEN ? INT_MAX : CALL_MS);
 	if (got < 0 || !worker_reply_valid(request->call, reply, got))
 		return dismiss(nfc, got, fault);
 
@@ -143,6 +145,26 @@ static int libnfc_send(struct reader *reader, const uint8_t *command,
 	return reply.len;
 }
 
+static int libnfc_listen(struct reader *reader, const uint8_t *answer, size_t len,
+			 uint8_t *command, struct fault *fault)
+{
+	struct worker_request request = { .call = WORKER_LISTEN, .len = len };
+	struct worker_reply reply;
+	int heard;
+
+	if (getentropy(request.uid, sizeof(request.uid)))
+		return fail_errno(fault, "cannot draw a UID");
+	memcpy(request.data, answer, len);
+
+	heard = call(libnfc_of(reader), &request, &reply, fault);
+	if (heard > 0) {
+		memcpy(command, reply.data, reply.len);
+		heard = reply.len;
+	}
+	explicit_bzero(&reply, sizeof(reply));
+	return heard;
+}
+
 static void libnfc_close(struct reader *reader)
 {
 	struct libnfc *nfc = libnfc_of(reader);
@@ -158,6 +180,7 @@ static const struct reader_ops libnfc_ops = {
 	.find = libnfc_find,
 	.holds = libnfc_holds,
 	.send = libnfc_send,
+	.listen = libnfc_listen,
 };
 
 /*

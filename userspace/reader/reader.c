@@ -115,3 +115,20 @@ int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 			    READER_MESSAGE_MAX, len);
 	return reader->ops->send(reader, command, len, answer, fault);
 }
+
+int reader_check_listens(const struct reader *reader, struct fault *fault)
+{
+	if (reader->ops->listen)
+		return 0;
+	return fail(fault, EOPNOTSUPP, "this kind of reader cannot act as a tag; use a PN532");
+}
+
+int reader_listen(struct reader *reader, const uint8_t *answer, size_t len,
+		  uint8_t command[READER_MESSAGE_MAX], struct fault *fault)
+{
+	if (len > READER_MESSAGE_MAX)
+		return fail(fault, EMSGSIZE, "an answer takes at most %d bytes, not %zu",
+			    READER_MESSAGE_MAX, len);
+	return reader_check_listens(reader, fault) ?:
+	       reader->ops->listen(reader, answer, len, command, fault);
+}

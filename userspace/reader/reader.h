@@ -60,4 +60,15 @@ int reader_holds(struct reader *reader, struct fault *fault);
 int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 		uint8_t answer[READER_MESSAGE_MAX], struct fault *fault);
 
+/* Fails with -EOPNOTSUPP if this kind of reader cannot act as a tag. */
+int reader_check_listens(const struct reader *reader, struct fault *fault);
+
+/*
+ * Acts as a tag: sends the @answer to the last command, if it has a length, and
+ * waits for the next, whose length it returns. After 0, the other reader has let
+ * go, or none came; the next call waits for one under a new address.
+ */
+int reader_listen(struct reader *reader, const uint8_t *answer, size_t len,
+		  uint8_t command[READER_MESSAGE_MAX], struct fault *fault);
+
 #endif /* _KIMAP_READER_H */

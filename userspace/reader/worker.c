@@ -22,6 +22,10 @@
 #define LOOKS		3
 #define LATE_REPLY_MS	300
 #define FIELD_MS	10
+/* A reader can see the UID without activating the tag, so it does not stay long. */
+#define UID_MS		20000
+#define UID_RANDOM	0x08
+#define FOR_EVER	0
 
 _Static_assert(sizeof(struct worker_request) <= SANDBOX_REQUEST_MAX, "a request must fit");
 
@@ -30,6 +34,7 @@ struct worker {
 	nfc_target target;
 	bool selected;
 	bool field_used;	/* a tag was selected since the field came on */
+	bool activated;		/* as a tag, by another reader */
 };
 
 static bool takes_messages(const nfc_target *target)
@@ -248,6 +253,51 @@ static enum worker_result do_send(struct worker *worker,
 	return WORKER_YES;
 }
 
+static int await_reader(struct worker *worker, const uint8_t uid[3])
+{
+	nfc_target tag = {
+		.nm = { NMT_ISO14443A, NBR_UNDEFINED },
+		.nti.nai = {
+			.abtAtqa = { 0x00, 0x04 },
+			.btSak = SAK_ISO_DEP,
+			.szUidLen = 4,
+			.abtUid = { UID_RANDOM, uid[0], uid[1], uid[2] },
+		},
+	};
+	uint8_t first[READER_MESSAGE_MAX];
+
+	return nfc_target_init(worker->device, &tag, first, sizeof(first), UID_MS);
+}
+
+/* The chip speaks ISO 14443-4 itself, so only whole commands come here. */
+static enum worker_result do_listen(struct worker *worker,
+				    const struct worker_request *request,
+				    struct worker_reply *reply)
+{
+	int len = 0;
+
+	if (!worker->activated)
+		len = await_reader(worker, request->uid);
+	else if (request->len)
+		len = nfc_target_send_bytes(worker->device, request->data, request->len,
+					    COMMAND_MS);
+	if (len == NFC_ETIMEOUT && !worker->activated)
+		return WORKER_NO;
+	if (len >= 0)
+		len = nfc_target_receive_bytes(worker->device, reply->data,
+					       sizeof(reply->data), FOR_EVER);
+
+	worker->activated = len > 0;
+	if (len > 0) {
+		reply->len = len;
+		return WORKER_YES;
+	}
+	if (!len || len == NFC_ETGRELEASED || len == NFC_ERFTRANS || len == NFC_EINVARG ||
+	    len == NFC_EOVFLOW)
+		return WORKER_NO;
+	return reader_failure(len);
+}
+
 /* libnfc leaves copies of each command in its stack frames. */
 static noinline void wipe_stack(void)
 {
@@ -270,12 +320,15 @@ void worker_run(const char *connstring)
 			reply.result = do_find(&worker, &reply);
 		else if (request.call == WORKER_HOLDS)
 			reply.result = do_holds(&worker);
+		else if (request.call == WORKER_LISTEN)
+			reply.result = do_listen(&worker, &request, &reply);
 		else
 			reply.result = do_send(&worker, &request, &reply);
 
 		explicit_bzero(&request, sizeof(request));
 		wipe_stack();
 		send(SANDBOX_CHANNEL, &reply, sizeof(reply), MSG_NOSIGNAL);
+		explicit_bzero(&reply, sizeof(reply));
 	}
 	if (worker.device)
 		nfc_close(worker.device);

@@ -7,7 +7,7 @@
 
 #define WORKER_UID_MAX 10
 
-enum worker_call { WORKER_OPEN, WORKER_FIND, WORKER_HOLDS, WORKER_SEND };
+enum worker_call { WORKER_OPEN, WORKER_FIND, WORKER_HOLDS, WORKER_SEND, WORKER_LISTEN };
 
 /* Only numbers come back, so a subverted worker has no say in any text. */
 enum worker_result {
@@ -24,6 +24,7 @@ enum worker_result {
 struct worker_request {
 	uint16_t call;
 	uint16_t len;
+	uint8_t uid[3];		/* to listen under, after the 08 of a random one */
 	uint8_t data[READER_MESSAGE_MAX];
 };
 
@@ -31,7 +32,7 @@ struct worker_reply {
 	uint8_t result;
 	uint8_t takes_messages;
 	uint16_t len;
-	uint8_t data[READER_MESSAGE_MAX];	/* a UID or a tag's answer */
+	uint8_t data[READER_MESSAGE_MAX];	/* a UID, an answer or a command */
 };
 
 /* Whether @reply, which came as @size bytes, is safe to use. */

@@ -80,7 +80,8 @@ void fuzz(struct input *in)
 
 		row->label = take_string(in, take_byte(in));
 		take_bytes(in, row->key, sizeof(row->key));
-		if (!cell_check_label(row->label, &fault) && !strchr(row->label, '\r'))
+		if (!cell_check_label(row->label, &fault) && !strchr(row->label, '\r') &&
+		    !strchr("'=", *row->label))
 			put_row(out, &rows[written++], delimiter, end);
 	}
 	require(!fclose(out));
