@@ -17,8 +17,10 @@ GUEST_TESTS += $(addprefix tests/daemon/,readers_test.py outlets_test.py)
 
 .PHONY: test-soak
 
+# The usual slab checks and timers are slow to emulate.
 test-soak:
 	@tests/need build fetch vm test
 	@$(MAKE) $(SUBMAKE_FLAGS) tools
-	@tests/vm/run --no-tools --timeout $$((600 + $(SOAK_READS) / 10)) \
+	@tests/vm/run --no-tools --timeout $$((600 + $(SOAK_READS) / 5)) \
+		--append 'slub_debug=- clocksource=jiffies highres=off' \
 		tests/daemon/soak.py --reads $(SOAK_READS)
