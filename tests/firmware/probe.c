@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An image for known answers: the library and a board, with all suites, and with
+ * the test's nonce in place of random bytes. It is no tag, and takes no APDU
+ * unless it is told to first.
+ */
+
+#include "core/hash.h"
+#include "device.h"
+#include "ports/board.h"
+
+static u8 nonce[KIMAP_WORD_MAX], buffer[KIMAP_BUFFER_PAPER];
+
+bool kimap_port_random(u8 *bytes, size_t len)
+{
+	kimap_copy(bytes, nonce, len);
+	return true;
+}
+
+void image_start(void)
+{
+	uart_start();
+}
+
+static size_t run(u8 order, const u8 *data, size_t len, u8 *result)
+{
+	switch (order) {
+	case 'e':	/* block, key */
+		kimap_store64(result, (len == 18 ? kimap_present80 : kimap_present128)
+				      (data + 8, kimap_load64(data)));
+		return 8;
+	case 'd':
+		kimap_dm_present80(result, data, len);
+		return 8;
+	case 'h':
+		kimap_h_present128(result, data, len);
+		return 16;
+	case 'n':
+		kimap_copy(nonce, data, len);
+		return 0;
+	case 's':
+		*result = kimap_device_start(kimap_suite_find(*data));
+		return 1;
+	default:
+		return 0;
+	}
+}
+
+void image_step(void)
+{
+	const size_t len = kimap_port_receive(buffer, sizeof(buffer));
+	u8 result[16];
+
+	if (len == 1 && *buffer == 'a') {
+		kimap_port_send(result, 0);
+		kimap_device_serve(buffer, sizeof(buffer));
+	} else {
+		kimap_port_send(result, len ? run(*buffer, buffer + 1, len - 1, result) : 0);
+	}
+}
