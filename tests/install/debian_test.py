@@ -98,7 +98,7 @@ class Site(unittest.TestCase):
 
     def test_03_service_starts_before_any_reader_is_there(self):
         machine(f"""{APT} install {" ".join(EXTRAS)}
-            systemd-run -u listener -p Restart=always mosquitto_sub -t '#'
+            systemd-run -u listener mosquitto_sub -h 127.0.0.1 -t '#'
             install -d -g kimap -m 775 {METRICS}
             kimapctl init
             echo '{CONFIGURATION}' >>/etc/kimap/kimapd.conf
@@ -201,8 +201,11 @@ class Site(unittest.TestCase):
         machine.reboot()
         self.assertNotEqual(machine("cat /proc/sys/kernel/random/boot_id"),
                             boot)
+        machine.until(f"grep -x 'kimap_mirror_up 0' {METRICS}/kimap.prom")
         machine("mount -L second /mnt/second")
-        machine.until("systemctl is-active kimapd")
+        machine.until(f"grep -x 'kimap_mirror_up 1' {METRICS}/kimap.prom")
+        self.assertIn("ID_MM_DEVICE_IGNORE=1", machine(
+            f"udevadm info -q property {PORT.format('door')}"))
         self.read_tag()
         machine("kimapctl check")
 

@@ -86,13 +86,22 @@ class Machine:
         self.console = disk.with_suffix(".log")
         self.temporary = tempfile.TemporaryDirectory(prefix="kimap-install-")
         self.listeners = {}
+        self.disks = disk, *more_disks
+        self.adapters = {}
+        self.console.write_text("")
+        self.boot()
+
+    def boot(self):
+        disk, *more_disks = self.disks
         argv = [
             "qemu-system-x86_64", "-machine", "pc", "-cpu", "max",
             "-accel", "tcg", "-smp", "2", "-m", "1536", "-nodefaults",
             "-no-user-config", "-display", "none", "-nic", "none",
+            "-no-reboot",
             "-kernel", IMAGE / "kernel", "-initrd", IMAGE / "initrd",
             "-append", " ".join(PARAMETERS),
-            "-chardev", f"file,id=console,path={escape(self.console)}",
+            "-chardev", f"file,id=console,path={escape(self.console)},"
+                        "append=on",
             "-serial", "chardev:console",
             *self.listen("monitor"), "-mon", "chardev=monitor,mode=control",
             *self.listen("shell"), "-device", "virtio-serial",
@@ -104,6 +113,9 @@ class Machine:
         for other in more_disks:
             argv += ["-drive", "if=virtio,cache=unsafe,format=raw,"
                                f"file.filename={escape(other)}"]
+        for serial, path in self.adapters.items():
+            argv += ["-chardev", f"socket,id={serial},path={escape(path)}",
+                     "-device", f"usb-serial,chardev={serial},serial={serial}"]
         self.process = subprocess.Popen(argv, stdin=subprocess.DEVNULL)
         try:
             self.qmp = self.accept("monitor")
@@ -116,6 +128,7 @@ class Machine:
 
     def listen(self, name):
         path = f"{self.temporary.name}/{name}"
+        pathlib.Path(path).unlink(missing_ok=True)
         self.listeners[name] = socket.create_server(path,
                                                     family=socket.AF_UNIX)
         self.listeners[name].settimeout(60)
@@ -147,6 +160,7 @@ class Machine:
 
     def plug(self, serial, path):
         """Plug in a USB serial adapter that leads to a listening socket."""
+        self.adapters[serial] = path
         address = {"type": "unix", "data": {"path": str(path)}}
         self.monitor("chardev-add", id=serial, backend={
             "type": "socket", "data": {"addr": address, "server": False}})
@@ -186,8 +200,10 @@ class Machine:
                           self.console.read_text(errors="replace"))
 
     def reboot(self):
+        """Reboot in a new QEMU: one that was reset can crawl for minutes."""
         self.send("systemctl reboot")
-        self.await_boot()
+        self.process.wait(PATIENCE)
+        self.boot()
 
     def power_off(self):
         self.send("systemctl poweroff")
