@@ -44,7 +44,10 @@ class Names(Case):
         for spec, text in (
                 ("", "empty"), ("pn532:", "where"), ("libnfc:", "where"),
                 ("pn5:x", "'pn5' is not a kind"), (":x", "not a kind"),
-                ("m100:x", "not supported by this version"),
+                ("m100:", "where"), ("m100:region=eu", "path must follow"),
+                ("m100:region=mars:/p", "eu, us"), ("m100::/p", "no setting"),
+                ("m100:power=30.01:/p", "0 to 30"), ("m100:power=:/p", "dBm"),
+                ("m100:power=1,power=2:/p", "twice"),
                 ("libnfc:pn532_uart:", "DRIVER:PORT"),
                 ("libnfc:pn532_uart:a:b.0", "use pn532:PATH"),
                 ("libnfc:" + "x" * 2000, "too long")):

@@ -34,8 +34,7 @@ bool air_find(struct air_link *link)
 		return false;
 
 	link->has_tag = note_reader(link, reader_find(link->reader, &link->tag, &link->fault)) > 0;
-	return had_tag && link->has_tag && before.address_len == link->tag.address_len &&
-	       !memcmp(before.address, link->tag.address, before.address_len);
+	return had_tag && link->has_tag && reader_same_tag(&before, &link->tag);
 }
 
 /* One missed answer is no proof that the tag left, so look for it again. */
@@ -104,7 +103,9 @@ enum air_result air_select(struct air_link *link)
 	static const uint8_t aid[] = { 0xf0, 'K', 'I', 'M', 'A', 'P' };
 
 	if (!link->tag.takes_messages) {
-		fail(&link->fault, EPROTO, "not a KIMAP tag: it does not speak ISO 14443-4");
+		fail(&link->fault, EPROTO, "not a KIMAP tag: %s",
+		     link->tag.gen2 ? "it has no mailbox that this version knows" :
+				      "it does not speak ISO 14443-4");
 		return AIR_FOREIGN;
 	}
 	return transmit(link, &(struct command){

@@ -10,7 +10,8 @@
 #include "output.h"
 
 #define READER_HELP							\
-	"  --reader READER    pn532:DEVICE, libnfc:CONNSTRING, or the path of a PN532\n"
+	"  --reader READER    pn532:DEVICE, libnfc:CONNSTRING, or the path of a PN532; for\n" \
+	"                     UHF, m100:DEVICE or m100:region=NAME,power=DBM:DEVICE\n"
 
 /*
  * Opens the gateway and calls @work, which returns an exit status, or a negative

@@ -15,6 +15,9 @@ struct reader_ops {
 	/* May be NULL. */
 	int (*listen)(struct reader *reader, const uint8_t *answer, size_t len,
 		      uint8_t *command, struct fault *fault);
+	/* Both or neither. */
+	int (*list)(struct reader *reader, struct reader_tag *tags, struct fault *fault);
+	int (*choose)(struct reader *reader, struct reader_tag *tag, struct fault *fault);
 };
 
 /* A driver embeds it in its own structure. */
@@ -26,5 +29,6 @@ int libnfc_open(struct reader **reader, const char *connstring,
 		struct fault *fault);
 int libnfc_open_pn532(struct reader **reader, const char *path,
 		      struct fault *fault);
+int m100_open(struct reader **reader, const char *where, struct fault *fault);
 
 #endif /* _KIMAP_READER_DRIVER_H */

@@ -17,6 +17,7 @@
 #define BUSY_WAIT_MS	500
 #define QUIET_MS	100
 #define DRAIN_MS	2000
+#define WRITE_MS	2000
 
 #define EXAMPLE "name the reader's port, such as /dev/ttyUSB0"
 
@@ -151,4 +152,55 @@ void port_drain(int port)
 		else
 			pause_ms(10);
 	}
+}
+
+void port_set_speed(int port, speed_t speed)
+{
+	struct termios termios;
+
+	if (tcgetattr(port, &termios) || cfgetospeed(&termios) == speed)
+		return;
+	cfsetspeed(&termios, speed);
+	tcflush(port, TCIOFLUSH);
+	tcsetattr(port, TCSANOW, &termios);
+}
+
+/* Returns false if the deadline had passed already. */
+static bool await(int port, short events, int64_t deadline)
+{
+	const int64_t left = deadline - clock_ms();
+
+	if (left > 0)
+		poll(&(struct pollfd){ .fd = port, .events = events }, 1, left);
+	return left > 0;
+}
+
+ssize_t port_read(int port, void *bytes, size_t size, int ms)
+{
+	const int64_t deadline = clock_ms() + ms;
+
+	do {
+		const ssize_t got = read(port, bytes, size);
+
+		if (got > 0)
+			return got;
+		if (!got || (errno != EAGAIN && errno != EINTR))
+			return -1;
+	} while (await(port, POLLIN, deadline));
+	return 0;
+}
+
+bool port_write(int port, const void *bytes, size_t len)
+{
+	const int64_t deadline = clock_ms() + WRITE_MS;
+
+	for (size_t at = 0; at < len;) {
+		const ssize_t done = write(port, (const char *)bytes + at, len - at);
+
+		if (done > 0)
+			at += done;
+		else if ((errno != EAGAIN && errno != EINTR) || !await(port, POLLOUT, deadline))
+			return false;
+	}
+	return true;
 }

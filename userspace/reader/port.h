@@ -3,6 +3,10 @@
 #ifndef _KIMAP_READER_PORT_H
 #define _KIMAP_READER_PORT_H
 
+#include <stdbool.h>
+#include <sys/types.h>
+#include <termios.h>
+
 #include "common/fault.h"
 
 /* Returns a locked, non-blocking descriptor, set to raw 115200 8N1. */
@@ -14,5 +18,13 @@ void port_reset(int port);
 
 /* Discards input until there is a pause in it, or for two seconds. */
 void port_drain(int port);
+
+void port_set_speed(int port, speed_t speed);
+
+/* Returns 0 if nothing came in @ms, and -1 if the port has gone. Signals do not end it. */
+ssize_t port_read(int port, void *bytes, size_t size, int ms);
+
+/* Returns false if the port has gone, or takes nothing for two seconds. */
+bool port_write(int port, const void *bytes, size_t len);
 
 #endif /* _KIMAP_READER_PORT_H */

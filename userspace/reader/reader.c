@@ -4,18 +4,18 @@
 
 #include "common/macros.h"
 #include "driver.h"
+#include "m100_spec.h"
 
-#define FORMS "use pn532:PATH, libnfc:CONNSTRING or a device's path"
+#define FORMS "use pn532:PATH, m100:PATH, libnfc:CONNSTRING or a device's path"
 
 static const struct driver {
 	const char *kind;
-	/* NULL if the name is set aside for a driver that this version lacks */
 	int (*open)(struct reader **reader, const char *where,
 		    struct fault *fault);
 } drivers[] = {
 	{ "pn532", libnfc_open_pn532 },
 	{ "libnfc", libnfc_open },
-	{ "m100", NULL },
+	{ "m100", m100_open },
 };
 
 static const struct driver *find_driver(const char *kind, size_t len)
@@ -40,10 +40,12 @@ static const struct driver *parse(const char *spec, const char **where)
 int reader_check(const char *spec, struct fault *fault)
 {
 	const char *where;
+	const struct driver *driver = parse(spec, &where);
+	struct m100_spec m100;
 
 	if (!*spec)
 		return fail(fault, EINVAL, "the reader's name is empty; " FORMS);
-	if (!parse(spec, &where))
+	if (!driver)
 		return fail(fault, EINVAL,
 			    "'%.*s' is not a kind of reader; " FORMS,
 			    (int)(where - spec - 1), spec);
@@ -51,7 +53,7 @@ int reader_check(const char *spec, struct fault *fault)
 		return fail(fault, EINVAL,
 			    "'%s' does not say where the reader is; " FORMS,
 			    spec);
-	return 0;
+	return driver->open == m100_open ? m100_spec_parse(&m100, where, fault) : 0;
 }
 
 bool reader_port(const char *spec, char *path, size_t size)
@@ -59,6 +61,15 @@ bool reader_port(const char *spec, char *path, size_t size)
 	const char *where;
 	const struct driver *driver = parse(spec, &where);
 	size_t len = strlen(where);
+	struct m100_spec m100;
+	struct fault ignored;
+
+	if (driver && driver->open == m100_open) {
+		if (m100_spec_parse(&m100, where, &ignored))
+			return false;
+		where = m100.path;
+		len = strlen(where);
+	}
 
 	/* Of libnfc's DRIVER:PORT[:SPEED], only a serial reader's has a path. */
 	if (driver && driver->open == libnfc_open) {
@@ -80,13 +91,7 @@ int reader_open(struct reader **reader, const char *spec, struct fault *fault)
 	const int err = reader_check(spec, fault);
 
 	*reader = NULL;
-	if (err)
-		return err;
-	if (!driver->open)
-		return fail(fault, EINVAL,
-			    "%s readers are not supported by this version; " FORMS,
-			    driver->kind);
-	return driver->open(reader, where, fault);
+	return err ?: driver->open(reader, where, fault);
 }
 
 void reader_close(struct reader *reader)
@@ -104,6 +109,22 @@ int reader_find(struct reader *reader, struct reader_tag *tag,
 int reader_holds(struct reader *reader, struct fault *fault)
 {
 	return reader->ops->holds(reader, fault);
+}
+
+bool reader_lists(const struct reader *reader)
+{
+	return reader->ops->list;
+}
+
+int reader_list(struct reader *reader, struct reader_tag tags[READER_FIELD_MAX],
+		struct fault *fault)
+{
+	return reader->ops->list(reader, tags, fault);
+}
+
+int reader_choose(struct reader *reader, struct reader_tag *tag, struct fault *fault)
+{
+	return reader->ops->choose(reader, tag, fault);
 }
 
 int reader_send(struct reader *reader, const uint8_t *command, size_t len,

@@ -14,10 +14,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "common/fault.h"
 
-#define READER_MESSAGE_MAX 262
+#define READER_MESSAGE_MAX	262
+#define READER_FIELD_MAX	4096
 
 struct reader;
 
@@ -26,7 +28,13 @@ struct reader_tag {
 	uint8_t address[32];
 	uint8_t address_len;
 	bool takes_messages;	/* false for, say, a plain memory card */
+	bool gen2;		/* a UHF tag, whose address is its EPC */
 };
+
+static inline bool reader_same_tag(const struct reader_tag *a, const struct reader_tag *b)
+{
+	return a->address_len == b->address_len && !memcmp(a->address, b->address, a->address_len);
+}
 
 static inline bool reader_is_lost(int err)
 {
@@ -46,12 +54,32 @@ int reader_check(const char *spec, struct fault *fault);
 /* Gives the path of the reader's serial port, if @spec names one. */
 bool reader_port(const char *spec, char *path, size_t size);
 
-/* Looks once, briefly. Returns 1 with a tag selected, or 0 if there is none. */
+/*
+ * Looks once, briefly. Returns 1 with a tag selected, or 0 if there is none. That
+ * is the selected tag if it is still there. A reader that lists its field
+ * otherwise gives only a tag that it has not given yet.
+ */
 int reader_find(struct reader *reader, struct reader_tag *tag,
 		struct fault *fault);
 
-/* Returns 1 if the selected tag is still in the field, or 0. */
+/*
+ * Returns 1 if the selected tag is still in the field, or 0. A reader that lists
+ * its field also lets the tag go, and returns 0, once another waits for its turn.
+ */
 int reader_holds(struct reader *reader, struct fault *fault);
+
+/* Can it tell all the tags in its field, and turn from one to another? If so: */
+bool reader_lists(const struct reader *reader);
+
+/* Looks until no more tags turn up, and returns how many there are. */
+int reader_list(struct reader *reader, struct reader_tag tags[READER_FIELD_MAX],
+		struct fault *fault);
+
+/*
+ * Selects a tag of that list, which keeps its state meanwhile, and fills in whether
+ * it takes messages. Returns 1, or 0 if the field is too full.
+ */
+int reader_choose(struct reader *reader, struct reader_tag *tag, struct fault *fault);
 
 /*
  * Carries @command to the selected tag, and returns the length of its answer.

@@ -15,6 +15,7 @@ const struct input seeds[] = {
 	SEED("\x1blibnfc:pn532_uart:/p:115200\0\1\0\0\0\2\0\1\0\6\1"),
 	SEED("\x0alibnfc:usb\0\1\0\0\0\0\xff"),
 	SEED("\6m100:x"),
+	SEED("\x1cm100:region=eu,power=18.5:/p"),
 	{ }
 };
 
@@ -40,6 +41,21 @@ void port_reset(int port)
 
 void port_drain(int port)
 {
+}
+
+void port_set_speed(int port, speed_t speed)
+{
+}
+
+/* No M100 answers here. It has a target of its own. */
+ssize_t port_read(int port, void *bytes, size_t size, int ms)
+{
+	return 0;
+}
+
+bool port_write(int port, const void *bytes, size_t len)
+{
+	return true;
 }
 
 void worker_run(const char *connstring)
