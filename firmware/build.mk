@@ -5,8 +5,9 @@
 
 FW := $(BUILD)/firmware
 FW_CORE := $(addprefix kmod/core/,apdu.c base.c hash.c kimap128.c paper.c suite.c tag.c)
-FW_LIBRARY := $(FW_CORE) firmware/device.c firmware/keystore.c
-FW_HEADERS := $(wildcard kmod/core/*.h firmware/*.h firmware/ports/*.h firmware/ports/*/*.h)
+FW_LIBRARY := $(FW_CORE) firmware/device.c firmware/keystore.c $(wildcard mailbox/*.c)
+FW_HEADERS := $(wildcard kmod/core/*.h mailbox/*.h firmware/*.h firmware/ports/*.h \
+			 firmware/ports/*/*.h)
 FW_CFLAGS = -std=gnu11 -g -fshort-enums -ffunction-sections -fdata-sections \
 	    -Ikmod -Ifirmware $(WARNINGS)
 
@@ -15,7 +16,8 @@ AVR_MCU ?= atmega328p
 AVR_CC = avr-gcc -mmcu=$(AVR_MCU) -Os -flto -ffat-lto-objects -mrelax -mcall-prologues -mstrict-X
 AVR_BOARD := firmware/ports/serial.c $(wildcard firmware/ports/simavr/*.[cS])
 
-M0_CC = clang --target=thumbv6m-none-eabi -mcpu=cortex-m0 -Oz -ffreestanding -fomit-frame-pointer
+M0_CC = clang --target=thumbv6m-none-eabi -mcpu=cortex-m0 -Os -ffreestanding -fomit-frame-pointer
+M0_LIBRARY := $(FW_LIBRARY) kmod/core/present.c
 M0_BOARD := firmware/ports/serial.c $(wildcard firmware/ports/nrf51/*.[cS])
 M0_SCRIPT := firmware/ports/nrf51/image.ld
 
@@ -35,16 +37,24 @@ $(M0)/%.o: % $(FW_HEADERS)
 	@mkdir -p $(@D)
 	$(Q)$(M0_CC) $(FW_CFLAGS) -c -o $@ $<
 
+# Optimised as a whole, the tag needs less stack. Only lld can link such objects,
+# so they stay out of the library.
+$(M0)/%.bc: % $(FW_HEADERS)
+	$(call say,CC,$< (Cortex-M0 bitcode))
+	@mkdir -p $(@D)
+	$(Q)$(M0_CC) $(FW_CFLAGS) -flto -c -o $@ $<
+
 $(AVR)/libkimap-tag.a: $(call avr_objects,$(FW_LIBRARY) firmware/avr/present.S)
 	$(call say,AR,$@)
 	$(Q)rm -f $@ && avr-gcc-ar qcs $@ $^
 
-$(M0)/libkimap-tag.a: $(call m0_objects,$(FW_LIBRARY) kmod/core/present.c)
+$(M0)/libkimap-tag.a: $(call m0_objects,$(M0_LIBRARY))
 	$(call say,AR,$@)
 	$(Q)rm -f $@ && llvm-ar qcs $@ $^
 
 $(AVR)/tag.elf: $(call avr_objects,firmware/ports/image.c $(AVR_BOARD))
-$(M0)/tag.elf: $(call m0_objects,firmware/ports/image.c $(M0_BOARD))
+$(M0)/tag.elf: $(patsubst %,$(M0)/%.bc,firmware/ports/image.c $(M0_LIBRARY)) \
+	       $(call m0_objects,$(M0_BOARD))
 
 $(AVR)/%.elf: $(AVR)/libkimap-tag.a
 	$(call say,LD,$@)
@@ -52,7 +62,7 @@ $(AVR)/%.elf: $(AVR)/libkimap-tag.a
 
 $(M0)/%.elf: $(M0)/libkimap-tag.a $(M0_SCRIPT)
 	$(call say,LD,$@)
-	$(Q)ld.lld --gc-sections -T $(M0_SCRIPT) -o $@ $(filter %.o,$^) $<
+	$(Q)ld.lld --gc-sections -T $(M0_SCRIPT) -o $@ $(filter %.o %.bc,$^) $<
 
 $(AVR)/%.bin: $(AVR)/%.elf
 	$(Q)avr-objcopy -O binary $< $@

@@ -22,7 +22,7 @@ static bool store(struct kimap_tag *tag, const u8 *key, size_t len)
 	return kimap_keystore_save(&keystore, key, len);
 }
 
-bool kimap_device_start(const struct kimap_suite *suite)
+struct kimap_tag *kimap_device_start(const struct kimap_suite *suite)
 {
 	static const struct kimap_tag_port port = { draw, store };
 	enum kimap_keystore_result found;
@@ -33,9 +33,10 @@ bool kimap_device_start(const struct kimap_suite *suite)
 		       found == KIMAP_KEYSTORE_KEYED ? key : NULL);
 	kimap_wipe(key, sizeof(key));
 
-	if (found == KIMAP_KEYSTORE_UNUSABLE)
-		the_tag.state = KIMAP_TAG_HALTED;
-	return found != KIMAP_KEYSTORE_UNUSABLE;
+	if (found != KIMAP_KEYSTORE_UNUSABLE)
+		return &the_tag;
+	the_tag.state = KIMAP_TAG_HALTED;
+	return NULL;
 }
 
 void kimap_device_serve(u8 *buffer, size_t size)

@@ -3,14 +3,17 @@
 #ifndef _KIMAP_FIRMWARE_DEVICE_H
 #define _KIMAP_FIRMWARE_DEVICE_H
 
-#include "core/suite.h"
+#include "core/tag.h"
 
 /* The longest command: a header, Lc, the pairs and a closing 00. */
 #define KIMAP_BUFFER_KIMAP128	(5 + 24 + 1)
 #define KIMAP_BUFFER_PAPER	(5 + 240 + 1)
 
-/* Call it at power-up. If it returns false, the tag will answer nothing. */
-bool kimap_device_start(const struct kimap_suite *suite);
+/*
+ * Call it at power-up. Returns the tag, for a link that drives the core itself,
+ * or NULL if the storage is unusable. Then the tag will answer nothing.
+ */
+struct kimap_tag *kimap_device_start(const struct kimap_suite *suite);
 
 /*
  * Waits for one command and answers it. @size is the suite's KIMAP_BUFFER_.

@@ -190,6 +190,11 @@ class Avr(Image, unittest.TestCase):
 class CortexM0(Image, unittest.TestCase):
     kind, idle_stack = boards.CortexM0, 128
 
+    def test_success_and_failure_take_one_path_in_4_kib(self):
+        board = self.enterContext(self.kind())
+        self.assertTrue(figures.measure_m0(board)[1])
+        self.assertLessEqual(board.flash(), 4096)
+
 
 if __name__ == "__main__":
     tap.main()

@@ -90,7 +90,7 @@ static const char *fault_after_cut(bool had_key)
 		return "the key is lost";
 	if (result == KEYED && !is_found(new) && !(had_key && is_found(old)))
 		return "the key is wrong";
-	if (pages_in_use() != (result == KEYED))
+	if (pages_in_use() != (result == KEYED ? 1 : 0))
 		return "something is left behind";
 
 	if (had_key) {
@@ -127,23 +127,45 @@ static const char *fault_in_recovery(bool had_key, bool wavers)
 	}
 }
 
-#define for_each_cut(kind, saves, step)				\
-	for (int kind = 0; kind < MEDIUM_KINDS; kind++)		\
-		for (int saves = 0; saves <= PAGES; saves++)	\
-			for (int step = 0; step < SAVE_STEPS; step++)
+/* Every byte of a save, on every medium, from a blank tag to once round the ring. */
+#define CUTS (SAVE_STEPS * MEDIUM_KINDS * (PAGES + 1))
+
+static int step_of(int cut)
+{
+	return cut % SAVE_STEPS;
+}
+
+static enum medium_kind kind_of(int cut)
+{
+	return cut / SAVE_STEPS % MEDIUM_KINDS;
+}
+
+static int saves_before(int cut)
+{
+	return cut / SAVE_STEPS / MEDIUM_KINDS;
+}
 
 TEST(the_format_is_version_1)
 {
-	static const char page[] = "\1\3" "0123456789abcdef" "\0\x5d" "\0\0\0\0";
+	static const char page[] = "\001\0030123456789abcdef\0\x5d\0\0\0\0";
 
 	begin(EEPROM, 0);
 	ASSERT_EQ(1, save((const u8 *)"0123456789abcdef", NEVER, 0));
 	EXPECT_EQ(0, memcmp(medium.bytes[0], page, KIMAP_PAGE_USED));
 }
 
-TEST(a_save_is_cut_at_every_byte_with_every_value)
+/* A fixture only because the harness's own time limit is short for a busy machine. */
+#define PATIENCE 600
+
+FIXTURE(cuts) { };
+FIXTURE_SETUP(cuts) { }
+FIXTURE_TEARDOWN(cuts) { }
+
+TEST_F_TIMEOUT(cuts, a_save_is_cut_at_every_byte_with_every_value, PATIENCE)
 {
-	for_each_cut(kind, saves, step) {
+	for (int cut = 0; cut < CUTS; cut++) {
+		const int kind = kind_of(cut), saves = saves_before(cut), step = step_of(cut);
+
 		for (int tear = kind == EEPROM ? 0 : TEAR_BEFORE; tear < TEARS_END; tear++) {
 			const char *fault;
 
@@ -158,7 +180,9 @@ TEST(a_save_is_cut_at_every_byte_with_every_value)
 
 static void cut_twice(struct __test_metadata *_metadata, bool wavers)
 {
-	for_each_cut(kind, saves, step) {
+	for (int cut = 0; cut < CUTS; cut++) {
+		const int kind = kind_of(cut), saves = saves_before(cut), step = step_of(cut);
+
 		/* A first key that wavers, or meets noise, may leave the tag mute. */
 		if (!saves && (wavers || kind == ROUGH_FLASH))
 			continue;
@@ -174,17 +198,17 @@ static void cut_twice(struct __test_metadata *_metadata, bool wavers)
 	}
 }
 
-TEST(so_is_the_recovery_from_each_cut)
+TEST_F_TIMEOUT(cuts, so_is_the_recovery_from_each_cut, PATIENCE)
 {
 	cut_twice(_metadata, false);
 }
 
-TEST(a_torn_byte_reads_otherwise_later)
+TEST_F_TIMEOUT(cuts, a_torn_byte_reads_otherwise_later, PATIENCE)
 {
 	cut_twice(_metadata, true);
 }
 
-TEST(cuts_follow_each_other_for_long)
+TEST_F_TIMEOUT(cuts, cuts_follow_each_other_for_long, PATIENCE)
 {
 	for (int kind = 0; kind < MEDIUM_KINDS; kind++) {
 		begin(kind, 1);

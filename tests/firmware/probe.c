@@ -39,7 +39,7 @@ static size_t run(u8 order, const u8 *data, size_t len, u8 *result)
 		kimap_copy(nonce, data, len);
 		return 0;
 	case 's':
-		*result = kimap_device_start(kimap_suite_find(*data));
+		*result = !!kimap_device_start(kimap_suite_find(*data));
 		return 1;
 	default:
 		return 0;

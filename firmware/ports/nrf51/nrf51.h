@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The registers of the nRF51822 that the port uses. */
+/* The registers of the nRF51822 that the port uses, and what its files share. */
 #ifndef _KIMAP_FIRMWARE_NRF51_H
 #define _KIMAP_FIRMWARE_NRF51_H
 
@@ -36,6 +36,15 @@
 
 #define NVIC_ENABLE	REG(0xe000e100)
 #define NVIC_UNPEND	REG(0xe000e280)
+
+#define KEY_PAGES	64
+#define PAGE_WORDS	256
+
+/* From image.ld. */
+extern volatile u32 key_pages[KEY_PAGES][PAGE_WORDS];
+
+void __aeabi_memclr(void *bytes, size_t len);
+unsigned int __aeabi_uidiv(unsigned int dividend, unsigned int divisor);
 
 /* Sleeps until @event is set, and clears it. */
 void await(volatile u32 *event);

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What the compiler calls, for a build with no C library. None sees a secret length. */
 
-#include "core/base.h"
+#include "nrf51.h"
 
-void __aeabi_memclr(void *bytes, size_t len);
 void __aeabi_memclr4(void *bytes, size_t len) __attribute__((alias("__aeabi_memclr")));
 void __aeabi_memclr8(void *bytes, size_t len) __attribute__((alias("__aeabi_memclr")));
-unsigned int __aeabi_uidiv(unsigned int dividend, unsigned int divisor);
 
 void __aeabi_memclr(void *bytes, size_t len)
 {

@@ -3,15 +3,9 @@
 
 #include "nrf51.h"
 
-#define PAGES		64
-#define PAGE_WORDS	256
-
 enum { READ_ONLY, WRITABLE, ERASABLE };
 
-/* From image.ld. */
-extern volatile u32 key_pages[PAGES][PAGE_WORDS];
-
-const u8 kimap_port_pages = PAGES;
+const u8 kimap_port_pages = KEY_PAGES;
 
 static void program(u32 mode, volatile u32 *where, u32 word)
 {

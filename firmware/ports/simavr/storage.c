@@ -30,7 +30,7 @@ u8 kimap_port_read(u8 page, u8 offset)
 	loop_until_bit_is_clear(EECR, EEPE);
 	seek(page, offset);
 	EECR |= _BV(EERE);
-	return EEDR;
+	return (u8)EEDR;
 }
 
 void kimap_port_write(u8 page, u8 offset, const u8 *bytes, u8 len)
