@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: GPL-2.0
+
+$(BUILD)/bin/kimapctl: $(call objects,$(wildcard userspace/estimate/*.c))
