@@ -3,7 +3,7 @@
 SOAK_READS ?= 100000
 
 $(BUILD)/tests/reader/probe $(BUILD)/tests/reader/plain_probe: override LIBS = $(READER_LIBS)
-$(BUILD)/tests/fuzz/targets/config: FUZZ_PACKAGES += inih
+$(BUILD)/tests/fuzz/targets/config: FUZZ_PACKAGES += inih libnfc libseccomp
 
 $(call objects,tests/daemon/sandbox_test.c): PART_CFLAGS += -Wno-missing-prototypes
 $(BUILD)/tests/daemon/sandbox_test: LIBS = $(call libs,libseccomp)

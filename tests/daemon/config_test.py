@@ -37,7 +37,7 @@ BAD = [
     ("[reader]", 1, "needs a name"),
     (f"[reader {'x' * 65}]", 1, "needs a name"),
     ("[reader door]", 1, "needs 'device"),
-    ("[reader a]\ndevice = ttyUSB0", 2, "pn532:PATH"),
+    ("[reader a]\ndevice = ttyUSB0", 2, "full path"),
     ("[reader a]\ndevice = acme:/dev/x", 2, "pn532:PATH"),
     (DOOR + DOOR, 3, "reader door on line 1"),
     (DOOR + "[reader b]\ndevice = libnfc:pn532_uart:/dev/ttyUSB0:9600", 4,

@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 
 #include "device.h"
+#include "reader/reader.h"
 
-#define PN532	"pn532:"
-#define LIBNFC	"libnfc:"
+#define LIBNFC "libnfc:"
 
 struct port {
 	const char *start;
@@ -32,11 +32,11 @@ static struct port port_of(const char *device)
 
 int device_check(const char *device, struct fault *fault)
 {
-	if (*device == '/' || starts_with(device, PN532 "/") ||
-	    (starts_with(device, LIBNFC) && device[strlen(LIBNFC)]))
-		return 0;
-	return fail(fault, EINVAL,
-		    "device must be pn532:PATH, libnfc:CONNSTRING or a PATH, and a path starts with /");
+	const int err = reader_check(device, fault);
+
+	if (err || port_of(device).len || starts_with(device, LIBNFC))
+		return err;
+	return fail(fault, EINVAL, "device needs a full path, as in pn532:/dev/ttyUSB0");
 }
 
 bool device_same(const char *one, const char *other)
