@@ -2,7 +2,6 @@
 
 SOAK_READS ?= 100000
 
-$(BUILD)/tests/reader/probe $(BUILD)/tests/reader/plain_probe: override LIBS = $(READER_LIBS)
 $(BUILD)/tests/fuzz/targets/config: FUZZ_PACKAGES += inih libnfc libseccomp
 
 $(call objects,tests/daemon/sandbox_test.c): PART_CFLAGS += -Wno-missing-prototypes

@@ -9,7 +9,7 @@ READER_SUITES := $(wildcard tests/reader/*_test.py)
 $(BUILD)/tests/reader/probe: $(call sanitized,$(READER_PROBE))
 $(BUILD)/tests/reader/plain_probe: $(call objects,$(READER_PROBE))
 $(BUILD)/tests/reader/kimapsim: $(call sanitized,$(KIMAPSIM) $(CORE) $(COMMON))
-$(filter %probe,$(READER_RIG)): LIBS = $(call libs,libnfc)
+$(filter %probe,$(READER_RIG)): LIBS = $(READER_LIBS)
 
 $(BUILD)/tests/reader/parsers_test: $(call sanitized,tests/reader/parsers_test.c \
 		userspace/kimapsim/frame.c userspace/kimapsim/image.c $(CORE) $(COMMON))
