@@ -12,14 +12,15 @@
 #define PAGES 3
 
 #define KEYED_PAGE "\xfe\xfcUUUUUUUUUUUUUUUU\xff\xaa\xff\xff\xff\xff"
-
 #define ERASED_PAGE "\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0"
+
+#define CHALLENGE "\x0d\x80\x10\x03\x00\x08ghijklmn"
+#define OFFER "\x1d\x80\x20\x03\x01\x18ghijklmnopqrstuvwxyzghij"
 
 /* The pages, inverted so that erased ones are easy to find; then framed commands. */
 const struct input seeds[] = {
 	SEED(ERASED_PAGE ERASED_PAGE ERASED_PAGE "\x15\x80\x30\x03\x00\x10ghijklmnopqrstuv"),
-	SEED(ERASED_PAGE KEYED_PAGE KEYED_PAGE "\x0d\x80\x10\x03\x00\x08ghijklmn"
-	     "\x1d\x80\x20\x03\x01\x18ghijklmnopqrstuvwxyzghij"),
+	SEED(ERASED_PAGE KEYED_PAGE KEYED_PAGE CHALLENGE OFFER),
 	SEED("any other format at all."),
 	{ }
 };
