@@ -16,10 +16,13 @@ GUEST_TESTS += $(addprefix tests/daemon/,readers_test.py outlets_test.py)
 
 .PHONY: test-soak
 
-# The usual slab checks and timers are slow to emulate.
+# An emulator spends most of a read on switching tasks. One processor, no preemption
+# and none of these features halve that.
+SOAK_BOOT := slub_debug=- clocksource=jiffies highres=off no5lvl init_on_alloc=0 \
+	     hardened_usercopy=off audit=0 clearcpuid=xsave,erms,fsrm,pku,smap,smep
+
 test-soak:
 	@tests/need build fetch vm test
 	@$(MAKE) $(SUBMAKE_FLAGS) tools
 	@tests/vm/run --no-tools --timeout $$((600 + $(SOAK_READS) / 5)) \
-		--append 'slub_debug=- clocksource=jiffies highres=off' \
-		tests/daemon/soak.py --reads $(SOAK_READS)
+		--cpus 1 --append '$(SOAK_BOOT)' chrt -f 1 tests/daemon/soak.py --reads $(SOAK_READS)

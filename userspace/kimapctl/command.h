@@ -30,10 +30,9 @@ extern const struct command init_command, enroll_command, import_command,
 	provision_command, list_command, scan_command, revoke_command,
 	log_command, retention_command, status_command, doctor_command,
 	mirror_command, backup_command, restore_command, check_command,
-	load_command, unload_command, monitor_command, server_command,
-	tag_command, session_command;
+	load_command, unload_command, estimate_command, monitor_command,
+	server_command, tag_command, session_command;
 
-extern const struct command estimate_command __attribute__((weak));
 extern const struct command inventory_command __attribute__((weak));
 
 /* --state and --json, which may stand before the command or after it. */
