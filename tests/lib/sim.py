@@ -36,10 +36,12 @@ def wait_until(condition, what="the condition"):
 class Sim:
     """A running emulator with a folder of its own.
 
-    port is a link to its pty, or with kind="socket" its socket.
+    port is a link to its pty, or with kind="socket" its socket. reader and
+    baud are the options of those names.
     """
 
-    def __init__(self, program="kimapsim", kind="link", facing=False):
+    def __init__(self, program="kimapsim", kind="link", facing=False,
+                 reader=None, baud=None):
         self.temporary = tempfile.TemporaryDirectory(prefix="kimapsim-")
         self.folder = pathlib.Path(self.temporary.name)
         self.port = str(self.folder / "port")
@@ -52,6 +54,10 @@ class Sim:
         self.facing = str(self.folder / "facing")
         if facing:
             self.argv += ["--facing", self.facing]
+        if reader:
+            self.argv += ["--reader", reader]
+        if baud:
+            self.argv += ["--baud", str(baud)]
         self.process = None
         self.start()
 

@@ -52,6 +52,13 @@ static int do_find(void)
 	return found;
 }
 
+static int do_list(void)
+{
+	static struct reader_tag tags[READER_FIELD_MAX];
+
+	return reader_list(reader, tags, &fault);
+}
+
 static int do_send(const char *hex)
 {
 	u8 command[2 * READER_MESSAGE_MAX], answer[READER_MESSAGE_MAX];
@@ -117,6 +124,8 @@ static int run(const char *verb, char *rest)
 		return fail(&fault, EBADF, "no reader is open");
 	if (!strcmp(verb, "find"))
 		return do_find();
+	if (!strcmp(verb, "list"))
+		return do_list();
 	if (!strcmp(verb, "holds"))
 		return reader_holds(reader, &fault);
 	if (!strcmp(verb, "send"))

@@ -207,3 +207,46 @@ void air_cancel(struct air *air)
 	air->len = 0;
 	air->held = false;
 }
+
+void air_turn_to(struct air *air, struct tag *tag)
+{
+	const struct tag *before = air->field->selected;
+
+	air->field->selected = tag;
+	if (tag && tag != before)
+		record(air, "epc", tag->epc, sizeof(tag->epc), NULL);
+}
+
+static enum air_result carry(struct air *air, u8 *bytes)
+{
+	const enum air_result result = cross(air);
+
+	if (result == AIR_OK)
+		memcpy(bytes, air->bytes, air->len);
+	if (result != AIR_HELD)
+		air_cancel(air);
+	return result;
+}
+
+static void load(struct air *air, enum air_message kind, bool from_tag, const u8 *bytes,
+		 size_t len)
+{
+	memcpy(air->bytes, bytes, len);
+	air->len = len;
+	air->message = kind;
+	air->from_tag = from_tag;
+}
+
+enum air_result air_carry_command(struct air *air, u8 *command, size_t len,
+				  enum air_message *answer)
+{
+	load(air, command_kind(command, len), false, command, len);
+	*answer = answer_kind(air);
+	return carry(air, command);
+}
+
+enum air_result air_carry_answer(struct air *air, enum air_message kind, u8 *answer, size_t len)
+{
+	load(air, kind, true, answer, len);
+	return carry(air, answer);
+}

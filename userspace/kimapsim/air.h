@@ -64,4 +64,15 @@ enum air_result air_send(struct air *air, const u8 *command, size_t len);
 enum air_result air_release(struct air *air);
 void air_cancel(struct air *air);
 
+/* For a Gen2 reader, which selects by other means. @tag may be NULL. */
+void air_turn_to(struct air *air, struct tag *tag);
+
+/*
+ * These take a message one way only, and may damage it in place. After AIR_HELD,
+ * the same call lets it go on.
+ */
+enum air_result air_carry_command(struct air *air, u8 *command, size_t len,
+				  enum air_message *answer);
+enum air_result air_carry_answer(struct air *air, enum air_message kind, u8 *answer, size_t len);
+
 #endif /* _KIMAPSIM_AIR_H */

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "command.h"
+#include "common/hex.h"
 #include "common/macros.h"
 #include "count.h"
 #include "image.h"
@@ -223,22 +224,68 @@ static int do_release(struct request *req)
 	if (!req->sim->air.held)
 		return fail(req->fault, EINVAL,
 			    "no message is stalled; use 'stall', then 'wait'");
-	uart_release(&req->sim->uart);
+	if (req->sim->field.gen2)
+		wire_release(&req->sim->wire);
+	else
+		uart_release(&req->sim->uart);
 	return 0;
 }
 
 static int do_fault(struct request *req)
 {
-	const int fault = choose(req, "fault", pn532_fault_names, PN532_FAULTS);
+	struct sim *sim = req->sim;
+	unsigned int *counts = sim->field.gen2 ? sim->wire.module.faults : sim->chip.faults;
+	const int fault = sim->field.gen2 ?
+			  choose(req, "fault", magicrf_fault_names, MAGICRF_FAULTS) :
+			  choose(req, "fault", pn532_fault_names, PN532_FAULTS);
 
-	return fault < 0 ? fault :
-			   parse_count(req, &req->sim->chip.faults[fault]);
+	return fault < 0 ? fault : parse_count(req, &counts[fault]);
+}
+
+static int expect_gen2(struct request *req)
+{
+	if (req->sim->field.gen2)
+		return 0;
+	return fail(req->fault, EINVAL, "'%s' is for a UHF reader; start with --reader m100",
+		    req->verb);
+}
+
+static int do_loss(struct request *req)
+{
+	unsigned int percent = 0;
+
+	if (expect_gen2(req) || parse_number(req, req->words[0], &percent))
+		return -EINVAL;
+	if (percent > 100)
+		return fail(req->fault, EINVAL, "the loss is a percentage, from 0 to 100");
+	req->sim->wire.module.loss = percent;
+	return 0;
+}
+
+static int do_epc(struct request *req)
+{
+	struct tag *tag = expect_gen2(req) ? NULL : named_tag(req);
+	const char *hex = req->words[1];
+	u8 epc[KIMAP_EPC_LEN];
+
+	if (!tag)
+		return -req->fault->code;
+	if (tag->image.kind == TAG_KIMAP)
+		return fail(req->fault, EINVAL, "a KIMAP tag draws its own EPC; use 'foreign'");
+	if (strlen(hex) != 2 * sizeof(epc) || !hex_decode(epc, hex, sizeof(epc)))
+		return fail(req->fault, EINVAL, "an EPC is %zu hexadecimal digits",
+			    2 * sizeof(epc));
+	memcpy(tag->epc, epc, sizeof(epc));
+	return 0;
 }
 
 static int do_unplug(struct request *req)
 {
 	line_unplug(&req->sim->line);
-	uart_reset(&req->sim->uart);
+	if (req->sim->field.gen2)
+		wire_reset(&req->sim->wire);
+	else
+		uart_reset(&req->sim->uart);
 	return 0;
 }
 
@@ -258,6 +305,8 @@ static int do_clear(struct request *req)
 
 	memset(sim->air.rules, 0, sizeof(sim->air.rules));
 	memset(sim->chip.faults, 0, sizeof(sim->chip.faults));
+	memset(sim->wire.module.faults, 0, sizeof(sim->wire.module.faults));
+	sim->wire.module.loss = 0;
 	sim->field.tear = TEAR_NONE;
 	air_cancel(&sim->air);
 	return 0;
@@ -269,6 +318,8 @@ static unsigned int count_pending(const struct sim *sim)
 
 	for (int i = 0; i < PN532_FAULTS; i++)
 		pending += !!sim->chip.faults[i];
+	for (int i = 0; i < MAGICRF_FAULTS; i++)
+		pending += !!sim->wire.module.faults[i];
 	for (int i = 0; i < AIR_MESSAGES; i++)
 		for (int j = 0; j < AIR_ACCIDENTS; j++)
 			pending += !!sim->air.rules[i][j].count;
@@ -278,12 +329,16 @@ static unsigned int count_pending(const struct sim *sim)
 static int do_status(struct request *req)
 {
 	const struct sim *sim = req->sim;
+	const struct magicrf *module = &sim->wire.module;
 
 	fprintf(req->out, " plugged=%s field=%s selected=%s stalled=%s pending=%u",
 		sim->line.plugged ? "yes" : "no", sim->field.on ? "on" : "off",
 		sim->field.selected ? sim->field.selected->name : "",
 		sim->air.held ? air_message_names[sim->air.message] : "",
 		count_pending(sim));
+	if (sim->field.gen2)
+		fprintf(req->out, " region=%d power=%d sent=%u lost=%u", module->region,
+			module->power, module->sent, module->lost);
 	return 0;
 }
 
@@ -315,6 +370,8 @@ static const struct command {
 	{ "wait", " [SECONDS]", 0, 1, do_wait },
 	{ "release", "", 0, 0, do_release },
 	{ "fault", " NAME [COUNT]", 1, 2, do_fault },
+	{ "loss", " PERCENT", 1, 1, do_loss },
+	{ "epc", " NAME HEX", 2, 2, do_epc },
 	{ "unplug", "", 0, 0, do_unplug },
 	{ "plug", "", 0, 0, do_plug },
 	{ "clear", "", 0, 0, do_clear },

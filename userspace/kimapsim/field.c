@@ -9,6 +9,7 @@
 
 #define UID_RANDOM	0x08
 #define INS_SELECT	0xa4
+#define FOREIGN_MEMORY	64
 
 static bool port_random(struct kimap_tag *core, u8 *bytes, size_t len)
 {
@@ -53,7 +54,21 @@ static void power_down(struct tag *tag)
 	if (tag->field->selected == tag)
 		tag->field->selected = NULL;
 	tag->halted = false;
+	tag->busy = 0;
+	tag->answer_due = false;
 	kimap_wipe(&tag->core, sizeof(tag->core));
+}
+
+/* Its memory outlasts the power, as an EEPROM would. The mailbox has to clear it. */
+static void power_up_gen2(struct tag *tag)
+{
+	size_t room;
+
+	if (tag->image.kind != TAG_KIMAP)
+		return;
+	room = tag->image.suite->broadcast ? KIMAP_MAILBOX_ROOM_MAX : KIMAP_MAILBOX_ROOM_MIN;
+	tag->memory_len = KIMAP_MAILBOX_SIZE(room);
+	kimap_mailbox_start(&tag->mailbox, &tag->core, tag->memory, room, tag->epc);
 }
 
 static void power_up(struct tag *tag)
@@ -65,6 +80,8 @@ static void power_up(struct tag *tag)
 	if (image->kind == TAG_KIMAP)
 		kimap_tag_init(&tag->core, image->suite, &port,
 			       image->has_key ? image->key : NULL);
+	if (tag->field->gen2)
+		power_up_gen2(tag);
 }
 
 /* A name is also a file's name and a word in a reply. */
@@ -108,6 +125,10 @@ int field_add(struct field *field, const char *name,
 	tag->field = field;
 	memcpy(tag->name, name, strlen(name));
 	tag->image = *image;
+	if (field->gen2 && image->kind != TAG_KIMAP) {
+		field->random(field, tag->epc, sizeof(tag->epc));
+		tag->memory_len = image->kind == TAG_FOREIGN ? FOREIGN_MEMORY : 0;
+	}
 	*end = tag;
 	return 0;
 }
@@ -273,4 +294,19 @@ size_t field_command(struct field *field, const u8 *command, size_t len,
 		power_up(tag);
 	}
 	return len;
+}
+
+void field_serve(struct field *field)
+{
+	struct tag *tag = field->selected;
+
+	if (tag->image.kind != TAG_KIMAP)
+		return;
+
+	field->torn = false;
+	tag->answer_due |= kimap_mailbox_serve(&tag->mailbox);
+	if (field->torn) {
+		power_down(tag);
+		power_up(tag);
+	}
 }

@@ -4,11 +4,12 @@
 #define _KIMAPSIM_FIELD_H
 
 #include "common/fault.h"
-#include "core/apdu.h"
+#include "mailbox.h"
 
 #define FIELD_TAGS_MAX	1024
 #define TAG_NAME_MAX	64
 #define TAG_UID_LEN	4
+#define TAG_MEMORY_MAX	KIMAP_MAILBOX_SIZE(KIMAP_MAILBOX_ROOM_MAX)
 
 enum tag_kind { TAG_KIMAP, TAG_FOREIGN, TAG_MEMORY };
 
@@ -40,6 +41,15 @@ struct tag {
 	u8 uid[TAG_UID_LEN];
 	struct kimap_tag core;
 	struct tag_proxy *proxy;	/* or NULL */
+
+	/* In a Gen2 field. */
+	u8 epc[KIMAP_EPC_LEN];
+	u8 memory[TAG_MEMORY_MAX];
+	size_t memory_len;
+	struct kimap_mailbox mailbox;
+	unsigned int busy;	/* reads that will come before it looks at its mailbox */
+	bool answer_due;	/* no read has fetched it yet */
+	int answer_kind;	/* an enum air_message */
 };
 
 /* Which key is left when the power fails during the next write. */
@@ -56,6 +66,7 @@ enum tear { TEAR_NONE, TEAR_OLD, TEAR_NEW };
  * @tear: set to cut the power during the next write
  * @torn: the power failed during the command that is running
  * @on: the field carries power
+ * @gen2: it is a UHF reader's
  */
 struct field {
 	void (*random)(struct field *field, u8 *bytes, size_t len);
@@ -68,6 +79,7 @@ struct field {
 	enum tear tear;
 	bool torn;
 	bool on;
+	bool gen2;
 };
 
 /* Makes and saves a tag, away from the field. */
@@ -98,5 +110,8 @@ bool field_has_partner(const struct field *field);
 /* Returns the length of the selected tag's answer, or 0 for silence. */
 size_t field_command(struct field *field, const u8 *command, size_t len,
 		     u8 answer[KIMAP_ANSWER_MAX]);
+
+/* Lets the selected Gen2 tag look at its mailbox. */
+void field_serve(struct field *field);
 
 #endif /* _KIMAPSIM_FIELD_H */

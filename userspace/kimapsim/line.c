@@ -137,6 +137,14 @@ size_t line_read(struct line *line, u8 *bytes, size_t size)
 	return 0;
 }
 
+bool line_runs_at(const struct line *line, unsigned int baud)
+{
+	struct termios termios;
+
+	return line->socket || (!tcgetattr(line->slave, &termios) &&
+				cfgetospeed(&termios) == (baud == 9600 ? B9600 : B115200));
+}
+
 void line_write(struct line *line, const u8 *bytes, size_t len)
 {
 	while (line->fd >= 0 && len) {

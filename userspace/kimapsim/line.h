@@ -27,6 +27,9 @@ const char *line_path(const struct line *line);
 int line_fd(const struct line *line);
 size_t line_read(struct line *line, u8 *bytes, size_t size);
 
+/* Has the host set the pty to this speed? A socket has none, and fits any. */
+bool line_runs_at(const struct line *line, unsigned int baud);
+
 /* As on a real line, what nobody takes is lost. */
 void line_write(struct line *line, const u8 *bytes, size_t len);
 

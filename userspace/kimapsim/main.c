@@ -20,8 +20,10 @@
 static const char usage[] =
 	"Usage: kimapsim [OPTION]...\n"
 	"       kimapsim ctl PATH COMMAND...\n"
-	"Emulate a PN532 reader with tags, and print the path of its port.\n"
+	"Emulate a reader with tags, and print the path of its port.\n"
 	"\n"
+	"  --reader KIND   pn532 (the default), or for UHF m100 or r200\n"
+	"  --baud RATE     a UHF reader's line takes the time of 9600 or 115200 bit/s\n"
 	"  --link PATH     keep a symbolic link to the pty at PATH\n"
 	"  --socket PATH   listen on a unix socket instead of making a pty\n"
 	"  --control PATH  take commands on a unix socket\n"
@@ -35,9 +37,10 @@ static const char usage[] =
 	"  clone NAME COPY   place NAME   remove [NAME]   list   status\n"
 	"  drop|corrupt|garble|collide|leave|stall MESSAGE [COUNT [SKIP]]\n"
 	"  wait [SECONDS]   release   tear old|new\n"
-	"  fault NAME [COUNT]   unplug   plug   clear\n";
+	"  fault NAME [COUNT]   unplug   plug   clear\n"
+	"  for UHF:  loss PERCENT   epc NAME HEX\n";
 
-enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, PATHS, HELP, VERSION };
+enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, READER, BAUD, PATHS, HELP, VERSION };
 
 static void random_bytes(struct field *field, u8 *bytes, size_t len)
 {
@@ -62,11 +65,35 @@ static void write_line(struct uart *uart, const u8 *bytes, size_t len)
 	line_write(&container_of(uart, struct sim, uart)->line, bytes, len);
 }
 
+static void write_wire(struct wire *wire, const u8 *bytes, size_t len)
+{
+	line_write(&container_of(wire, struct sim, wire)->line, bytes, len);
+}
+
+static void choose_reader(struct sim *sim, const char *const paths[PATHS])
+{
+	const char *baud = paths[BAUD];
+
+	sim->air.field = &sim->field;
+	if (!paths[READER] || !strcmp(paths[READER], "pn532")) {
+		if (baud)
+			errx(EXIT_MISUSE, "--baud is for --reader m100 or r200");
+		return;
+	}
+	if (!wire_init(&sim->wire, &sim->air, paths[READER]))
+		errx(EXIT_MISUSE, "--reader takes pn532, m100 or r200");
+	if (paths[FACING])
+		errx(EXIT_MISUSE, "--facing is for a PN532; leave it or --reader out");
+	if (baud && strcmp(baud, "9600") && strcmp(baud, "115200"))
+		errx(EXIT_MISUSE, "--baud takes 9600 or 115200");
+	sim->wire.baud = baud ? atoi(baud) : 0;
+	sim->wire.write = write_wire;
+}
+
 static int assemble(struct sim *sim, const char *const paths[PATHS],
 		    struct fault *fault)
 {
 	sim->field.random = random_bytes;
-	sim->air.field = &sim->field;
 	sim->chip.air = &sim->air;
 	sim->uart.chip = &sim->chip;
 	sim->uart.write = write_line;
@@ -106,8 +133,10 @@ static void read_line(struct sim *sim)
 	u8 bytes[512];
 	const size_t len = line_read(&sim->line, bytes, sizeof(bytes));
 
-	if (len)
+	if (len && !sim->field.gen2)
 		uart_receive(&sim->uart, bytes, len);
+	else if (len && (!sim->wire.baud || line_runs_at(&sim->line, sim->wire.baud)))
+		wire_receive(&sim->wire, bytes, len);
 	kimap_wipe(bytes, len);
 }
 
@@ -122,7 +151,7 @@ static int serve(struct sim *sim, struct control *control, int signals,
 			{ .fd = line_fd(&sim->line), .events = POLLIN },
 			{ .fd = facing->plugged ? line_fd(facing) : -1, .events = POLLIN },
 		};
-		int ms = uart_tick(&sim->uart);
+		int ms = sim->field.gen2 ? wire_tick(&sim->wire) : uart_tick(&sim->uart);
 
 		if (control_watch(control, fds + 3) && ms < 0)
 			ms = WAIT_CHECK_MS;
@@ -147,6 +176,8 @@ static int emulate(const char *const paths[PATHS], struct fault *fault)
 	static struct control control;
 	static struct sim sim;
 	int error;
+
+	choose_reader(&sim, paths);
 
 	/* Whoever can reach the sockets can use the tags. */
 	umask(0077);
@@ -177,6 +208,8 @@ static void parse_options(int argc, char **argv, const char *paths[PATHS])
 		{ "tags", required_argument, NULL, TAGS },
 		{ "air", required_argument, NULL, AIR },
 		{ "facing", required_argument, NULL, FACING },
+		{ "reader", required_argument, NULL, READER },
+		{ "baud", required_argument, NULL, BAUD },
 		{ "help", no_argument, NULL, HELP },
 		{ "version", no_argument, NULL, VERSION },
 		{}

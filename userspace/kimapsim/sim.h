@@ -7,6 +7,7 @@
 #include "folder.h"
 #include "line.h"
 #include "uart.h"
+#include "wire.h"
 
 struct sim {
 	struct folder folder;
@@ -14,6 +15,7 @@ struct sim {
 	struct air air;
 	struct pn532 chip;
 	struct uart uart;
+	struct wire wire;	/* in place of those two, if the field is Gen2 */
 	struct line line;
 	struct facing facing;	/* if its line is plugged */
 };

@@ -25,7 +25,7 @@ static struct patience patience_of(int ms)
 	return (struct patience){ clock_ms() + ms, LATE_READS };
 }
 
-static int unplugged(const struct m100_line *line, struct fault *fault)
+static int port_gone(const struct m100_line *line, struct fault *fault)
 {
 	return fail(fault, EIO, "the reader %s was unplugged; check its cable", line->path);
 }
@@ -92,7 +92,7 @@ static int next_frame(struct m100_line *line, struct patience *patience, struct 
 		got = port_read(line->port, line->in + line->len, sizeof(line->in) - line->len,
 				brief ? QUIET_MS : left);
 		if (got < 0)
-			return unplugged(line, fault);
+			return port_gone(line, fault);
 
 		line->len += got;
 		quiet = !got;
@@ -110,7 +110,7 @@ static int transmit(struct m100_line *line, uint8_t head, uint8_t code, const ui
 
 	sent = port_write(line->port, bytes, m100_frame_build(bytes, head, code, params, len));
 	explicit_bzero(bytes, sizeof(bytes));
-	return sent ? 0 : unplugged(line, fault);
+	return sent ? 0 : port_gone(line, fault);
 }
 
 /* The module may be waiting for the rest of a damaged frame. Zeros run that out. */
@@ -119,7 +119,7 @@ static int run_out(struct m100_line *line, struct fault *fault)
 	static const uint8_t zeros[M100_FRAME_MAX];
 
 	line->len = 0;
-	return port_write(line->port, zeros, sizeof(zeros)) ? 0 : unplugged(line, fault);
+	return port_write(line->port, zeros, sizeof(zeros)) ? 0 : port_gone(line, fault);
 }
 
 static bool error_fits(uint8_t error, uint8_t code)
