@@ -119,13 +119,11 @@ static int offer(struct exchange *exchange)
 	return 1;
 }
 
-static void end(struct exchange *exchange, bool confirmed)
+void exchange_end(struct gateway *gateway, uint32_t id, bool confirmed, struct kimap_step *step)
 {
-	struct kimap_step *step = &exchange->outcome->step, last;
-	struct gateway *gateway = exchange->gateway;
+	struct kimap_step last;
 
-	if (!kimap_exchange_end(gateway->kimap, gateway->server.id, exchange->id,
-				confirmed, &last))
+	if (!kimap_exchange_end(gateway->kimap, gateway->server.id, id, confirmed, &last))
 		*step = last;
 	else if (step->result == KIMAP_RESULT_PROCEED)
 		step->result = KIMAP_RESULT_EXPIRED;
@@ -151,7 +149,7 @@ int exchange_run(struct gateway *gateway, struct air_link *link, bool recover,
 	result = challenge(&exchange, recover);
 	if (!result && on_air(&exchange))
 		result = offer(&exchange);
-	end(&exchange, result > 0 && exchange.stored);
+	exchange_end(gateway, exchange.id, result > 0 && exchange.stored, &outcome->step);
 
 	if (exchange.store_fault.code) {
 		*gateway->fault = exchange.store_fault;

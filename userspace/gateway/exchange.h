@@ -21,4 +21,7 @@ struct exchange_outcome {
 int exchange_run(struct gateway *gateway, struct air_link *link, bool recover,
 		 struct exchange_outcome *outcome);
 
+/* Leaves the final word in @step. With @confirmed, the CONFIRM's write is durable. */
+void exchange_end(struct gateway *gateway, uint32_t id, bool confirmed, struct kimap_step *step);
+
 #endif /* _KIMAP_GATEWAY_EXCHANGE_H */

@@ -184,3 +184,44 @@ int ledger_confirm(struct gateway *gateway, const struct kimap_step *confirm,
 		err = store_forget(gateway->store, nonces->bytes, nonces->len, gateway->fault);
 	return store_end(gateway->store, err, gateway->fault);
 }
+
+/*
+ * Here a refusal undoes nothing. So it must come before swap() has revoked any rivals,
+ * and must not give the kernel a record that this transaction has yet to commit.
+ */
+static int swap_among_others(struct gateway *gateway, struct ledger_change *change,
+			     bool confirmed)
+{
+	struct store_record record;
+	int err;
+
+	change->stored = false;
+	err = store_get(gateway->store, change->record->id, &record, gateway->fault);
+	if (err || memcmp(record.revision, change->record->previous, sizeof(record.revision)))
+		return err;
+
+	err = swap(gateway, change->record, confirmed);
+	change->stored = !err;
+	return err == -ESTALE ? 0 : err;
+}
+
+int ledger_round(struct gateway *gateway, struct ledger_change *changes, size_t count,
+		 bool confirmed)
+{
+	struct store_record record;
+	int err = store_begin(gateway->store, gateway->fault);
+
+	if (err)
+		return err;
+
+	for (size_t i = 0; !err && i < count; i++)
+		err = swap_among_others(gateway, &changes[i], confirmed);
+	err = store_end(gateway->store, err, gateway->fault);
+
+	/* If this fails, the tag's next swap is refused too, and no other tag is harmed. */
+	for (size_t i = 0; !err && i < count; i++)
+		if (!changes[i].stored &&
+		    !store_get(gateway->store, changes[i].record->id, &record, gateway->fault))
+			replace(gateway, &record, changes[i].record->previous);
+	return err;
+}

@@ -32,6 +32,18 @@ int ledger_offer(struct gateway *gateway, const struct kimap_step *hello,
 int ledger_confirm(struct gateway *gateway, const struct kimap_step *confirm,
 		   const struct nonces *nonces);
 
+struct ledger_change {
+	const struct kimap_record *record;
+	bool stored;		/* filled in; false if its swap was refused */
+};
+
+/*
+ * Either of those two for all the tags of a round, in kimap128. A refused swap
+ * spoils no other. After a failure, no change counts as stored.
+ */
+int ledger_round(struct gateway *gateway, struct ledger_change *changes, size_t count,
+		 bool confirmed);
+
 /* Revokes the label's tag, or all its unfinished enrolments. Sync afterwards. */
 int ledger_revoke(struct gateway *gateway, const char *label, uint64_t *period);
 

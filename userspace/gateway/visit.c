@@ -157,3 +157,25 @@ int visit_run(struct gateway *gateway, struct air_link *link, struct visit *visi
 	}
 	return err;
 }
+
+int visit_tries(const struct gateway *gateway)
+{
+	return gateway->suite->broadcast ? BROADCAST_TRIES : LOCATOR_TRIES;
+}
+
+int visit_judge(struct gateway *gateway, const struct air_link *link,
+		const struct exchange_outcome *outcome, struct visit *visit)
+{
+	const int err = identify(gateway, &outcome->step, visit);
+
+	if (outcome->air == AIR_OK)
+		decide_by_kernel(visit, outcome->step.result);
+	else
+		decide_by_air(visit, link, outcome);
+	return err;
+}
+
+void visit_interrupt(struct visit *visit, const char *reason)
+{
+	decide(visit, VISIT_INTERRUPTED, reason);
+}

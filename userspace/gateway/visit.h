@@ -4,6 +4,7 @@
 #define _KIMAP_GATEWAY_VISIT_H
 
 #include "air.h"
+#include "exchange.h"
 #include "gateway.h"
 
 enum visit_result {
@@ -29,5 +30,14 @@ const char *visit_result_name(enum visit_result result);
  * if the store or the kernel did and the tag was not authenticated.
  */
 int visit_run(struct gateway *gateway, struct air_link *link, struct visit *visit);
+
+/* For those who run the tries themselves. A visit starts as visit_interrupt() leaves it. */
+
+int visit_tries(const struct gateway *gateway);
+
+/* Adds the @outcome of a try to the verdict. Fails if the store does. */
+int visit_judge(struct gateway *gateway, const struct air_link *link,
+		const struct exchange_outcome *outcome, struct visit *visit);
+void visit_interrupt(struct visit *visit, const char *reason);
 
 #endif /* _KIMAP_GATEWAY_VISIT_H */

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Reads every tag at a reader, and gives one verdict on each. */
+#ifndef _KIMAP_GATEWAY_INVENTORY_H
+#define _KIMAP_GATEWAY_INVENTORY_H
+
+#include "watch.h"
+
+struct inventory {
+	/* Set by the caller, as are the watch's reader and stop. */
+	struct watch watch;
+	int64_t wait_ms;	/* for another tag, after the last new one */
+	void (*report)(struct inventory *inventory, const struct visit *visit);
+
+	unsigned int rounds;	/* a tag that is read alone makes one */
+};
+
+/*
+ * Opens the reader, and closes it. Fails if the store or the kernel failed a read,
+ * or if the reader is lost for good; the tags seen until then are still reported.
+ */
+int inventory_take(struct inventory *inventory, struct gateway *gateway);
+
+#endif /* _KIMAP_GATEWAY_INVENTORY_H */
