@@ -86,7 +86,7 @@ class Site(unittest.TestCase):
         self.assertNotEqual(door.key("alice"), key)
 
     def test_01_dkms_built_the_module(self):
-        self.assertRegex(machine("dkms status"), r"^kimap/.*: installed$")
+        self.assertRegex(machine("dkms status"), r"(?m)^kimap/.*: installed$")
         self.assertIn("/updates/dkms/", machine("modinfo -n kimap"))
 
     def test_02_packages_install_before_there_is_a_site(self):
