@@ -3,7 +3,7 @@
 # Each folder describes its own programs in a build.mk; this file holds the
 # rules that they share. Kbuild describes the module.
 
-VERSION := 0.1.0
+VERSION := 0.2.0
 BUILD := build
 PKG_CONFIG ?= pkg-config
 
