@@ -126,6 +126,15 @@ class Driver(Case):
         self.open()
         self.assertEqual(self.find(self.head(version=2)), EPC + " 00")
 
+    def test_what_another_tag_took_is_not_sent_again(self):
+        self.open()
+        self.find(self.head())
+        self.probe.begin("send", SELECT)
+        receive_frame(self.port)
+        os.write(self.port, frame(1, 0x49, NAMED[:-1] + b"?\0"))
+        with self.fails(errno.ETIMEDOUT):
+            self.probe.finish()
+
     def test_a_message(self):
         self.open()
         self.assertEqual(self.find(MANUAL["data"], self.head()), EPC + " 01")

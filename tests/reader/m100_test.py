@@ -198,7 +198,7 @@ class Crowd(M100Case):
         for i in range(299):
             self.sim("memory", i)
             self.sim("place", i)
-        self.open()
+        self.probe("open", f"m100:{self.sim.port}")
         self.sim("loss 10")
         self.assertEqual(self.probe("list")[0], 300)
 

@@ -5,6 +5,7 @@
 import collections
 import json
 import pathlib
+import subprocess
 import tempfile
 
 import tap
@@ -124,6 +125,20 @@ class Rounds(Case):
         self.assertAll(*"abc")
         self.assertEqual(self.offers(), {"a": 2, "b": 2, "c": 1})
 
+    def test_a_tag_at_the_edge_is_read_when_it_returns(self):
+        self.shelve("a")
+        self.sim("drop select always")
+        process = self.start("inventory", "--reader", self.reader,
+                             "--wait", 600)
+        wait_until(lambda: sum(bool(m.accident) for m in self.heard()) >= 18)
+        self.sim("loss 100")
+        wait_until(lambda: int(self.sim.status()["lost"]) > 30)
+        self.sim("clear")
+        wait_until(self.offers)
+        process.terminate()
+        self.assertEqual(self.digest(map(json.loads, process.stdout)),
+                         [("authenticated", "a")])
+
     def test_the_reader_is_unplugged_and_comes_back(self):
         self.shelve("a", "b", "c")
         self.sim("stranger stranger")
@@ -155,6 +170,21 @@ class Commands(Case):
         self.sim("foreign late")
         self.place("late")
         self.assertRegex(process.stdout.readline(), "unknown.*no mailbox")
+
+    def test_kimapd(self):
+        self.shelve("a", "b")
+        config = self.folder / "kimapd.conf"
+        config.write_text(
+            f"[site]\nstate = {self.state}\n[lines]\nfile = -\n"
+            f"[reader gate]\ndevice = m100:region=eu:{self.sim.port}*\n")
+        daemon = self.enterContext(subprocess.Popen(
+            ["kimapd", "--config", config], stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL))
+        self.addCleanup(daemon.terminate)
+        events = [json.loads(daemon.stdout.readline()) for _ in range(2)]
+        self.assertEqual(self.digest([*events, None]),
+                         [("authenticated", "a"), ("authenticated", "b")])
+        self.assertEqual(self.sim.status()["region"], "3")
 
 
 class Paper(Case):

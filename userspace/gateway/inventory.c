@@ -26,6 +26,8 @@ struct item {
 	struct round_tag read;
 	unsigned int sweep;
 	bool reported;
+	bool away;		/* a list has lacked it */
+	bool replaced;		/* by the item of a later stay */
 };
 
 struct stock {
@@ -70,12 +72,24 @@ static struct item *add(struct stock *stock, const struct reader_tag *tag)
 	return item;
 }
 
-static bool is_known(const struct stock *stock, const struct reader_tag *tag)
+/* Crosses the item off the first @count tags of the field, and returns how many are left. */
+static size_t cross_off(struct stock *stock, struct item *item, size_t count)
 {
-	for (size_t i = 0; i < stock->count; i++)
-		if (reader_same_tag(&stock->items[i].read.tag, tag))
-			return true;
-	return false;
+	size_t at = 0;
+
+	while (at < count && !reader_same_tag(&item->read.tag, &stock->field[at]))
+		at++;
+	item->away |= at == count;
+	if (at == count)
+		return count;
+
+	/* It was at the edge of the field, and has come back. */
+	item->replaced = item->away && item->read.visit.result == VISIT_INTERRUPTED;
+	if (item->replaced)
+		return count;
+
+	memmove(stock->field + at, stock->field + at + 1, (count - at - 1) * sizeof(*stock->field));
+	return count - 1;
 }
 
 /* SELECT has no part in an exchange, so it uses none of a round's time. */
@@ -135,12 +149,14 @@ static void read_one_by_one(struct stock *stock, size_t first)
 
 static void sweep_field(struct stock *stock)
 {
-	const int count = air_list(stock->link, stock->field);
+	size_t count = air_list(stock->link, stock->field);
 	const size_t first = stock->count;
 
-	for (int i = 0; i < count; i++)
-		if (!is_known(stock, &stock->field[i]))
-			add(stock, &stock->field[i]);
+	for (size_t i = 0; i < first; i++)
+		if (!stock->items[i].replaced)
+			count = cross_off(stock, &stock->items[i], count);
+	for (size_t i = 0; i < count; i++)
+		add(stock, &stock->field[i]);
 
 	if (stock->count == first)
 		pause_ms(PAUSE_MS);
@@ -180,7 +196,7 @@ static bool is_reported(const struct stock *stock, const struct item *item)
 	for (const struct item *other = stock->items; other < stock->items + stock->count; other++)
 		if (other->reported && is_same_tag(item, other))
 			return true;
-	return item->reported;
+	return item->reported || item->replaced;
 }
 
 static bool is_proven(const struct item *item)

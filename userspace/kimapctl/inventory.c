@@ -19,7 +19,7 @@ struct job {
 	struct gateway *gateway;
 	json_t *expected;	/* by label, whether its tag was authenticated */
 	json_t *unexpected;	/* the lines for what does not belong */
-	size_t counts[VISIT_INTERRUPTED + 1];
+	size_t tags, counts[VISIT_INTERRUPTED + 1];
 	bool history_failed;
 };
 
@@ -112,6 +112,7 @@ static void report(struct inventory *inventory, const struct visit *visit)
 	struct job *job = container_of(inventory, struct job, inventory);
 	struct store_event event;
 
+	job->tags++;
 	job->counts[visit->result]++;
 	print_visit(visit);
 	if (job->expect)
@@ -178,14 +179,10 @@ static int conclude(struct job *job, bool compares)
 	const size_t missing = compares ? print_differences(job) : 0;
 	const size_t unexpected = json_array_size(job->unexpected);
 	json_t *summary = globals.json ? json_pack("{s:s}", "result", "summary") : NULL;
-	size_t tags = 0;
-
-	for (size_t i = 0; i < ARRAY_SIZE(job->counts); i++)
-		tags += job->counts[i];
 
 	if (!globals.json)
 		fputs("summary:", stdout);
-	put_count(summary, "tags", tags);
+	put_count(summary, "tags", job->tags);
 	for (size_t i = 0; i < ARRAY_SIZE(job->counts); i++)
 		put_count(summary, visit_result_name(i), job->counts[i]);
 	if (compares) {
@@ -218,7 +215,7 @@ static int work(struct gateway *gateway, void *arg)
 	gateway_check_mirror(gateway);
 	catch_stop_signals();
 	err = inventory_take(&job->inventory, gateway);
-	if (err && !job->inventory.rounds)
+	if (err && !job->tags)
 		return err;
 
 	/* After a failure, a label that was not read may well be there. */

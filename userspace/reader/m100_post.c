@@ -22,7 +22,7 @@
 #define ANSWER_ROOM	(HEAD_LEN - KIMAP_MAILBOX_AT_OUTBOX - KIMAP_TRAILER_LEN)
 
 /* How an access ended, if the reader is still there. */
-enum access { UNANSWERED, DONE, REFUSED };
+enum access { UNANSWERED, DONE, REFUSED, MISDIRECTED };
 
 static int aim(struct m100_post *post, const struct reader_tag *tag, struct fault *fault)
 {
@@ -56,7 +56,7 @@ static enum access judge(struct m100_post *post, uint8_t *data, size_t len)
 	if (named && (report.epc_len != KIMAP_EPC_LEN ||
 		      memcmp(report.epc, post->aim.address, KIMAP_EPC_LEN))) {
 		post->aimed = false;
-		return UNANSWERED;
+		return MISDIRECTED;
 	}
 	if (reply->code == M100_ERROR)
 		return is_refusal(reply->params[0]) ? REFUSED : UNANSWERED;
@@ -183,7 +183,7 @@ static int post_command(struct m100_post *post, const struct reader_tag *tag,
 		if (result == DONE) {
 			at += M100_DATA_MAX;
 			failures = 0;
-		} else if (result < 0 || ++failures == TRIES) {
+		} else if (result < 0 || result == MISDIRECTED || ++failures == TRIES) {
 			return result;
 		}
 	}
@@ -213,8 +213,9 @@ static int converse(struct m100_post *post, const struct roster_entry *entry,
 		if (now >= repost && posts < TRIES) {
 			posts++;
 			result = post_command(post, &entry->tag, image, at, end, fault);
-			if (result < 0)
-				return result;
+			/* Another tag may have taken it, and no first key may go to two. */
+			if (result < 0 || result == MISDIRECTED)
+				return result < 0 ? result : no_answer(post, fault);
 			/* A tag drops a damaged command without a word. */
 			repost = result == DONE ? clock_ms() + REPOST_MS : 0;
 			if (result == DONE && !deadline)
