@@ -46,7 +46,7 @@ VECTOR := $(VECTOR_$(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/nul
 COMMON := $(wildcard userspace/common/*.c)
 LIBKIMAP := $(wildcard userspace/libkimap/*.c)
 READER := $(wildcard userspace/reader/*.c)
-STORE := $(wildcard userspace/store/*.c)
+STORE := $(wildcard userspace/store/*.c userspace/store/*/*.c)
 SUPPLIER := $(wildcard userspace/supplier/*.c)
 GATEWAY := $(wildcard userspace/gateway/*.c)
 
@@ -57,6 +57,9 @@ include $(sort $(wildcard tests/*/build.mk))
 include $(wildcard tests/build.mk)
 
 tools: $(TOOLS)
+
+# They hold the version.
+$(call objects,$(wildcard userspace/*/main.c)): Makefile
 
 %/vector/avx2.o: PART_CFLAGS += -mavx2
 %/vector/avx512.o: PART_CFLAGS += -mavx512f

@@ -27,7 +27,7 @@ $(BUILD)/bench/search: LIBS = -pthread
 $(BUILD)/bench/search: $(call bench_objects,search rig)
 	$(link)
 
-$(BUILD)/bench/report: LIBS = -pthread $(call libs,libcrypto sqlite3)
+$(BUILD)/bench/report: LIBS = -pthread $(call libs,libcrypto) $(STORE_LIBS)
 $(BUILD)/bench/report: $(call bench_objects,report rig rivals writes) \
 		       $(call objects,$(STORE) $(COMMON))
 	$(link)

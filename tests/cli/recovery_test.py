@@ -142,6 +142,16 @@ class Recovery(GatewayCase):
                          "restored 0 of 2 records; 2 are newer")
         self.assertEqual(self.listed("--all"), before)
 
+        # Columns that have rotted must not make it look newer.
+        rotten = self.folder / "rotten"
+        rotten.mkdir()
+        shutil.copy(self.backup, rotten / "store.db")
+        for change in "period = 99", "period = 1, state = 'enrolmed'":
+            self.sql(f"UPDATE records SET {change} WHERE label = 'a'",
+                     state=rotten)
+            [line] = self.lines("restore", rotten)
+            self.assertEqual((line["restored"], line["damaged"]), (0, 1))
+
         self.lose_the_disk()
         self.refused("name your copy of master.key", "restore", self.backup)
         self.refused(r"(?s)after \d{4}-.*locked out.*accepted again.*"
@@ -156,8 +166,8 @@ class Recovery(GatewayCase):
         self.run_ctl("mirror", self.mirror)
         self.damage("a")
         self.damage("b", state=self.mirror)
-        self.assertEqual([line["ok"] for line in self.lines("check", status=1)],
-                         [False, False])
+        verdicts = [line["ok"] for line in self.lines("check", status=1)]
+        self.assertEqual(verdicts, [False, False])
         self.run_ctl("restore", self.mirror)
         self.run_ctl("check")
 

@@ -4,9 +4,10 @@
 
 import json
 import pathlib
+import shutil
 
 import tap
-from gateway import GatewayCase
+from gateway import RELEASED, GatewayCase
 from sim import PATIENCE, Sim, wait_until
 
 
@@ -75,6 +76,11 @@ class Serve(ServeCase):
         obstacle.rmdir()
         self.serve()
         self.assertRead("facing", 3)
+
+    def test_a_released_tag_opens(self):
+        self.home.mkdir(0o700)
+        shutil.copytree(RELEASED / "tag-default", self.key.parent)
+        self.serve(event="ready")
 
     def test_a_damaged_tag_is_never_blank(self):
         tag = self.enrolled()

@@ -8,9 +8,7 @@ import sqlite3
 import subprocess
 
 import tap
-from gateway import GatewayCase
-
-RELEASED = pathlib.Path("tests/cli/released")
+from gateway import RELEASED, GatewayCase
 
 
 class Site(GatewayCase):
@@ -153,22 +151,21 @@ class Site(GatewayCase):
                 mv "$1.$i" "$1.$i.gone"
             done""", "sh", self.state], check=True)
 
-    def test_a_site_of_the_first_release_opens(self):
+    def released(self, dump):
         state = self.folder / "released"
         state.mkdir(0o700)
-        shutil.copy(RELEASED / "master.key", state)
         db = sqlite3.connect(state / "store.db")
-        db.executescript((RELEASED / "store-1.sql").read_text())
+        db.executescript((RELEASED / dump).read_text())
         db.close()
-        self.addCleanup(self.run_ctl, "unload", state=state)
-        for name in "read", "pending", "revoked", "enrolling":
-            self.sim("keyed", name, "kimap128",
-                     RELEASED.absolute() / f"{name}.key")
+        return state
 
-        self.assertRead("read", 3, state=state)
-        self.assertRead("pending", 3, state=state)
-        self.assertRead("enrolling", 2, state=state)
-        self.assertResult("revoked", "revoked", state=state)
+    def test_a_store_of_format_1_opens(self):
+        self.assertReleasedTags(self.released("store-1.sql"))
+
+    def test_a_store_of_format_2_opens(self):
+        state = self.released("store-2.sql")
+        self.assertEqual(self.lines("log", state=state)[0]["reader"], "door")
+        self.assertReleasedTags(state)
 
 
 if __name__ == "__main__":

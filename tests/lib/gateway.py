@@ -5,12 +5,15 @@ import contextlib
 import json
 import os
 import pathlib
+import shutil
 import sqlite3
 import subprocess
 import tempfile
 import unittest
 
 from sim import PATIENCE, Sim
+
+RELEASED = pathlib.Path("tests/cli/released")
 
 
 class GatewayCase(unittest.TestCase):
@@ -98,6 +101,19 @@ class GatewayCase(unittest.TestCase):
         line = self.scan(name, status=3, **options)
         self.assertEqual(line["result"], result, line)
         return line
+
+    def assertReleasedTags(self, state):
+        """Every released store holds the same site."""
+        shutil.copy(RELEASED / "master.key", state)
+        self.addCleanup(self.run_ctl, "unload", state=state)
+        for name in "read", "pending", "revoked", "enrolling":
+            self.sim("keyed", name, "kimap128",
+                     RELEASED.absolute() / f"{name}.key")
+
+        self.assertRead("read", 3, state=state)
+        self.assertRead("pending", 3, state=state)
+        self.assertRead("enrolling", 2, state=state)
+        self.assertResult("revoked", "revoked", state=state)
 
     def heard(self, since=0):
         """Return the messages on the air, after the first few."""

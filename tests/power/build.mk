@@ -6,7 +6,7 @@ POWER_RIG := $(addprefix tests/power/,disk.c field.c jobs.c steps.c trial.c) \
 
 POWER_PROGRAMS := $(POWER)/cut $(POWER)/mishap_test $(POWER)/mirror_test
 
-$(POWER_PROGRAMS): LIBS = $(LIBKIMAP_LIBS) $(call libs,sqlite3)
+$(POWER_PROGRAMS): LIBS = $(LIBKIMAP_LIBS) $(STORE_LIBS)
 $(POWER_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o \
 		$(call objects,$(POWER_RIG) $(STORE) $(RECOVERY) $(LIBKIMAP) $(CORE) $(COMMON))
 	$(link)

@@ -55,7 +55,9 @@ static int recover(struct fault *fault)
 {
 	struct restore restore = { .folder = folders[STORE_DISK], .source = folders[MIRROR_DISK] };
 
-	return scenario.victim == STORE_DISK ? restore_run(&restore, &silent, fault) : attach(fault);
+	if (scenario.victim == MIRROR_DISK)
+		return attach(fault);
+	return restore_run(&restore, &silent, fault);
 }
 
 static void reboot(void)
@@ -119,7 +121,7 @@ static bool sweep(enum kimap_suite_id suite)
 	return good;
 }
 
-static bool control(void)
+static bool skip_syncs(void)
 {
 	struct trial *trial;
 	bool caught;
@@ -165,7 +167,7 @@ int main(int argc, char **argv)
 	trials_begin(KIMAP_SUITE_KIMAP128);
 	for (enum job job = 0; job < (full ? JOBS : JOB_READ + 1); job++)
 		good &= sweep_job(KIMAP_SUITE_KIMAP128, job, full);
-	good &= control();
+	good &= skip_syncs();
 
 	drop_contexts();
 	printf("1..%d\n", tests);

@@ -8,7 +8,7 @@ RADIO_TAPS := poll store_begin store_swap kimap_server_set_cursor \
 RADIO_EXCHANGES ?= 100000
 RADIO_SEED ?= 1
 
-$(RADIO_TEST): LIBS = $(RADIO_TAPS:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(call libs,sqlite3)
+$(RADIO_TEST): LIBS = $(RADIO_TAPS:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(STORE_LIBS)
 $(RADIO_TEST): $(call objects,$(wildcard tests/radio/*.c) $(GATEWAY) $(STORE) \
 			      $(LIBKIMAP) $(CORE) $(COMMON))
 	$(link)

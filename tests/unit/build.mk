@@ -13,9 +13,10 @@ $(BUILD)/san/tests/unit/%_test.o: PART_CFLAGS += -Wno-missing-prototypes
 
 NATIVE_TESTS += $(CORE_TESTS)
 
-STORE_TESTS := $(BUILD)/tests/unit/store_test $(BUILD)/tests/unit/history_test
+STORE_TESTS := $(addprefix $(BUILD)/tests/unit/,store_test history_test sqlite_test)
 
-$(STORE_TESTS): LIBS = $(call libs,sqlite3)
+$(STORE_TESTS): LIBS = $(STORE_LIBS)
+$(STORE_TESTS:$(BUILD)/%=$(BUILD)/san/%.o): PART_CFLAGS += $(STORE_CFLAGS)
 $(STORE_TESTS): $(BUILD)/%: $(BUILD)/san/%.o $(call sanitized,$(STORE) $(COMMON))
 	$(link)
 

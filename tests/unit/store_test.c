@@ -1,118 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <errno.h>
-#include <limits.h>
-#include <signal.h>
-#include <sqlite3.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
+#include "store_rig.h"
 
-#include "kselftest_harness.h"
-#include "lib/leaks.h"
-#include "store/store.h"
-
-#define NO_LIMIT UINT32_MAX
-
-static struct fault fault;
-
-/* A record whose bytes follow from its id and @version. */
-static struct store_record record_of(uint64_t id, const char *label, uint8_t version)
+TEST_F(store, is_never_overwritten)
 {
-	struct store_record record = { .id = id, .period = version, .sealed_len = 94 };
-
-	snprintf(record.label, sizeof(record.label), "%s", label);
-	memset(record.revision, version, sizeof(record.revision));
-	memset(record.sealed, id + version, record.sealed_len);
-	return record;
-}
-
-static const uint8_t *print_of(uint64_t key)
-{
-	static uint8_t print[KIMAP_KEY_PRINT_LEN];
-
-	memcpy(print, &key, sizeof(key));
-	return print;
-}
-
-static int add(struct store *store, uint64_t id, const char *label, uint64_t limit)
-{
-	const struct store_record record = record_of(id, label, 1);
-
-	return store_begin(store, &fault) ?:
-	       store_end(store, store_add(store, &record, print_of(id), limit, &fault), &fault);
-}
-
-static int swap(struct store *store, uint64_t id, uint8_t from, uint8_t to,
-		enum store_state state)
-{
-	struct store_record record = record_of(id, "", to);
-
-	record.state = state;
-	return store_begin(store, &fault) ?:
-	       store_end(store, store_swap(store, &record, record_of(id, "", from).revision,
-					   &fault), &fault);
-}
-
-static int add_digit(const struct store_record *record, void *ids)
-{
-	*(long *)ids = *(long *)ids * 10 + record->id;
-	return 0;
-}
-
-/* These give the ids that were visited as the digits of a number. */
-static long changes(struct store *store, struct store_cursor *cursor)
-{
-	long ids = 0;
-
-	return store_changes(store, cursor, add_digit, &ids, &fault) ?: ids;
-}
-
-static long list(struct store *store)
-{
-	long ids = 0;
-
-	return store_list(store, add_digit, &ids, &fault) ?: ids;
-}
-
-static int run_sql(const char *path, const char *sql)
-{
-	sqlite3 *db;
-	const int status = sqlite3_open(path, &db) ?: sqlite3_exec(db, sql, NULL, NULL, NULL);
-
-	sqlite3_close(db);
-	return status;
-}
-
-FIXTURE(store) {
-	char folder[32], path[64];
-	struct store *a, *b;	/* two programs */
-};
-
-FIXTURE_SETUP(store)
-{
-	strcpy(self->folder, "/tmp/kimap-store.XXXXXX");
-	ASSERT_NE(NULL, mkdtemp(self->folder));
-	sprintf(self->path, "%s/store.db", self->folder);
-	ASSERT_EQ(0, store_create(self->path, "paper128", &fault));
-	ASSERT_EQ(0, store_open(&self->a, self->path, &fault));
-	ASSERT_EQ(0, store_open(&self->b, self->path, &fault));
-}
-
-FIXTURE_TEARDOWN(store)
-{
-	store_close(self->a);
-	store_close(self->b);
-	unlink(self->path);
-	EXPECT_EQ(0, rmdir(self->folder));
-	EXPECT_FALSE(has_leaks());
-}
-
-TEST_F(store, is_private_and_never_overwritten)
-{
-	struct stat status;
-
-	ASSERT_EQ(0, stat(self->path, &status));
-	EXPECT_EQ(0600, status.st_mode & 0777);
 	EXPECT_EQ(-EEXIST, store_create(self->path, "kimap128", &fault));
 	EXPECT_STREQ("paper128", store_site(self->a)->suite);
 }
@@ -193,29 +84,6 @@ TEST_F(store, changes_come_once)
 	EXPECT_EQ(31, changes(self->b, &cursor));
 }
 
-TEST_F(store, a_cursor_of_another_history_is_refused)
-{
-	struct store_cursor cursor = { };
-
-	ASSERT_EQ(0, add(self->a, 1, "x", NO_LIMIT) ?: add(self->a, 2, "y", NO_LIMIT));
-	ASSERT_EQ(12, changes(self->a, &cursor));
-	ASSERT_EQ(0, run_sql(self->path, "DELETE FROM commits WHERE number = 2"));
-	EXPECT_EQ(-ESTALE, changes(self->a, &cursor));
-	ASSERT_EQ(0, add(self->a, 3, "z", NO_LIMIT));
-	EXPECT_EQ(-ESTALE, changes(self->a, &cursor));
-}
-
-TEST_F(store, a_cursor_outlasts_the_log_of_commits)
-{
-	struct store_cursor cursor = { };
-
-	ASSERT_EQ(0, add(self->a, 1, "x", NO_LIMIT));
-	ASSERT_EQ(1, changes(self->a, &cursor));
-	ASSERT_EQ(0, run_sql(self->path, "INSERT INTO commits VALUES (4095, 'later', 0)"));
-	ASSERT_EQ(0, add(self->a, 2, "y", NO_LIMIT));
-	EXPECT_EQ(2, changes(self->a, &cursor));
-}
-
 TEST_F(store, keeps_the_last_unconfirmed_exchanges)
 {
 	struct store_unconfirmed kept;
@@ -281,32 +149,56 @@ TEST_F(store, an_import_holds_up_no_writer)
 	EXPECT_EQ(17, list(self->b));
 }
 
-TEST_F(store, a_failed_write_changes_nothing)
+static int count(const struct store_record *record, void *total)
 {
-	struct rlimit limit = { 0, RLIM_INFINITY };
-	int err;
-
-	ASSERT_EQ(0, add(self->a, 1, "x", NO_LIMIT));
-	signal(SIGXFSZ, SIG_IGN);
-	ASSERT_EQ(0, setrlimit(RLIMIT_FSIZE, &limit));
-	err = swap(self->a, 1, 1, 2, STORE_ENROLLED);
-	limit.rlim_cur = RLIM_INFINITY;
-	ASSERT_EQ(0, setrlimit(RLIMIT_FSIZE, &limit));
-
-	EXPECT_EQ(-EIO, err);
-	EXPECT_NE(NULL, strstr(fault.text, self->path));
-	EXPECT_EQ(0, swap(self->a, 1, 1, 3, STORE_ENROLLED));
+	*(uint64_t *)total += record->id;
+	return 0;
 }
 
-TEST_F(store, other_files_are_refused)
+static int count_print(const uint8_t print[KIMAP_KEY_PRINT_LEN], uint64_t id, void *total)
 {
-	struct store *other;
+	*(uint64_t *)total += id;
+	return 0;
+}
 
-	ASSERT_EQ(0, run_sql(self->path, "PRAGMA user_version = 99"));
-	EXPECT_EQ(-EPROTONOSUPPORT, store_open(&other, self->path, &fault));
-	ASSERT_EQ(0, run_sql(self->path, "PRAGMA application_id = 1"));
-	EXPECT_EQ(-EUCLEAN, store_open(&other, self->path, &fault));
-	EXPECT_EQ(-EUCLEAN, store_open(&other, "README.md", &fault));
+TEST_F(store, long_lists_come_whole_and_once)
+{
+	uint64_t listed = 0, changed = 0, printed = 0;
+	struct store_cursor cursor = { };
+	char label[16];
+
+	ASSERT_EQ(0, store_import_begin(self->a, &fault));
+	for (uint64_t id = 1; id <= 2500; id++) {
+		struct store_record record;
+
+		sprintf(label, "%d", (int)id);
+		record = record_of(id, label, 1);
+		ASSERT_EQ(0, store_import_row(self->a, id, &record, print_of(id), &fault));
+	}
+	ASSERT_EQ(0, store_import_end(self->a, NO_LIMIT, false, &fault));
+
+	EXPECT_EQ(0, store_list(self->b, count, &listed, &fault));
+	EXPECT_EQ(0, store_changes(self->b, &cursor, count, &changed, &fault));
+	EXPECT_EQ(0, store_prints(self->b, count_print, &printed, &fault));
+	EXPECT_EQ(2500 * 2501 / 2, listed);
+	EXPECT_EQ(listed, changed);
+	EXPECT_EQ(listed, printed);
+	EXPECT_EQ(0, changes(self->b, &cursor));
+}
+
+TEST_F(store, takes_no_write_once_it_has_moved)
+{
+	struct store_record record = record_of(1, "", 3);
+
+	ASSERT_EQ(0, add(self->a, 1, "x", NO_LIMIT) ?: swap(self->a, 1, 1, 2, STORE_ENROLLED));
+	ASSERT_EQ(0, store_begin(self->a, &fault));
+	ASSERT_EQ(0, store_end(self->a, store_set_role(self->a, STORE_MOVED, "there", &fault),
+			       &fault));
+
+	EXPECT_EQ(0, store_advance(self->b, &record, record_of(1, "", 2).revision, &fault));
+	EXPECT_EQ(-EROFS, note(self->b, 1, "x", 0, 0));
+	EXPECT_EQ(-EROFS, swap(self->b, 1, 2, 3, STORE_ENROLLED));
+	EXPECT_NE(NULL, strstr(fault.text, "to there"));
 }
 
 TEST_HARNESS_MAIN

@@ -29,13 +29,25 @@ static int sync_path(const char *path)
 	return err;
 }
 
-int file_publish(const char *draft, const char *path, struct fault *fault)
+static int sync_folder_of(const char *path)
 {
 	char folder[PATH_MAX];
 
 	snprintf(folder, sizeof(folder), "%s", path);
-	if (sync_path(draft) || rename(draft, path) || sync_path(dirname(folder)))
+	return sync_path(dirname(folder));
+}
+
+int file_publish(const char *draft, const char *path, struct fault *fault)
+{
+	if (sync_path(draft) || rename(draft, path) || sync_folder_of(path))
 		return fail_errno(fault, "cannot write %s", path);
+	return 0;
+}
+
+int file_remove(const char *path, struct fault *fault)
+{
+	if (unlink(path) || sync_folder_of(path))
+		return fail_errno(fault, "cannot remove %s", path);
 	return 0;
 }
 

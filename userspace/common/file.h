@@ -13,6 +13,9 @@ bool file_exists(const char *path);
 /* Syncs @draft and renames it to @path, replacing any file there, durably. */
 int file_publish(const char *draft, const char *path, struct fault *fault);
 
+/* Durably. */
+int file_remove(const char *path, struct fault *fault);
+
 /* Small files of text that is no secret. Writing replaces, durably and at once. */
 int file_read(const char *path, char *text, size_t size, struct fault *fault);
 __printf(3, 4)

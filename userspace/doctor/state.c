@@ -109,6 +109,15 @@ static void check_mirror(struct doctor *doctor, const struct site *site, struct 
 	check_disk(doctor, folder);
 }
 
+static void check_database(struct doctor *doctor, const struct store *store)
+{
+	if (*store_site(store)->warning)
+		doctor_say(doctor, "database", VERDICT_PROBLEM, "%s; change that in %s",
+			   store_site(store)->warning, store_name(store));
+	else
+		doctor_say(doctor, "database", VERDICT_OK, "%s answers", store_name(store));
+}
+
 void doctor_check_site(struct doctor *doctor, const char *folder)
 {
 	struct store *store = NULL;
@@ -117,9 +126,10 @@ void doctor_check_site(struct doctor *doctor, const char *folder)
 	struct stat st;
 	int err;
 
-	err = site_open(&site, folder, &store, &fault);
+	err = site_open(&site, folder, &store, &fault) ?: store_check_role(store, &fault);
 	if (err)
 		doctor_blame(doctor, err == -EACCES ? "permission" : "site", &fault,
+			     err == -ENOTCONN ? "check the server, and " STORE_LINK_FILE :
 			     "see 'kimapctl check' and 'kimapctl restore --help'");
 	else if (stat(site.key_path, &st))
 		doctor_say(doctor, "site", VERDICT_PROBLEM,
@@ -134,7 +144,9 @@ void doctor_check_site(struct doctor *doctor, const char *folder)
 		check_privacy(doctor, folder);
 		check_disk(doctor, folder);
 	}
-	if (!err)
+	if (!err && site.remote)
+		check_database(doctor, store);
+	else if (!err)
 		check_mirror(doctor, &site, store);
 	store_close(store);
 }

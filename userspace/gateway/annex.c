@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <stdio.h>
-#include <string.h>
-#include <sys/random.h>
-#include <unistd.h>
-
 #include "annex.h"
-#include "masterkey.h"
+#include "context.h"
 
 /* So few are likely to fit into the usual time-out. */
 #define FEW_TAGS	16
@@ -15,31 +10,12 @@
 
 void annex_open(struct annex *annex, struct gateway *gateway)
 {
-	char name[KIMAP_NAME_MAX + 1];
-	struct kimap_server_config config = {
-		.name = name,
-		.suite = gateway->suite->id,
-		.timeout_ms = KIMAP_TIMEOUT_MS_MAX,
-	};
 	struct kimap_server_info server;
-	unsigned long long mark;
-	struct fault ignored;
 
 	*annex = (struct annex){ .gateway = gateway };
-	if (gateway->suite->broadcast || gateway->server.records > RECORDS_MAX ||
-	    getentropy(&mark, sizeof(mark)) || gateway_check_key_file(gateway) ||
-	    master_key_load(gateway->site.key_path, gateway->kimap, &config.master_key, &ignored))
-		return;
-
-	/* Named as context.c names a trial, so that it is cleared away if we are killed. */
-	sprintf(name, "site-%llx-trial-%d", mark, getpid());
-	if (!kimap_server_new(gateway->kimap, &config, &server))
+	if (!gateway->suite->broadcast && gateway->server.records <= RECORDS_MAX &&
+	    !context_create_trial(gateway, KIMAP_TIMEOUT_MS_MAX, &server))
 		annex->id = server.id;
-	kimap_master_key_remove(gateway->kimap, config.master_key);
-
-	if (annex->id &&
-	    memcmp(server.fingerprint, gateway->server.fingerprint, KIMAP_FINGERPRINT_LEN))
-		annex_close(annex);
 }
 
 void annex_close(struct annex *annex)

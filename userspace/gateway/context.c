@@ -71,13 +71,14 @@ static void delete_chosen(struct gateway *gateway,
 		kimap_server_del(gateway->kimap, sweep.ids[--sweep.count]);
 }
 
-static int create(struct gateway *gateway, const char *name,
+static int create(struct gateway *gateway, const char *name, uint32_t timeout_ms,
 		  struct kimap_server_info *server)
 {
 	const char *folder = gateway->site.folder;
 	struct kimap_server_config config = {
 		.name = name,
 		.suite = gateway->suite->id,
+		.timeout_ms = timeout_ms,
 		.note = strlen(folder) <= KIMAP_NOTE_MAX ? folder : NULL,
 	};
 	int err;
@@ -125,7 +126,8 @@ static int check_master_key(struct gateway *gateway, const struct kimap_server_i
 }
 
 /* The random part keeps any two trials apart. */
-static int create_trial(struct gateway *gateway, struct kimap_server_info *server)
+int context_create_trial(struct gateway *gateway, uint32_t timeout_ms,
+			 struct kimap_server_info *server)
 {
 	char name[KIMAP_NAME_MAX + 1];
 	unsigned long long mark;
@@ -135,7 +137,7 @@ static int create_trial(struct gateway *gateway, struct kimap_server_info *serve
 	sprintf(name, NAME_PREFIX "%llx" TRIAL_SUFFIX "-%d", mark, getpid());
 
 	delete_chosen(gateway, is_dead_trial);
-	return create(gateway, name, server) ?: check_master_key(gateway, server);
+	return create(gateway, name, timeout_ms, server) ?: check_master_key(gateway, server);
 }
 
 int context_attach(struct gateway *gateway)
@@ -144,7 +146,7 @@ int context_attach(struct gateway *gateway)
 	int err;
 
 	if (gateway->trial)
-		return gateway->server.id ? 0 : create_trial(gateway, &gateway->server);
+		return gateway->server.id ? 0 : context_create_trial(gateway, 0, &gateway->server);
 
 	make_name(gateway, name);
 	err = kimap_server_find(gateway->kimap, name, &gateway->server);
@@ -152,7 +154,7 @@ int context_attach(struct gateway *gateway)
 		return fail(gateway->fault, ENOKEY,
 			    "the site %s is not loaded into the kernel; run 'kimapctl load' as root",
 			    gateway->site.folder);
-	err = err == -ENODEV ? create(gateway, name, &gateway->server) :
+	err = err == -ENODEV ? create(gateway, name, 0, &gateway->server) :
 			       gateway_kernel(gateway, err);
 	return err ?: check_master_key(gateway, &gateway->server);
 }
@@ -161,7 +163,7 @@ int context_attach(struct gateway *gateway)
 int gateway_check_key_file(struct gateway *gateway)
 {
 	struct kimap_server_info trial;
-	const int err = create_trial(gateway, &trial);
+	const int err = context_create_trial(gateway, 0, &trial);
 
 	if (!err)
 		kimap_server_del(gateway->kimap, trial.id);

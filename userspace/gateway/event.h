@@ -5,12 +5,19 @@
 #include "store/history.h"
 #include "visit.h"
 
-/*
- * Makes the @event of a visit that has just ended, and stores it for the history
- * and for @outlets. @event is filled in even if it cannot be stored.
- */
+/* For a visit that has just ended. */
+int event_make(struct gateway *gateway, const char *reader, const struct visit *visit,
+	       struct store_event *event);
+
+/* In one transaction, for the history and for each bit (1 << outlet) in @outlets. */
+int events_store(struct gateway *gateway, const struct store_event *events, size_t count,
+		 unsigned int outlets);
+
+/* Both of those, for one visit. */
 int event_record(struct gateway *gateway, const char *reader,
-		 const struct visit *visit, unsigned int outlets,
-		 struct store_event *event);
+		 const struct visit *visit, unsigned int outlets);
+
+/* Erases the history that has expired, if that is due. Storing events does too. */
+int event_expire(struct gateway *gateway);
 
 #endif /* _KIMAP_GATEWAY_EVENT_H */

@@ -31,7 +31,9 @@ int site_share(const struct site *site, gid_t group, struct fault *fault)
 	if (chmod(site->key_path, 0600) && errno != ENOENT)
 		return fail_errno(fault, "cannot make %s private", site->key_path);
 
-	for (size_t i = 0; i < ARRAY_SIZE(endings) && !err; i++) {
+	if (site->remote)
+		err = share(site->store_path, group, 0640, fault);
+	for (size_t i = 0; i < ARRAY_SIZE(endings) && !site->remote && !err; i++) {
 		sprintf(path, "%s%s", site->store_path, endings[i]);
 		if (i && mknod(path, S_IFREG | 0600, 0) && errno != EEXIST)
 			return fail_errno(fault, "cannot create %s", path);
@@ -44,7 +46,7 @@ gid_t site_group(const struct site *site)
 {
 	struct stat status;
 
-	if (stat(site->store_path, &status) || !(status.st_mode & 0020))
+	if (stat(site->store_path, &status) || !(status.st_mode & (site->remote ? 0040 : 0020)))
 		return SITE_NO_GROUP;
 	return status.st_gid;
 }

@@ -35,6 +35,8 @@ int gateway_open(struct gateway *gateway, const char *folder,
 	if (!site_is_private(&gateway->site))
 		gateway_notice(gateway, "other users can look into %s; chmod it to 700",
 			       gateway->site.folder);
+	if (*store_site(gateway->store)->warning)
+		gateway_notice(gateway, "warning: %s", store_site(gateway->store)->warning);
 	return prepare(gateway);
 }
 

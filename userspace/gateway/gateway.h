@@ -28,6 +28,8 @@ struct gateway {
 	const struct kimap_suite_info *suite;
 	struct kimap_server_info server;	/* as of the last sync */
 	struct store_cursor cursor;
+	struct store_record written;		/* what a read last stored */
+	int64_t expiry_due;	/* by clock_ms(): when the history is next looked after */
 	uint64_t damaged;	/* records that the kernel would not take */
 	/* Never read the master key: with no context loaded, fail with -ENOKEY. */
 	bool keyless;
@@ -46,6 +48,9 @@ void gateway_close(struct gateway *gateway);
 
 /* Brings the context level with the store, and makes it if it is missing. */
 int gateway_sync(struct gateway *gateway);
+
+/* Pauses. If another gateway changes a record meanwhile, it ends early with a sync. */
+int gateway_follow(struct gateway *gateway, int ms);
 
 /* Fails if the master key's file would not open the store after a reboot. */
 int gateway_check_key_file(struct gateway *gateway);

@@ -218,6 +218,7 @@ static size_t report(struct stock *stock, size_t first, bool all)
 		if (item->reported)
 			stock->inventory->report(stock->inventory, &item->read.visit);
 	}
+	stock->inventory->flush(stock->inventory);
 	return fresh;
 }
 

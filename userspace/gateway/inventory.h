@@ -10,6 +10,8 @@ struct inventory {
 	struct watch watch;
 	int64_t wait_ms;	/* for another tag, after the last new one */
 	void (*report)(struct inventory *inventory, const struct visit *visit);
+	/* Follows each run of reports. */
+	void (*flush)(struct inventory *inventory);
 
 	unsigned int rounds;	/* a tag that is read alone makes one */
 };

@@ -156,13 +156,27 @@ static int swap(struct gateway *gateway, const struct kimap_record *change,
 	return err;
 }
 
+/* Returns 1 if the change is stored, or 0 if it takes a transaction. */
+static int advance(struct gateway *gateway, const struct kimap_record *change)
+{
+	struct store_record record = { };
+	int stored;
+
+	ledger_fill(&record, change);
+	stored = store_advance(gateway->store, &record, change->previous, gateway->fault);
+	if (stored > 0)
+		gateway->written = record;
+	return stored;
+}
+
 int ledger_offer(struct gateway *gateway, const struct kimap_step *hello,
 		 const struct nonces *nonces)
 {
-	int err = store_begin(gateway->store, gateway->fault);
+	int err = nonces->len ? 0 : advance(gateway, &hello->record);
 
+	err = err ?: store_begin(gateway->store, gateway->fault);
 	if (err)
-		return err;
+		return err < 0 ? err : 0;
 
 	if (nonces->len)
 		err = store_remember(gateway->store, nonces->bytes, nonces->len, gateway->fault);
@@ -174,10 +188,11 @@ int ledger_offer(struct gateway *gateway, const struct kimap_step *hello,
 int ledger_confirm(struct gateway *gateway, const struct kimap_step *confirm,
 		   const struct nonces *nonces)
 {
-	int err = store_begin(gateway->store, gateway->fault);
+	int err = nonces->len ? 0 : advance(gateway, &confirm->record);
 
+	err = err ?: store_begin(gateway->store, gateway->fault);
 	if (err)
-		return err;
+		return err < 0 ? err : 0;
 
 	err = swap(gateway, &confirm->record, true);
 	if (!err && nonces->len)

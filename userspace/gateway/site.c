@@ -19,6 +19,13 @@
 /* Both files are made under other names, and renamed when they are whole. */
 #define DRAFT		"draft."
 
+void site_choose_store(struct site *site, bool remote)
+{
+	site->remote = remote;
+	stpcpy(stpcpy(site->store_path, site->folder),
+	       remote ? "/" STORE_LINK_FILE : "/" STORE_FILE);
+}
+
 int site_locate(struct site *site, const char *folder, struct fault *fault)
 {
 	if (!realpath(folder, site->folder) || stat(site->folder, &site->status))
@@ -26,9 +33,11 @@ int site_locate(struct site *site, const char *folder, struct fault *fault)
 	if (!S_ISDIR(site->status.st_mode))
 		return fail(fault, ENOTDIR, "%s is not a folder", folder);
 
-	if (snprintf(site->key_path, PATH_MAX, "%s/" KEY_NAME, site->folder) >= PATH_MAX ||
-	    snprintf(site->store_path, PATH_MAX, "%s/" STORE_FILE, site->folder) >= PATH_MAX)
+	if (snprintf(site->key_path, PATH_MAX, "%s/" KEY_NAME, site->folder) >= PATH_MAX)
 		return fail(fault, ENAMETOOLONG, "the folder's name is too long");
+
+	site_choose_store(site, true);
+	site_choose_store(site, file_exists(site->store_path));
 	return 0;
 }
 
@@ -121,7 +130,8 @@ static int fill(const struct site *site, int dir, const char *suite,
 	unlink(key);
 	store_remove(store);
 	err = master_key_create(key, fault) ?: store_create(store, suite, fault);
-	if (!err && (rename(key, site->key_path) || rename(store, site->store_path) || fsync(dir))) {
+	if (!err &&
+	    (rename(key, site->key_path) || rename(store, site->store_path) || fsync(dir))) {
 		err = fail_errno(fault, "cannot write to %s", site->folder);
 		unlink(site->store_path);
 		unlink(site->key_path);

@@ -20,11 +20,15 @@ struct site {
 	char folder[PATH_MAX];		/* absolute */
 	char key_path[PATH_MAX];
 	char store_path[PATH_MAX];
+	bool remote;			/* @store_path is a link to PostgreSQL */
 	struct stat status;		/* of the folder */
 };
 
 /* Fills in @site for a folder that exists. */
 int site_locate(struct site *site, const char *folder, struct fault *fault);
+
+/* Points @site at the link to a database, or at the SQLite file. */
+void site_choose_store(struct site *site, bool remote);
 
 /* Makes the folder if need be, private. Returns a descriptor that holds its lock. */
 int site_claim(struct site *site, const char *folder, struct fault *fault);

@@ -101,6 +101,10 @@ static int sync_once(struct gateway *gateway)
 	struct store_cursor cursor = gateway->cursor;
 	int err;
 
+	/* Tags would merely be unknown here, with no word of why. */
+	if (store_site(gateway->store)->role == STORE_MOVED && !gateway->trial)
+		return store_check_role(gateway->store, gateway->fault);
+
 	err = context_attach(gateway);
 	if (err)
 		return err;
@@ -141,4 +145,11 @@ int gateway_sync(struct gateway *gateway)
 		gateway_notice(gateway, "%" PRIu64 " records in all cannot be loaded",
 			       gateway->damaged);
 	return err;
+}
+
+int gateway_follow(struct gateway *gateway, int ms)
+{
+	const int news = store_wait(gateway->store, ms, gateway->fault);
+
+	return news > 0 ? gateway_sync(gateway) : news;
 }

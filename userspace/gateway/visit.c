@@ -77,14 +77,15 @@ static void decide_by_air(struct visit *visit, const struct air_link *link,
 static int identify(struct gateway *gateway, const struct kimap_step *step,
 		    struct visit *visit)
 {
-	struct store_record record;
-	int err;
+	struct store_record record = gateway->written;
+	int err = 0;
 
 	/* A later try may be relayed to another tag, which is not the revoked one. */
 	if (!step->identified || visit->result == VISIT_REVOKED)
 		return 0;
 
-	err = store_get(gateway->store, step->record.id, &record, gateway->fault);
+	if (step->result != KIMAP_RESULT_AUTHENTICATED || record.id != step->record.id)
+		err = store_get(gateway->store, step->record.id, &record, gateway->fault);
 	if (err)
 		return err;
 

@@ -66,6 +66,23 @@ static bool is_over(const struct watch *watch)
 	return *watch->stop || (watch->deadline && clock_ms() >= watch->deadline);
 }
 
+static void rest(struct watch *watch)
+{
+	struct gateway *gateway = watch->gateway;
+	bool cut_off;
+
+	if (!watch->follows) {
+		pause_ms(POLL_MS);
+		return;
+	}
+
+	cut_off = gateway_follow(gateway, POLL_MS);
+	if (cut_off != watch->cut_off)
+		gateway_notice(gateway, "%s",
+			       cut_off ? gateway->fault->text : "the store is well again");
+	watch->cut_off = cut_off;
+}
+
 bool watch_wait(struct watch *watch)
 {
 	struct air_link *link = &watch->link;
@@ -82,7 +99,7 @@ bool watch_wait(struct watch *watch)
 			watch->reported = false;
 		else if (!watch->reported)
 			return true;
-		pause_ms(POLL_MS);
+		rest(watch);
 	}
 	return false;
 }

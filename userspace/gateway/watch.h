@@ -14,10 +14,12 @@ struct watch {
 	const volatile sig_atomic_t *stop;
 	/* If not NULL, it opens the link's reader, and may change @reader. */
 	int (*open)(struct watch *watch, struct fault *fault);
+	bool follows;			/* it loads other gateways' changes while it waits */
 
 	struct gateway *gateway;
 	struct air_link link;
 	bool reported;			/* the link's tag has had its visit */
+	bool cut_off;			/* from the store, and has said so */
 };
 
 /* Opens the reader. If that fails, a caller may still wait for it to come. */

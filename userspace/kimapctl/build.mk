@@ -8,7 +8,8 @@ TOOLS += $(BUILD)/bin/kimapctl
 
 $(call objects,$(KIMAPCTL)): PART_CFLAGS = $(shell $(PKG_CONFIG) --cflags jansson)
 
-$(BUILD)/bin/kimapctl: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(call libs,sqlite3 jansson inih) -lcsv
+$(BUILD)/bin/kimapctl: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
+			      $(call libs,jansson inih) -lcsv
 $(BUILD)/bin/kimapctl: $(call objects,$(KIMAPCTL) $(COMMON) $(LIBKIMAP) $(READER) \
 				      $(STORE) $(GATEWAY) $(SUPPLIER) $(FORMAT))
 	$(link)

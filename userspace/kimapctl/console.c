@@ -75,6 +75,31 @@ void print_tag(const char *done, const char *label, uint64_t period)
 	flush_output();
 }
 
+void print_visit(const struct visit *visit)
+{
+	const char *result = visit_result_name(visit->result);
+	json_t *line;
+
+	if (globals.json) {
+		line = json_pack("{s:s}", "result", result);
+		if (visit->identified) {
+			json_object_set_new(line, "label", json_text(visit->label));
+			json_object_set_new(line, "period", json_u64(visit->period));
+		}
+		if (*visit->reason.text)
+			json_object_set_new(line, "reason", json_text(visit->reason.text));
+		print_row(line);
+	} else if (visit->identified) {
+		print_tag(result, visit->label, visit->period);
+	} else {
+		puts(result);
+		flush_output();
+	}
+
+	if (*visit->reason.text)
+		complain("%s", visit->reason.text);
+}
+
 char *expect_label(int argc, char **argv)
 {
 	struct fault fault;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "command.h"
-#include "gateway/gateway.h"
+#include "gateway/visit.h"
 #include "output.h"
 
 #define READER_HELP							\
@@ -24,6 +24,7 @@ void print_notice(const char *text);
 
 /* Says that a tag was @done to. JSON gives that as the result. */
 void print_tag(const char *done, const char *label, uint64_t period);
+void print_visit(const struct visit *visit);
 
 /* These exit if the one operand is no label, or --reader names no reader. */
 char *expect_label(int argc, char **argv);

@@ -37,7 +37,8 @@ static int work(struct gateway *gateway, void *arg)
 		return fail(gateway->fault, -err, "%s; the tags are imported even so",
 			    gateway->fault->text);
 	if (err == -EREMOTEIO)
-		return fail(gateway->fault, -err, "%s; 'kimapctl list' shows whether the tags are in",
+		return fail(gateway->fault, -err,
+			    "%s; 'kimapctl list' shows whether the tags are in",
 			    gateway->fault->text);
 	if (err)
 		return fail(gateway->fault, -err, "%s; nothing was imported", gateway->fault->text);

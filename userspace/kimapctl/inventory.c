@@ -20,6 +20,8 @@ struct job {
 	json_t *expected;	/* by label, whether its tag was authenticated */
 	json_t *unexpected;	/* the lines for what does not belong */
 	size_t tags, counts[VISIT_INTERRUPTED + 1];
+	struct store_event events[KIMAP_BATCH_MAX];	/* not stored yet */
+	size_t event_count;
 	bool history_failed;
 };
 
@@ -63,31 +65,6 @@ static int read_expected(struct job *job)
 	return err;
 }
 
-static void print_visit(const struct visit *visit)
-{
-	const char *result = visit_result_name(visit->result);
-	json_t *line;
-
-	if (globals.json) {
-		line = json_pack("{s:s}", "result", result);
-		if (visit->identified) {
-			json_object_set_new(line, "label", json_text(visit->label));
-			json_object_set_new(line, "period", json_u64(visit->period));
-		}
-		if (*visit->reason.text)
-			json_object_set_new(line, "reason", json_text(visit->reason.text));
-		print_row(line);
-	} else if (visit->identified) {
-		print_tag(result, visit->label, visit->period);
-	} else {
-		puts(result);
-		flush_output();
-	}
-
-	if (*visit->reason.text)
-		complain("%s", visit->reason.text);
-}
-
 /* An interrupted read proves nothing either way. */
 static void compare(struct job *job, const struct visit *visit)
 {
@@ -107,10 +84,26 @@ static void compare(struct job *job, const struct visit *visit)
 	json_array_append_new(job->unexpected, line);
 }
 
+static void note_history(struct job *job, int err)
+{
+	if (err && !job->history_failed)
+		complain("reads are missing from the history: %s", job->gateway->fault->text);
+	job->history_failed |= err;
+}
+
+static void flush(struct inventory *inventory)
+{
+	struct job *job = container_of(inventory, struct job, inventory);
+
+	if (job->event_count)
+		note_history(job, events_store(job->gateway, job->events, job->event_count, 0));
+	job->event_count = 0;
+}
+
 static void report(struct inventory *inventory, const struct visit *visit)
 {
 	struct job *job = container_of(inventory, struct job, inventory);
-	struct store_event event;
+	int err;
 
 	job->tags++;
 	job->counts[visit->result]++;
@@ -118,11 +111,11 @@ static void report(struct inventory *inventory, const struct visit *visit)
 	if (job->expect)
 		compare(job, visit);
 
-	if (event_record(job->gateway, inventory->watch.reader, visit, 0, &event) &&
-	    !job->history_failed) {
-		complain("reads are missing from the history: %s", job->gateway->fault->text);
-		job->history_failed = true;
-	}
+	err = event_make(job->gateway, inventory->watch.reader, visit,
+			 &job->events[job->event_count]);
+	note_history(job, err);
+	if (!err && ++job->event_count == ARRAY_SIZE(job->events))
+		flush(inventory);
 }
 
 /* Takes over @line. */
@@ -234,7 +227,9 @@ static int run(int argc, char **argv)
 		{ "wait", required_argument, NULL, 'w' },
 		{ }
 	};
-	struct job job = { .inventory = { .watch.stop = &stop_requested, .report = report } };
+	struct job job = {
+		.inventory = { .watch.stop = &stop_requested, .report = report, .flush = flush },
+	};
 	int option, status;
 
 	while ((option = next_option(argc, argv, options)) != -1) {

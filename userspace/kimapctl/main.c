@@ -16,8 +16,9 @@ static const struct command *const commands[] = {
 	&list_command, &scan_command, &inventory_command, &revoke_command,
 	&log_command, &retention_command, &status_command, &doctor_command,
 	&mirror_command, &backup_command, &restore_command, &check_command,
-	&load_command, &unload_command, &estimate_command,
-	&monitor_command, &server_command, &tag_command, &session_command,
+	&join_command, &migrate_command, &load_command, &unload_command,
+	&estimate_command, &monitor_command, &server_command, &tag_command,
+	&session_command,
 };
 
 static int list_commands(void)
@@ -25,8 +26,7 @@ static int list_commands(void)
 	puts("usage: kimapctl [--state DIR] [--json] COMMAND [ARGUMENT...]\n\n"
 	     "Authenticate RFID tags with the kimap kernel module.\n");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		if (commands[i])
-			printf("  %-10s%s\n", commands[i]->name, commands[i]->summary);
+		printf("  %-10s%s\n", commands[i]->name, commands[i]->summary);
 	printf("\n"
 	       "  --state DIR  holds the master key and the store (default %s)\n"
 	       "  --json       print one JSON object a line\n"
@@ -84,7 +84,7 @@ int main(int argc, char **argv)
 	optind = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (commands[i] && !strcmp(argv[0], commands[i]->name)) {
+		if (!strcmp(argv[0], commands[i]->name)) {
 			globals.command = commands[i];
 			return commands[i]->run(argc, argv);
 		}

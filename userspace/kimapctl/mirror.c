@@ -23,7 +23,7 @@ static int show(struct gateway *gateway)
 	else if (globals.json)
 		print_row(json_pack("{s:n}", "mirror"));
 	else
-		puts("no mirror: if the store's disk dies, tags read since the last backup are lost");
+		puts("no mirror: a dead disk loses the tags read since the last backup");
 	return well ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

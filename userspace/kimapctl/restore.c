@@ -7,10 +7,12 @@
 #include "console.h"
 #include "recovery/recovery.h"
 
-static void notice(const char *text)
-{
-	complain("%s", text);
-}
+#define COMPLETE \
+	"the mirror's last write was at %s; no tag is lost, unless the site went on without it"
+#define MOVED \
+	"the site has moved to %s: unless that is lost for good, use 'kimapctl join', or the two will lock each other's tags out"
+#define MIRROR_THERE \
+	"the site's mirror %s is there, and is likely to be newer: restore from that"
 
 static void tell_cost(const struct restore *restore)
 {
@@ -21,17 +23,17 @@ static void tell_cost(const struct restore *restore)
 		strftime(when, sizeof(when), "%F %T UTC", gmtime(&seconds));
 
 	if (restore->complete) {
-		complain("the mirror's last write was at %s; no tag is lost, unless the site went on without it",
-			 when);
+		complain(COMPLETE, when);
 		return;
 	}
 	complain("%s knows nothing of what happened after %s. Since then:", restore->source, when);
 	complain("  - each tag that was read has a new key, and is locked out for good");
 	complain("  - each tag that was enrolled or imported is unknown");
 	complain("  - each tag that was revoked is accepted again, until you revoke it again");
-	if (*restore->mirror)
-		complain("the site's mirror %s is there, and is likely to be newer: restore from that",
-			 restore->mirror);
+	if (*restore->moved_to)
+		complain(MOVED, restore->moved_to);
+	else if (*restore->mirror)
+		complain(MIRROR_THERE, restore->mirror);
 }
 
 static void print_json(const struct restore *restore)
@@ -68,7 +70,7 @@ static void report(const struct restore *restore)
 		printf("%s %" PRIu64 " records\n", verb, restore->records);
 }
 
-static int run(int argc, char **argv)
+static int run_restore(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "key", required_argument, NULL, 'k' },
@@ -76,7 +78,7 @@ static int run(int argc, char **argv)
 		{ "dry-run", no_argument, NULL, 'n' },
 		{ }
 	};
-	static const struct gateway_hooks hooks = { .notice = notice };
+	static const struct gateway_hooks hooks = { .notice = print_notice };
 	struct restore restore = { };
 	struct fault fault;
 	int option, err;
@@ -114,5 +116,5 @@ const struct command restore_command = {
 	"  --key FILE     your copy of master.key, if neither folder has one\n"
 	"  --accept-loss  use a SOURCE that may be out of date; the cost is shown first\n"
 	"  --dry-run      say what would happen, and change nothing\n",
-	.run = run,
+	.run = run_restore,
 };

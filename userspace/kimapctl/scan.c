@@ -24,38 +24,11 @@ static void trace(const char *name, const uint8_t *bytes, size_t len)
 		hex_encode(text, bytes, len));
 }
 
-static void report(const struct visit *visit)
-{
-	const char *result = visit_result_name(visit->result);
-	json_t *line;
-
-	if (globals.json) {
-		line = json_pack("{s:s}", "result", result);
-		if (visit->identified) {
-			json_object_set_new(line, "label", json_text(visit->label));
-			json_object_set_new(line, "period", json_u64(visit->period));
-		}
-		if (*visit->reason.text)
-			json_object_set_new(line, "reason", json_text(visit->reason.text));
-		print_row(line);
-	} else if (visit->identified) {
-		print_tag(result, visit->label, visit->period);
-	} else {
-		puts(result);
-		flush_output();
-	}
-
-	if (*visit->reason.text)
-		complain("%s", visit->reason.text);
-}
-
 /* A read that failed has said why, and the history's failure would say it again. */
 static void remember(struct gateway *gateway, const char *reader, const struct visit *visit,
 		     bool failed)
 {
-	struct store_event event;
-
-	if (event_record(gateway, reader, visit, 0, &event) && !failed)
+	if (event_record(gateway, reader, visit, 0) && !failed)
 		complain("the read is not in the history: %s", gateway->fault->text);
 }
 
@@ -82,7 +55,7 @@ static int work(struct gateway *gateway, void *arg)
 	     lines++) {
 		err = watch_visit(watch, &visit);
 		authenticated |= visit.result == VISIT_AUTHENTICATED;
-		report(&visit);
+		print_visit(&visit);
 		remember(gateway, watch->reader, &visit, err);
 		failed |= err != 0;
 	}
@@ -103,7 +76,7 @@ static int run(int argc, char **argv)
 		{ "trace", no_argument, NULL, 'T' },
 		{ }
 	};
-	struct scan scan = { .watch.stop = &stop_requested };
+	struct scan scan = { .watch = { .stop = &stop_requested, .follows = true } };
 	int option;
 
 	while ((option = next_option(argc, argv, options)) != -1) {

@@ -49,7 +49,8 @@ static int work(struct gateway *gateway, void *arg)
 			   "pending", json_u64(server.pending),
 			   "exchanges", exchanges(&server));
 	if (*store_site(gateway->store)->mirror)
-		json_object_set_new(fields, "mirror", json_text(store_site(gateway->store)->mirror));
+		json_object_set_new(fields, "mirror",
+				    json_text(store_site(gateway->store)->mirror));
 	print_fields(fields);
 	return gateway->damaged || !mirror_well ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -3,14 +3,15 @@
 SBINDIR ?= $(PREFIX)/sbin
 
 KIMAPD := $(wildcard userspace/kimapd/*.c)
-KIMAPD_PACKAGES := inih jansson libmosquitto libsystemd sqlite3
+KIMAPD_PACKAGES := inih jansson libmosquitto libsystemd
 
 TOOLS += $(BUILD)/bin/kimapd
 
 $(call objects,$(KIMAPD)) $(call sanitized,$(KIMAPD)): \
 	PART_CFLAGS = $(shell $(PKG_CONFIG) --cflags $(KIMAPD_PACKAGES))
 
-$(BUILD)/bin/kimapd: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(call libs,$(KIMAPD_PACKAGES))
+$(BUILD)/bin/kimapd: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
+			    $(call libs,$(KIMAPD_PACKAGES))
 $(BUILD)/bin/kimapd: $(call objects,$(KIMAPD) $(COMMON) $(FORMAT) $(LIBKIMAP) \
 				    $(READER) $(STORE) $(GATEWAY))
 	$(link)

@@ -4,19 +4,18 @@
 #include <stdlib.h>
 
 #include "common/clock.h"
+#include "gateway/event.h"
 #include "job.h"
 #include "note.h"
 #include "outlet.h"
 
 #define ROUND_MS	1000
-#define EXPIRE_MS	60000
 
 struct keeper {
 	const struct daemon *daemon;
 	struct gateway gateway;
 	struct fault fault;
 	struct trouble store, mirror, backlogs[STORE_OUTLETS];
-	int64_t expiry_due;
 };
 
 /* What waits for an outlet that was taken out of the configuration is kept. */
@@ -80,13 +79,18 @@ static int keep(struct keeper *keeper)
 	err = gateway_sync(gateway);
 	for (int i = 0; !err && i < STORE_OUTLETS; i++)
 		err = trim(keeper, i);
-	if (err || clock_ms() < keeper->expiry_due)
-		return err;
+	return err ?: event_expire(gateway);
+}
 
-	err = store_expire(gateway->store, &keeper->fault);
-	if (!err)
-		keeper->expiry_due = clock_ms() + EXPIRE_MS;
-	return err;
+/* What other gateways change is loaded before its tag comes. The next round tells. */
+static void follow(struct keeper *keeper)
+{
+	const int64_t end = clock_ms() + ROUND_MS;
+	int64_t left = ROUND_MS;
+
+	while (left > 0 && job_goes_on() && !gateway_follow(&keeper->gateway, left))
+		left = end - clock_ms();
+	job_pause(end - clock_ms());
 }
 
 /* Only a program that may read the master key can mend these. */
@@ -106,7 +110,9 @@ int keeper_run(const struct daemon *daemon, size_t index)
 		note_trouble(&keeper.store, err, &keeper.fault, "the store is well again");
 		if (err)
 			job_close_gateway(&keeper.gateway);
-		if (!is_fatal(err))
+		if (!err)
+			follow(&keeper);
+		else if (!is_fatal(err))
 			job_pause(ROUND_MS);
 	}
 	job_close_gateway(&keeper.gateway);

@@ -82,7 +82,6 @@ static void read_tag(struct reading *reading)
 {
 	const struct daemon *daemon = reading->daemon;
 	struct fault *fault = &reading->fault;
-	struct store_event event;
 	struct visit visit;
 	int failed, err;
 
@@ -91,7 +90,7 @@ static void read_tag(struct reading *reading)
 	job_goes_on();
 
 	err = event_record(&reading->gateway, reading->own->name.text, &visit,
-			   daemon->outlets, &event);
+			   daemon->outlets);
 	reading->board->reads[visit.result]++;
 	if (err) {
 		reading->board->unstored++;
@@ -120,6 +119,8 @@ static bool have_gateway(struct reading *reading)
 			job_pause(TURN_MS);
 		}
 	}
+	/* That is the keeper's job: it can take long. */
+	reading->gateway.expiry_due = INT64_MAX;
 	reading->watch.link.suite = reading->gateway.suite;
 	return job_goes_on();
 }

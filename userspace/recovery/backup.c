@@ -27,6 +27,20 @@ static int check_target(struct gateway *gateway, const char *path)
 		    "%s exists, and is not an earlier backup of this site; name a new file", path);
 }
 
+/* Each record is as it was at some moment, which is all that a backup can offer. */
+static int copy_rows(struct gateway *gateway, const char *draft, const struct store_site *site)
+{
+	struct fault *fault = gateway->fault;
+	struct store *copy = NULL;
+	uint64_t records;
+	int err;
+
+	err = store_open_or_create(&copy, draft, site, fault) ?: store_begin_move(copy, fault) ?:
+	      store_end(copy, transfer_all(gateway, copy, &records), fault);
+	store_close(copy);
+	return err;
+}
+
 int backup_write(struct gateway *gateway, const char *path)
 {
 	struct store_site site = *store_site(gateway->store);
@@ -36,6 +50,8 @@ int backup_write(struct gateway *gateway, const char *path)
 
 	if (strlen(path) >= PATH_MAX)
 		return fail(fault, ENAMETOOLONG, "the backup's name is too long");
+	if (store_is_url(path))
+		return fail(fault, EINVAL, "a backup is a file; 'kimapctl migrate' takes a URL");
 	sprintf(draft, "%s.draft-%d", path, getpid());
 	site.role = STORE_BACKUP;
 
@@ -43,8 +59,10 @@ int backup_write(struct gateway *gateway, const char *path)
 	if (err)
 		return err;
 
-	err = store_copy(gateway->site.store_path, draft, fault) ?:
-	      store_set_role(draft, &site, fault) ?: file_publish(draft, path, fault);
+	store_remove(draft);
+	err = (gateway->site.remote ? copy_rows(gateway, draft, &site) :
+				      store_copy(gateway->site.store_path, draft, fault)) ?:
+	      store_cast(draft, &site, fault) ?: file_publish(draft, path, fault);
 	store_remove(draft);
 	return err;
 }

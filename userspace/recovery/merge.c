@@ -47,12 +47,14 @@ static int is_better(struct gateway *trial, const struct store_record *theirs,
 		return 1;
 	if (err)
 		return gateway_kernel(trial, err);
-	if (ours->period != theirs->period)
-		return theirs->period > ours->period;
 
-	/* Within a period, only the kernel can tell. It has kept the later one. */
+	/* The kernel has kept the one with more changes, which decides within a period. */
 	err = held(trial, ours->id, &record);
-	return err < 0 ? err : !!memcmp(record.revision, ours->revision, sizeof(record.revision));
+	if (err < 0)
+		return err;
+	if (!memcmp(record.revision, ours->revision, sizeof(record.revision)))
+		return theirs->period > record.period;
+	return theirs->period >= ours->period;
 }
 
 /* Returns 1 if the store has enrolled another tag under the label of @theirs. */
@@ -75,6 +77,7 @@ static int label_is_taken(struct job *job, const struct store_record *theirs)
 
 static int consider(const struct store_record *theirs, void *arg)
 {
+	const bool revoked = theirs->state == STORE_REVOKED;
 	struct job *job = arg;
 	struct gateway *gateway = job->gateway;
 	struct kimap_record opened;
@@ -92,6 +95,12 @@ static int consider(const struct store_record *theirs, void *arg)
 	if (result <= 0)
 		return result;
 
+	/* Only what is sealed is sure to be sound. */
+	if (opened.period != theirs->period || opened.revoked != revoked) {
+		job->merge->unsound++;
+		return 0;
+	}
+
 	result = missing ? 1 : is_better(job->trial, theirs, &ours);
 	job->merge->newer += !result;
 	if (result <= 0)
@@ -102,22 +111,13 @@ static int consider(const struct store_record *theirs, void *arg)
 	if (result)
 		return result < 0 ? result : 0;
 
-	job->merge->taken++;
-	return job->dry_run ? 0 : store_put(gateway->store, theirs, gateway->fault);
-}
-
-static int take_print(const uint8_t print[KIMAP_KEY_PRINT_LEN], uint64_t id, void *arg)
-{
-	struct gateway *gateway = arg;
-
-	return store_put_print(gateway->store, print, id, gateway->fault);
-}
-
-static int take_event(const struct store_event *event, void *arg)
-{
-	struct gateway *gateway = arg;
-
-	return store_put_event(gateway->store, event, gateway->fault);
+	/* Another gateway may have read the tag meanwhile. */
+	if (!job->dry_run)
+		result = missing ? store_put(gateway->store, theirs, gateway->fault) :
+			 store_swap(gateway->store, theirs, ours.revision, gateway->fault);
+	job->merge->taken += !result;
+	job->merge->newer += result == -ESTALE;
+	return result == -ESTALE ? 0 : result;
 }
 
 static int note_time(const struct store_event *event, void *time_ms)
@@ -129,27 +129,10 @@ static int note_time(const struct store_event *event, void *time_ms)
 static int take_later_history(struct gateway *gateway, struct store *source)
 {
 	const struct store_query newest = { .last = 1 };
-	struct store_query later = { };
+	int64_t since_ms = 0;
 
-	return store_history(gateway->store, &newest, note_time, &later.since_ms,
-			     gateway->fault) ?:
-	       store_history(source, &later, take_event, gateway, gateway->fault);
-}
-
-static int take_unconfirmed(struct gateway *gateway, struct store *source)
-{
-	const size_t len = 2 * gateway->suite->nonce_len;
-	struct store_unconfirmed unconfirmed;
-	int err;
-
-	err = store_unconfirmed(source, len, &unconfirmed, gateway->fault);
-	while (!err && unconfirmed.count--) {
-		const uint8_t *nonces = unconfirmed.nonces + unconfirmed.count * len;
-
-		err = store_forget(gateway->store, nonces, len, gateway->fault) ?:
-		      store_remember(gateway->store, nonces, len, gateway->fault);
-	}
-	return err;
+	return store_history(gateway->store, &newest, note_time, &since_ms, gateway->fault) ?:
+	       transfer_history(gateway, source, gateway->store, since_ms);
 }
 
 static int take_all(struct job *job)
@@ -160,11 +143,11 @@ static int take_all(struct job *job)
 
 	err = store_list(source, consider, job, gateway->fault);
 	if (!err && job->merge->taken)
-		err = store_prints(source, take_print, gateway, gateway->fault);
+		err = transfer_prints(gateway, source, gateway->store);
 
 	/* An old backup's exchanges would push out those that still matter. */
 	if (!err && store_site(source)->role == STORE_MIRROR)
-		err = take_unconfirmed(gateway, source);
+		err = transfer_unconfirmed(gateway, source, gateway->store);
 	return err ?: take_later_history(gateway, source);
 }
 
@@ -175,7 +158,8 @@ int merge_source(struct gateway *gateway, struct source *source, bool dry_run,
 
 	*merge = (struct merge){ };
 	if (!store_same_site(gateway->store, job.trial->store))
-		return fail(gateway->fault, EINVAL, "%s and %s are the stores of two different sites",
+		return fail(gateway->fault, EINVAL,
+			    "%s and %s are the stores of two different sites",
 			    gateway->site.store_path, source->site.store_path);
 	if (dry_run)
 		return store_list(job.trial->store, consider, &job, gateway->fault);

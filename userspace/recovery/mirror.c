@@ -2,7 +2,6 @@
 /* Setting a mirror up, and ending it. The store itself keeps it level. */
 
 #include <errno.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -21,7 +20,7 @@ static int compare(struct gateway *gateway, const struct site *twin, struct merg
 	err = source_locate(&source, twin->folder, gateway->fault) ?:
 	      source_open(&source, twin, gateway->site.key_path, gateway->fault) ?:
 	      merge_source(gateway, &source, true, merge);
-	*sound = !source.trial.damaged && !merge->skipped;
+	*sound = !source.trial.damaged && !merge->unsound && !merge->skipped;
 	source_close(&source);
 	return err;
 }
@@ -36,6 +35,9 @@ static int check_old_store(struct gateway *gateway, const struct site *twin, boo
 
 	if (!file_exists(twin->store_path))
 		return 0;
+	if (twin->remote)
+		return fail(fault, EEXIST, "%s is a gateway's state folder; name another",
+			    twin->folder);
 
 	err = store_open(&old, twin->store_path, fault);
 	if (!err && (store_site(old)->role == STORE_LIVE || !store_same_site(old, gateway->store)))
@@ -50,8 +52,8 @@ static int check_old_store(struct gateway *gateway, const struct site *twin, boo
 	err = err ?: compare(gateway, twin, &merge, sound);
 	if (!err && merge.taken)
 		return fail(fault, EEXIST,
-			    "%s has better records than the store for %" PRIu64 " tags; run 'kimapctl restore %s' first",
-			    twin->folder, merge.taken, twin->folder);
+			    "%s has better records than the store for %llu tags; run 'kimapctl restore %s' first",
+			    twin->folder, (unsigned long long)merge.taken, twin->folder);
 	if (!err && merge.skipped)
 		return site_set_store_aside(twin, fault);
 	return err;
@@ -92,10 +94,13 @@ static int name_mirror(struct gateway *gateway, const struct site *twin,
 	return store_end(store, err, gateway->fault);
 }
 
-/* The snapshot is taken with no lock held. The first transaction levels it. */
+/*
+ * The snapshot is taken with no lock held. The first transaction levels it, and
+ * until then it is marked as one that may have missed writes.
+ */
 static int seed(struct gateway *gateway, const struct site *twin, bool optional)
 {
-	struct store_site site = { .role = STORE_MIRROR };
+	struct store_site site = { .role = STORE_MIRROR, .mirror_optional = true };
 	char draft[PATH_MAX + 64];
 	int err;
 
@@ -105,14 +110,13 @@ static int seed(struct gateway *gateway, const struct site *twin, bool optional)
 	site_remove_leftovers(twin);
 
 	err = store_copy(gateway->site.store_path, draft, gateway->fault) ?:
-	      store_set_role(draft, &site, gateway->fault) ?:
+	      store_cast(draft, &site, gateway->fault) ?:
 	      name_mirror(gateway, twin, draft, optional);
 	store_remove(draft);
 	return err;
 }
 
-/* A mirror that is left behind must not pass for one that missed no write. */
-static void retire(struct gateway *gateway, const char *folder)
+void mirror_retire(struct gateway *gateway, const char *folder, const char *moved_to)
 {
 	struct store *mirror = NULL;
 	char path[PATH_MAX + 16];
@@ -121,8 +125,9 @@ static void retire(struct gateway *gateway, const char *folder)
 	sprintf(path, "%s/" STORE_FILE, folder);
 	if (*folder && !store_open(&mirror, path, &ignored) &&
 	    !strcmp(store_site(mirror)->source, gateway->site.store_path) &&
-	    store_same_site(mirror, gateway->store))
-		store_set_mirror(mirror, "", true, &ignored);
+	    store_same_site(mirror, gateway->store) &&
+	    !store_set_mirror(mirror, "", true, &ignored) && moved_to)
+		store_set_role(mirror, STORE_MOVED, moved_to, &ignored);
 	store_close(mirror);
 }
 
@@ -144,12 +149,11 @@ static int attach(struct gateway *gateway, const struct site *twin,
 		err = name_mirror(gateway, twin, NULL, options->optional);
 	else
 		err = seed(gateway, twin, options->optional);
-	if (err)
-		return err;
 
-	if (strcmp(before.mirror, twin->folder))
-		retire(gateway, before.mirror);
-	return store_begin(store, gateway->fault) ?: store_end(store, 0, gateway->fault);
+	err = err ?: store_begin(store, gateway->fault) ?: store_end(store, 0, gateway->fault);
+	if (strcmp(before.mirror, store_site(store)->mirror))
+		mirror_retire(gateway, before.mirror, NULL);
+	return err;
 }
 
 int mirror_attach(struct gateway *gateway, const char *folder,
@@ -159,6 +163,9 @@ int mirror_attach(struct gateway *gateway, const char *folder,
 	struct site twin;
 	int dir, err;
 
+	if (gateway->site.remote)
+		return fail(gateway->fault, EINVAL,
+			    "a store on PostgreSQL has no mirror; give it a synchronous standby");
 	if (!site_locate(&twin, folder, gateway->fault) &&
 	    twin.status.st_dev == home->st_dev && twin.status.st_ino == home->st_ino)
 		return fail(gateway->fault, EINVAL,
@@ -188,6 +195,6 @@ int mirror_detach(struct gateway *gateway)
 	const int err = name_mirror(gateway, NULL, NULL, false);
 
 	if (!err)
-		retire(gateway, before.mirror);
+		mirror_retire(gateway, before.mirror, NULL);
 	return err;
 }

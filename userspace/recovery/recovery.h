@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Outliving a disk: the mirror, backups, and restoring from either.
+ * Taking a site from one place to another: to a mirror or a backup and back, to
+ * another database, and to one more gateway.
  *
  * A source is a backup's file, or the folder of a mirror or of an old site.
  * Calls return a negative errno value and fill in the fault when they fail.
@@ -27,6 +28,26 @@ int mirror_attach(struct gateway *gateway, const char *folder,
 		  const struct mirror_options *options);
 int mirror_detach(struct gateway *gateway);
 
+/* A mirror that is left behind must not pass for one that missed no write. */
+void mirror_retire(struct gateway *gateway, const char *folder, const char *moved_to);
+
+/* transfer.c. The store that is written has a transaction open. */
+
+int transfer_all(struct gateway *gateway, struct store *to, uint64_t *records);
+int transfer_prints(struct gateway *gateway, struct store *from, struct store *to);
+int transfer_unconfirmed(struct gateway *gateway, struct store *from, struct store *to);
+int transfer_history(struct gateway *gateway, struct store *from, struct store *to,
+		     int64_t since_ms);
+
+/* migrate.c */
+
+/* Without @url, the site moves to SQLite. Close the gateway afterwards. */
+int migrate_site(struct gateway *gateway, const char *url, uint64_t *records);
+
+/* join.c */
+
+int join_site(const char *folder, const char *url, const char *key_path, struct fault *fault);
+
 /* source.c */
 
 /* A private snapshot of a source, with its records open in the kernel. */
@@ -52,6 +73,7 @@ void source_close(struct source *source);
 struct merge {
 	uint64_t taken;		/* missing, older or damaged in the store */
 	uint64_t newer;		/* in the store, and kept */
+	uint64_t unsound;	/* in the source: the columns belie the seal */
 	uint64_t skipped;	/* their label has gone to another tag since */
 };
 
@@ -73,6 +95,7 @@ struct restore {
 	uint64_t records, damaged;	/* in the source */
 	int64_t written_ms;		/* its last change; 0 if unknown */
 	char mirror[PATH_MAX];		/* that it knew of, if a store is there */
+	char moved_to[PATH_MAX];	/* if the site has left the source */
 };
 
 /* Fails with -ECANCELED, and @restore filled in, if loss has to be accepted. */

@@ -53,7 +53,7 @@ static int home_works(struct job *job)
 			   "%s is a %s, not a site's own store; move it away, or name another folder with --state",
 			   job->home.store_path, store_role_name(store_site(store)->role));
 	store_close(store);
-	return err == -EUCLEAN ? 0 : err ?: 1;
+	return err == -EUCLEAN && !job->home.remote ? 0 : err ?: 1;
 }
 
 /* With the wrong site's key, the message would blame the key. */
@@ -89,6 +89,8 @@ static void describe(struct job *job)
 	restore->written_ms = about->written_ms;
 	restore->complete = about->role == STORE_MIRROR && !about->mirror_optional;
 
+	if (about->role == STORE_MOVED)
+		strcpy(restore->moved_to, about->source);
 	if (about->role != STORE_MIRROR && !site_locate(&mirror, about->mirror, &ignored) &&
 	    file_exists(mirror.store_path))
 		strcpy(restore->mirror, mirror.folder);
@@ -125,12 +127,14 @@ static int replace(struct job *job)
 	struct source *source = &job->source;
 	struct fault *fault = job->fault;
 
-	if (source_is_mirror(job))
+	if (source_is_mirror(job)) {
 		strcpy(site.mirror, source->site.folder);
+		site.mirror_optional = job->about.mirror_optional;
+	}
 
 	gateway_close(&source->trial);
 	source->opened = false;
-	return store_set_role(source->snapshot, &site, fault) ?:
+	return store_cast(source->snapshot, &site, fault) ?:
 	       master_key_copy(job->key_path, job->home.key_path, fault) ?:
 	       site_set_store_aside(&job->home, fault) ?:
 	       file_publish(source->snapshot, job->home.store_path, fault);
@@ -189,6 +193,7 @@ static int restore_home(struct job *job)
 
 	err = gateway_open(&gateway, job->home.folder, job->hooks, job->fault) ?:
 	      (restore->merged ? merge(job, &gateway) : 0);
+	restore->damaged += restore->merge.unsound;
 	source_close(&job->source);
 	if (!err && !restore->dry_run)
 		err = resume(job, &gateway);

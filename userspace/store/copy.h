@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Copies of a store, and mending one store from another. */
+/* Copies of a store, and filling or mending one store from another. */
 #ifndef _KIMAP_STORE_COPY_H
 #define _KIMAP_STORE_COPY_H
 
 #include "history.h"
 
-/* Writes a snapshot of the file @from, which may be in use, to the new file @to. */
+/* Opens @where, or makes an empty store there with the identity and role of @site. */
+int store_open_or_create(struct store **store, const char *where,
+			 const struct store_site *site, struct fault *fault);
+
+/* Writes a snapshot of the SQLite file @from, which may be in use, to the new file @to. */
 int store_copy(const char *from, const char *to, struct fault *fault);
 
-/* Gives the copy at @path the role, mirror and source in @site. */
-int store_set_role(const char *path, const struct store_site *site,
-		   struct fault *fault);
+/* Gives the copy at @path the role, mirror settings and source in @site. */
+int store_cast(const char *path, const struct store_site *site, struct fault *fault);
 
 /* A store is its file, and any that have these endings added to its name. */
 #define STORE_ENDINGS { "", "-wal", "-shm", "-journal" }
@@ -28,12 +31,29 @@ typedef int store_print_visitor(const uint8_t print[KIMAP_KEY_PRINT_LEN],
 int store_prints(struct store *store, store_print_visitor *visit, void *arg,
 		 struct fault *fault);
 
+/* What waits in the outboxes of every gateway. */
+typedef int store_waiting_visitor(enum store_outlet outlet,
+				  const struct store_event *event, void *arg);
+
+int store_outboxes(struct store *store, store_waiting_visitor *visit, void *arg,
+		   struct fault *fault);
+
 /* As store_begin(), for work on a store whose mirror is out of step or use. */
 int store_begin_unmirrored(struct store *store, struct fault *fault);
+
+/* The same, whatever the store's role. */
+int store_begin_move(struct store *store, struct fault *fault);
 
 /* The rest is for a transaction. An empty @folder ends the mirroring. */
 int store_set_mirror(struct store *store, const char *folder, bool optional,
 		     struct fault *fault);
+
+/* From here to the commit, no other program writes anything. */
+int store_set_role(struct store *store, enum store_role role, const char *source,
+		   struct fault *fault);
+
+/* Empties a store that is not live, for it to be filled afresh. */
+int store_clear(struct store *store, uint64_t retention_days, struct fault *fault);
 
 /* Adds or overwrites @record, whatever the store holds. */
 int store_put(struct store *store, const struct store_record *record,
@@ -42,5 +62,7 @@ int store_put_print(struct store *store, const uint8_t print[KIMAP_KEY_PRINT_LEN
 		    uint64_t id, struct fault *fault);
 int store_put_event(struct store *store, const struct store_event *event,
 		    struct fault *fault);
+int store_put_waiting(struct store *store, enum store_outlet outlet,
+		      const struct store_event *event, struct fault *fault);
 
 #endif /* _KIMAP_STORE_COPY_H */

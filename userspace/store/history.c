@@ -1,27 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include "backend.h"
 #include "common/clock.h"
-#include "copy.h"
-#include "sqlite.h"
+#include "common/macros.h"
 
-#define DAY_MS	(24 * 60 * 60 * 1000LL)
+#define DAY_MS		(24 * 60 * 60 * 1000LL)
 
-#define EVENT_TYPES "bitttit"
-#define EVENT_VALUES(event)							\
-	(event)->id, sizeof((event)->id), (uint64_t)(event)->time_ms,		\
-	(event)->reader, (event)->result, (event)->label, (event)->period,	\
-	(event)->reason
+#define EVENT_COLUMNS	"id, time, reader, result, label, period, reason"
 
-#define NEWEST_FIRST(where)							\
-	"SELECT * FROM (SELECT * FROM history WHERE time >= ?1 AND time < ?2" where \
-	"\nORDER BY time DESC, number DESC LIMIT ?3) ORDER BY time, number"
+/* Events after the place (?1, ?2) and before the time ?3, perhaps of the label ?5. */
+#define SELECT_SPAN	"SELECT * FROM history WHERE (time, number) > (?1, ?2) AND time < ?3\n"
+#define OF_LABEL	"AND label = ?5\n"
+#define FORWARD		"ORDER BY time, number LIMIT ?4"
+#define BACKWARD	"ORDER BY time DESC, number DESC LIMIT 1 OFFSET ?4"
 
-static void read_event(sqlite3_stmt *row, struct store_event *event)
+static void read_event(const struct sql_row *row, struct store_event *event)
 {
 	*event = (struct store_event){
-		.number = sqlite3_column_int64(row, 0),
-		.time_ms = sqlite3_column_int64(row, 2),
-		.period = sqlite3_column_int64(row, 6),
+		.number = sql_number(row, 0),
+		.time_ms = sql_number(row, 2),
+		.period = sql_number(row, 6),
 	};
 	sql_bytes(row, 1, event->id, sizeof(event->id));
 	sql_text(row, 3, event->reader, sizeof(event->reader));
@@ -40,35 +38,87 @@ static int64_t horizon(const struct store_site *site)
 
 static int expire(struct store *store, struct fault *fault)
 {
-	return sql_do(&store->sql, fault, "DELETE FROM history WHERE time < ?",
-		      "i", (uint64_t)horizon(&store->site));
+	int err = site_read(store->sql, &store->site, fault);
+
+	store_be_patient(store);
+	return err ?: sql_do(store->sql, fault, "DELETE FROM history WHERE time < ?",
+			     "i", (uint64_t)horizon(&store->site));
+}
+
+int store_expire(struct store *store, struct fault *fault)
+{
+	return store_begin_as(store, TRANSACTION_MINOR, fault) ?:
+	       store_end(store, expire(store, fault), fault);
+}
+
+int store_set_retention(struct store *store, uint64_t days, struct fault *fault)
+{
+	return store_begin_as(store, TRANSACTION_MINOR, fault) ?:
+	       store_end(store, sql_do(store->sql, fault, "UPDATE site SET retention = ?",
+				       "i", days) ?: expire(store, fault), fault);
+}
+
+/* @types may leave out the last parameter, @outbox. */
+static int put(struct store *store, const char *insert, const char *types,
+	       const struct store_event *event, uint64_t outbox, struct fault *fault)
+{
+	return sql_post(store->sql, fault, insert, types, event->id, sizeof(event->id),
+			(uint64_t)event->time_ms, event->reader, event->result, event->label,
+			event->period, event->reason, outbox);
 }
 
 int store_put_event(struct store *store, const struct store_event *event,
 		    struct fault *fault)
 {
-	if (event->time_ms < horizon(&store->site))
-		return 0;
-	return sql_do(&store->sql, fault,
-		      "INSERT INTO history VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-		      EVENT_TYPES, EVENT_VALUES(event));
+	return put(store, "INSERT INTO history (" EVENT_COLUMNS ")\n"
+		   "SELECT ?, ?, ?, ?, ?, ?, ? FROM site WHERE retention > 0",
+		   "bitttit", event, 0, fault);
 }
 
-int store_event_add(struct store *store, const struct store_event *event,
-		    unsigned int outlets, struct fault *fault)
+int store_put_waiting(struct store *store, enum store_outlet outlet,
+		      const struct store_event *event, struct fault *fault)
 {
-	int err = transaction_begin_minor(store, fault);
+	return put(store, "INSERT INTO outbox (" EVENT_COLUMNS ", outlet)\n"
+		   "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+		   "bitttiti", event, store->gateway + outlet, fault);
+}
+
+static int put_everywhere(struct store *store, const struct store_event *event,
+			  unsigned int outlets, struct fault *fault)
+{
+	int err = store_put_event(store, event, fault);
+
+	for (int outlet = 0; outlet < STORE_OUTLETS && !err; outlet++)
+		if (outlets & 1U << outlet)
+			err = store_put_waiting(store, outlet, event, fault);
+	return err;
+}
+
+int store_events_add(struct store *store, const struct store_event *events, size_t count,
+		     unsigned int outlets, struct fault *fault)
+{
+	int err = store_begin_as(store, TRANSACTION_MINOR, fault);
 
 	if (err)
 		return err;
-
-	err = expire(store, fault) ?: store_put_event(store, event, fault);
-	for (uint64_t outlet = 0; outlet < STORE_OUTLETS && !err; outlet++)
-		if (outlets & 1U << outlet)
-			err = sql_do(&store->sql, fault,
-				     "INSERT INTO outbox VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
-				     EVENT_TYPES "i", EVENT_VALUES(event), outlet);
+	for (size_t i = 0; i < count && !err; i++)
+		err = put_everywhere(store, &events[i], outlets, fault);
 	return store_end(store, err, fault);
+}
+
+/* Asks for the events that follow @place. */
+static int select_after(struct store *store, const struct store_query *query,
+			const struct store_event *place, bool forward, uint64_t count,
+			struct sql_row *row, struct fault *fault)
+{
+	static const char *const statements[2][2] = {
+		{ SELECT_SPAN BACKWARD, SELECT_SPAN OF_LABEL BACKWARD },
+		{ SELECT_SPAN FORWARD, SELECT_SPAN OF_LABEL FORWARD },
+	};
+
+	return sql_first(store->sql, row, fault, statements[forward][!!query->label],
+			 query->label ? "iiiit" : "iiii", (uint64_t)place->time_ms, place->number,
+			 (uint64_t)(query->until_ms ?: INT64_MAX), count, query->label);
 }
 
 /* What has expired is not shown, even if nothing has run to erase it yet. */
@@ -76,56 +126,68 @@ int store_history(struct store *store, const struct store_query *query,
 		  store_event_visitor *visit, void *arg, struct fault *fault)
 {
 	const int64_t oldest = horizon(&store->site);
-	struct store_event event;
-	sqlite3_stmt *row;
-	int found, result;
+	struct store_event event = {
+		.time_ms = query->since_ms > oldest ? query->since_ms : oldest,
+	};
+	int found = 0, rows = PAGE_ROWS, result;
+	struct sql_row row;
 
-	found = sql_first(&store->sql, &row, fault,
-			  query->label ? NEWEST_FIRST(" AND label = ?4") : NEWEST_FIRST(""),
-			  query->label ? "iiit" : "iii",
-			  (uint64_t)(query->since_ms > oldest ? query->since_ms : oldest),
-			  (uint64_t)(query->until_ms ?: INT64_MAX), query->last ?: INT64_MAX,
-			  query->label);
-	for (; found > 0; found = sql_next(&store->sql, row, fault)) {
-		read_event(row, &event);
-		result = visit(&event, arg);
-		if (result) {
-			sqlite3_reset(row);
-			return result;
+	if (query->last)
+		found = select_after(store, query, &event, false, query->last, &row, fault);
+	if (found > 0) {
+		read_event(&row, &event);
+		sql_stop(&row);
+	}
+
+	while (found >= 0 && rows == PAGE_ROWS) {
+		found = select_after(store, query, &event, true, PAGE_ROWS, &row, fault);
+		for (rows = 0; found > 0; rows++, found = sql_next(&row, fault)) {
+			read_event(&row, &event);
+			result = visit(&event, arg);
+			if (result) {
+				sql_stop(&row);
+				return result;
+			}
 		}
 	}
 	return found;
 }
 
-int store_set_retention(struct store *store, uint64_t days, struct fault *fault)
+int store_outboxes(struct store *store, store_waiting_visitor *visit, void *arg,
+		   struct fault *fault)
 {
-	const int err = transaction_begin_minor(store, fault);
+	struct store_event event = { };
+	int found, rows, result;
+	struct sql_row row;
 
-	if (err)
-		return err;
-	store->site.retention_days = days;
-	return store_end(store, sql_do(&store->sql, fault, "UPDATE site SET retention = ?",
-				       "i", days) ?: expire(store, fault), fault);
-}
-
-int store_expire(struct store *store, struct fault *fault)
-{
-	return transaction_begin_minor(store, fault) ?:
-	       store_end(store, expire(store, fault), fault);
+	do {
+		found = sql_first(store->sql, &row, fault,
+				  "SELECT * FROM outbox WHERE number > ?\n"
+				  "ORDER BY number LIMIT " STRINGIFY(PAGE_ROWS), "i", event.number);
+		for (rows = 0; found > 0; rows++, found = sql_next(&row, fault)) {
+			read_event(&row, &event);
+			result = visit(sql_number(&row, 8) % OUTLET_SPACE, &event, arg);
+			if (result) {
+				sql_stop(&row);
+				return result;
+			}
+		}
+	} while (!found && rows == PAGE_ROWS);
+	return found;
 }
 
 int store_outbox(struct store *store, enum store_outlet outlet,
 		 struct store_event *events, size_t room, struct fault *fault)
 {
-	sqlite3_stmt *row;
+	struct sql_row row;
 	int found, count = 0;
 
-	found = sql_check_in_place(&store->sql, fault) ?:
-		sql_first(&store->sql, &row, fault,
+	found = store->backend->check_current(store, fault) ?:
+		sql_first(store->sql, &row, fault,
 			  "SELECT * FROM outbox WHERE outlet = ? ORDER BY number LIMIT ?",
-			  "ii", (uint64_t)outlet, (uint64_t)room);
-	for (; found > 0; found = sql_next(&store->sql, row, fault))
-		read_event(row, &events[count++]);
+			  "ii", store->gateway + outlet, (uint64_t)room);
+	for (; found > 0; found = sql_next(&row, fault))
+		read_event(&row, &events[count++]);
 	return found ?: count;
 }
 
@@ -133,13 +195,15 @@ int store_delivered(struct store *store, enum store_outlet outlet,
 		    const struct store_event *events, size_t count,
 		    struct fault *fault)
 {
-	int err = transaction_begin_minor(store, fault);
+	int err = store_begin_as(store, TRANSACTION_MINOR, fault);
 
 	if (err)
 		return err;
+
+	/* After a restore or a move, the number may be another event's. */
 	for (size_t i = 0; i < count && !err; i++)
-		err = sql_do(&store->sql, fault, "DELETE FROM outbox WHERE number = ?",
-			     "i", events[i].number);
+		err = sql_post(store->sql, fault, "DELETE FROM outbox WHERE number = ? AND id = ?",
+			       "ib", events[i].number, events[i].id, sizeof(events[i].id));
 	return store_end(store, err, fault);
 }
 
@@ -147,29 +211,25 @@ int store_outbox_trim(struct store *store, enum store_outlet outlet,
 		      uint64_t limit, uint64_t *waiting, uint64_t *dropped,
 		      struct fault *fault)
 {
-	sqlite3_stmt *row;
-	int changed, err;
+	uint64_t changed;
+	int err;
 
-	*waiting = 0;
 	*dropped = 0;
-	err = sql_first(&store->sql, &row, fault, "SELECT count(*) FROM outbox WHERE outlet = ?",
-			"i", (uint64_t)outlet);
-	if (err <= 0)
+	err = sql_value(store->sql, waiting, fault, "SELECT count(*) FROM outbox WHERE outlet = ?",
+			"i", store->gateway + outlet);
+	if (err || *waiting <= limit)
 		return err;
-	*waiting = sqlite3_column_int64(row, 0);
-	sqlite3_reset(row);
-	if (*waiting <= limit)
-		return 0;
 
-	err = transaction_begin_minor(store, fault);
+	err = store_begin_as(store, TRANSACTION_MINOR, fault);
 	if (err)
 		return err;
-	changed = sql_run(&store->sql, fault,
-			  "DELETE FROM outbox WHERE outlet = ?1 AND number <=\n"
-			  "(SELECT number FROM outbox WHERE outlet = ?1\n"
-			  "ORDER BY number DESC LIMIT 1 OFFSET ?2)",
-			  "ii", (uint64_t)outlet, limit);
-	err = store_end(store, changed < 0 ? changed : 0, fault);
+	err = sql_do(store->sql, fault,
+		     "DELETE FROM outbox WHERE outlet = ?1 AND number <=\n"
+		     "(SELECT number FROM outbox WHERE outlet = ?1\n"
+		     "ORDER BY number DESC LIMIT 1 OFFSET ?2)",
+		     "ii", store->gateway + outlet, limit);
+	changed = store->sql->changed;
+	err = store_end(store, err, fault);
 	if (!err) {
 		*waiting = limit;
 		*dropped = changed;

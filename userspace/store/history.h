@@ -41,8 +41,8 @@ struct store_query {
 typedef int store_event_visitor(const struct store_event *event, void *arg);
 
 /* Adds to the history, and to the outbox of each bit (1 << outlet) in @outlets. */
-int store_event_add(struct store *store, const struct store_event *event,
-		    unsigned int outlets, struct fault *fault);
+int store_events_add(struct store *store, const struct store_event *events, size_t count,
+		     unsigned int outlets, struct fault *fault);
 
 /* Visits the history, oldest first. */
 int store_history(struct store *store, const struct store_query *query,

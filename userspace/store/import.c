@@ -8,21 +8,17 @@
 #include <errno.h>
 #include <inttypes.h>
 
-#include "sqlite.h"
+#include "backend.h"
 
 int store_import_begin(struct store *store, struct fault *fault)
 {
-	return sql_script(&store->sql,
-			  "PRAGMA temp_store = FILE;"
-			  "DROP TABLE IF EXISTS temp.rows;"
-			  "CREATE TEMP TABLE rows (line INTEGER PRIMARY KEY, id INTEGER,\n"
-			  "label TEXT, period INTEGER, revision BLOB, sealed BLOB, print BLOB);"
-			  "BEGIN", fault);
+	store->staged = 0;
+	return sql_script(store->sql, store->backend->stage, fault);
 }
 
-static int blame_temporary_files(int err, struct fault *fault)
+static int blame_temporary_files(const struct store *store, int err, struct fault *fault)
 {
-	if (err != -ENOSPC)
+	if (err != -ENOSPC || store_is_url(store_name(store)))
 		return err;
 	return fail(fault, ENOSPC,
 		    "the disk for temporary files is full; free some space, or set SQLITE_TMPDIR");
@@ -33,93 +29,93 @@ int store_import_row(struct store *store, uint64_t line,
 		     const uint8_t key_print[KIMAP_KEY_PRINT_LEN],
 		     struct fault *fault)
 {
-	const int changed = sql_run(&store->sql, fault,
-				    "INSERT INTO rows VALUES (?, ?, ?, ?, ?, ?, ?)", "iitibbb",
-				    line, record->id, record->label, record->period,
-				    record->revision, sizeof(record->revision),
-				    record->sealed, record->sealed_len, key_print,
-				    (size_t)KIMAP_KEY_PRINT_LEN);
+	const int err = sql_post(store->sql, fault,
+				 "INSERT INTO staged VALUES (?, ?, ?, ?, ?, ?, ?, ?)", "iiitibbb",
+				 line, ++store->staged, record->id, record->label,
+				 record->period, record->revision, sizeof(record->revision),
+				 record->sealed, record->sealed_len, key_print,
+				 (size_t)KIMAP_KEY_PRINT_LEN);
 
-	return changed < 0 ? blame_temporary_files(changed, fault) : 0;
+	return blame_temporary_files(store, err, fault);
 }
 
 /* @query gives a line and what it clashes with, or no row. */
 static int refuse_any(struct store *store, const char *query, struct fault *fault)
 {
-	sqlite3_stmt *row;
+	char clash[2 * LABEL_MAX];
+	struct sql_row row;
 	int found;
 
-	found = sql_first(&store->sql, &row, fault, query, "");
+	found = sql_first(store->sql, &row, fault, query, "");
 	if (found <= 0)
 		return found;
 
-	fail(fault, EEXIST, "line %" PRIu64 ": %s", (uint64_t)sqlite3_column_int64(row, 0),
-	     (const char *)sqlite3_column_text(row, 1) ?: "a duplicate");
-	sqlite3_reset(row);
+	sql_text(&row, 1, clash, sizeof(clash));
+	fail(fault, EEXIST, "line %" PRIu64 ": %s", sql_number(&row, 0), clash);
+	sql_stop(&row);
 	return -EEXIST;
 }
 
 static int check_file(struct store *store, struct fault *fault)
 {
-	return sql_script(&store->sql,
-			  "CREATE INDEX temp.rows_by_print ON rows (print, id);"
-			  "CREATE INDEX temp.rows_by_label ON rows (label);", fault) ?:
+	store_be_patient(store);
+	return sql_script(store->sql, store->backend->index_staged, fault) ?:
 	       refuse_any(store,
-			  "SELECT max(line), 'the same key as on line ' || min(line) FROM rows\n"
+			  "SELECT max(line), 'the same key as on line ' || min(line) FROM staged\n"
 			  "GROUP BY print HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault) ?:
 	       refuse_any(store,
-			  "SELECT max(line), 'the same label as on line ' || min(line) FROM rows\n"
+			  "SELECT max(line), 'the same label as on line ' || min(line) FROM staged\n"
 			  "GROUP BY label HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault);
 }
 
-static int check_store(struct store *store, uint64_t limit, struct fault *fault)
+static int check_store(struct store *store, uint64_t limit, uint64_t *last,
+		       struct fault *fault)
 {
-	uint64_t count;
-
-	return sql_number(&store->sql, "SELECT count(*) FROM rows", &count, fault) ?:
-	       store_check_room(store, count, limit, fault) ?:
+	store_be_patient(store);
+	return store_check_room(store, store->staged, limit, last, fault) ?:
 	       refuse_any(store,
-			  "SELECT line, '''' || rows.label || ''' is enrolled already'\n"
-			  "FROM rows CROSS JOIN records ON records.label = rows.label\n"
-			  "WHERE state = 'enrolled' ORDER BY +line LIMIT 1", fault) ?:
+			  "SELECT line, '''' || staged.label || ''' is enrolled already'\n"
+			  "FROM staged CROSS JOIN records WHERE records.label = staged.label\n"
+			  "AND state = 'enrolled' ORDER BY +line LIMIT 1", fault) ?:
 	       refuse_any(store,
-			  "SELECT line, '''' || rows.label ||\n"
+			  "SELECT line, '''' || staged.label ||\n"
 			  "''' has an unfinished enrolment; finish or revoke it'\n"
-			  "FROM rows CROSS JOIN records ON records.label = rows.label\n"
-			  "WHERE state = 'enrolling' ORDER BY +line LIMIT 1", fault) ?:
+			  "FROM staged CROSS JOIN records WHERE records.label = staged.label\n"
+			  "AND state = 'enrolling' ORDER BY +line LIMIT 1", fault) ?:
 	       refuse_any(store,
 			  "SELECT line, 'this key was given to ''' || records.label ||\n"
 			  "''' before, and no key is used twice'\n"
-			  "FROM rows CROSS JOIN first_keys USING (print)\n"
-			  "CROSS JOIN records ON records.id = first_keys.id\n"
+			  "FROM staged CROSS JOIN first_keys CROSS JOIN records\n"
+			  "WHERE first_keys.print = staged.print AND records.id = first_keys.id\n"
 			  "ORDER BY +line LIMIT 1", fault);
 }
 
-static int add_rows(struct store *store, struct fault *fault)
+static int add_rows(struct store *store, uint64_t limit, struct fault *fault)
 {
-	return sql_do(&store->sql, fault,
-		      "INSERT INTO records SELECT NULL, id, label, 'enrolled',\n"
-		      "period, revision, sealed, ? FROM rows ORDER BY line",
-		      "i", store->commit) ?:
-	       sql_do(&store->sql, fault,
-		      "INSERT INTO first_keys SELECT print, id, ? FROM rows ORDER BY print",
+	uint64_t last;
+
+	return check_store(store, limit, &last, fault) ?:
+	       sql_do(store->sql, fault,
+		      "INSERT INTO records SELECT ? + place, id, label, 'enrolled',\n"
+		      "period, revision, sealed, ? FROM staged ORDER BY line",
+		      "ii", last, store->commit) ?:
+	       sql_do(store->sql, fault,
+		      "INSERT INTO first_keys SELECT print, id, ? FROM staged ORDER BY print",
 		      "i", store->commit);
 }
 
 int store_import_end(struct store *store, uint64_t limit, bool dry_run,
 		     struct fault *fault)
 {
+	uint64_t last;
 	int err;
 
-	err = sql_end(&store->sql, check_file(store, fault), fault);
-	if (err)
-		return blame_temporary_files(err, fault);
-	if (dry_run)
-		return check_store(store, limit, fault);
+	err = check_file(store, fault);
+	if (!err && dry_run)
+		err = check_store(store, limit, &last, fault);
+	err = sql_end(store->sql, err, fault);
+	if (err || dry_run)
+		return blame_temporary_files(store, err, fault);
 
-	err = store_begin(store, fault);
-	if (err)
-		return err;
-	return store_end(store, check_store(store, limit, fault) ?: add_rows(store, fault),
-			 fault);
+	return store_begin(store, fault) ?: store_end(store, add_rows(store, limit, fault), fault);
 }

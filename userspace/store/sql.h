@@ -1,66 +1,89 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * An SQLite connection whose failures come out in the operator's words.
+ * A connection to either database, whose failures come out in the operator's words.
  *
- * A statement is a string constant, prepared once. @types has a letter for each
- * parameter: 'i' takes a uint64_t, 't' a string, 'b' a pointer and a size_t.
+ * A statement is a string constant, prepared once, with ? or ?N for a parameter.
+ * @types has a letter for each: 'i' takes a uint64_t, 't' a string, 'b' a pointer
+ * and a size_t.
  */
 #ifndef _KIMAP_STORE_SQL_H
 #define _KIMAP_STORE_SQL_H
 
-#include <sqlite3.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "common/fault.h"
 
+#define SQL_PARAMETERS_MAX	10
+#define SQL_STATEMENTS_MAX	96
+
+/* A driver embeds it in its own structure. */
 struct sql {
-	sqlite3 *db;
-	char *path;
-	struct {
-		const char *text;
-		sqlite3_stmt *statement;
-	} prepared[96];
+	const struct sql_driver *driver;
+	char *name;		/* a path or a URL */
+	int changed;		/* how many rows the last statement did */
 };
 
-/* Makes an empty file, for its owner alone. */
-int sql_create(const char *path, struct fault *fault);
-int sql_open(struct sql *sql, const char *path, struct fault *fault);
-void sql_close(struct sql *sql);
+struct sql_row {
+	struct sql *sql;
+	void *result;		/* the driver's */
+	int index;
+};
 
-/* Fails if the path no longer names the open file, whose writes would be lost. */
-int sql_check_in_place(struct sql *sql, struct fault *fault);
-int sql_damaged(const struct sql *sql, const char *detail, struct fault *fault);
+/* A call of a statement. */
+struct sql_call {
+	const char *text;
+	const char *types;
+	struct {
+		uint64_t number;
+		const void *bytes;
+		size_t len;
+	} values[SQL_PARAMETERS_MAX];
+};
+
+struct sql_driver {
+	int (*script)(struct sql *sql, const char *script, struct fault *fault);
+	/* Without @row, the driver may answer before the database has. */
+	int (*start)(struct sql *sql, const struct sql_call *call, struct sql_row *row,
+		     struct fault *fault);
+	int (*next)(struct sql_row *row, struct fault *fault);
+	void (*stop)(struct sql_row *row);
+	uint64_t (*number)(const struct sql_row *row, int column);
+	/* Returns NULL for NULL. */
+	const void *(*bytes)(const struct sql_row *row, int column, size_t *len);
+	int (*end)(struct sql *sql, int err, struct fault *fault);
+};
 
 /* Runs any number of statements that have no parameters. */
 int sql_script(struct sql *sql, const char *script, struct fault *fault);
 
-/* Returns the number of rows changed. */
-int sql_run(struct sql *sql, struct fault *fault, const char *text,
-	    const char *types, ...);
-
-/* The same, but returns 0. */
+/* For a statement that gives no rows. */
 int sql_do(struct sql *sql, struct fault *fault, const char *text,
 	   const char *types, ...);
+
+/* The same inside a transaction, but a failure may be reported by a later call. */
+int sql_post(struct sql *sql, struct fault *fault, const char *text,
+	     const char *types, ...);
 
 /* Commits if @err is 0, and otherwise rolls back and returns @err. */
 int sql_end(struct sql *sql, int err, struct fault *fault);
 
-/* Runs @statement in @to with each row that @select gives for @argument. */
-int sql_copy(struct sql *from, const char *select, uint64_t argument,
-	     struct sql *to, const char *statement, struct fault *fault);
-
-/* These return 1 at a row, or 0 past the last. To stop early, reset @row. */
-int sql_first(struct sql *sql, sqlite3_stmt **row, struct fault *fault,
+/* These return 1 at a row, or 0 past the last. To end early, stop @row. */
+int sql_first(struct sql *sql, struct sql_row *row, struct fault *fault,
 	      const char *text, const char *types, ...);
-int sql_next(struct sql *sql, sqlite3_stmt *row, struct fault *fault);
+int sql_next(struct sql_row *row, struct fault *fault);
+void sql_stop(struct sql_row *row);
 
 /* The value of a query for one number; 0 if it has no row or gives NULL. */
-int sql_number(struct sql *sql, const char *text, uint64_t *value,
-	       struct fault *fault);
+int sql_value(struct sql *sql, uint64_t *value, struct fault *fault,
+	      const char *text, const char *types, ...);
+
+uint64_t sql_number(const struct sql_row *row, int column);
+bool sql_is_null(const struct sql_row *row, int column);
 
 /* Copies a column, and returns its length; 0 if it is longer than @room. */
-size_t sql_bytes(sqlite3_stmt *row, int column, void *to, size_t room);
-void sql_text(sqlite3_stmt *row, int column, char *to, size_t size);
+size_t sql_bytes(const struct sql_row *row, int column, void *to, size_t room);
+void sql_text(const struct sql_row *row, int column, char *to, size_t size);
 
 #endif /* _KIMAP_STORE_SQL_H */

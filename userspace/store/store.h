@@ -18,6 +18,7 @@
 #include "kimap.h"
 
 #define STORE_FILE		"store.db"
+#define STORE_LINK_FILE		"store.url"
 #define STORE_ID_LEN		8
 #define STORE_NONCES_MAX	32
 
@@ -28,6 +29,7 @@ enum store_role {
 	STORE_LIVE,
 	STORE_MIRROR,
 	STORE_BACKUP,
+	STORE_MOVED,
 };
 
 /* As of the store's opening, or of the start of its last transaction. */
@@ -39,9 +41,10 @@ struct store_site {
 	enum store_role role;
 	char mirror[PATH_MAX];		/* the mirror's folder, or empty */
 	bool mirror_optional;		/* records may change while it is missing */
-	char source[PATH_MAX];		/* of a mirror: the store that it follows */
+	char source[PATH_MAX];		/* what a mirror follows; where a moved site went */
 	uint64_t retention_days;
 	int64_t written_ms;		/* the last change of records; 0 if unknown */
+	char warning[512];		/* about the database's settings, or empty */
 };
 
 /* A label has one enrolled record, or any number that are being enrolled. */
@@ -77,12 +80,20 @@ struct store_unconfirmed {
 /* Called for each record. Any result but 0 ends the walk, and is its result. */
 typedef int store_visitor(const struct store_record *record, void *arg);
 
-/* Makes an empty store. @path must not exist. */
-int store_create(const char *path, const char *suite, struct fault *fault);
-int store_open(struct store **store, const char *path, struct fault *fault);
+/* @where is an SQLite file, a PostgreSQL URL, or a STORE_LINK_FILE that has one. */
+int store_open(struct store **store, const char *where, struct fault *fault);
 void store_close(struct store *store);
+bool store_is_url(const char *where);
+
+/* Makes an empty store, unless there is one. */
+int store_create(const char *where, const char *suite, struct fault *fault);
 
 const struct store_site *store_site(const struct store *store);
+const char *store_name(const struct store *store);
+
+/* Fails with -EROFS unless the store is live. */
+int store_check_role(const struct store *store, struct fault *fault);
+
 const char *store_state_name(enum store_state state);
 const char *store_role_name(enum store_role role);
 
@@ -117,6 +128,12 @@ int store_list(struct store *store, store_visitor *visit, void *arg,
 int store_changes(struct store *store, struct store_cursor *cursor,
 		  store_visitor *visit, void *arg, struct fault *fault);
 
+/*
+ * Pauses, but returns 1 as soon as another program may have changed a record. It
+ * is a hint to call store_changes(), and only PostgreSQL gives it.
+ */
+int store_wait(struct store *store, int ms, struct fault *fault);
+
 int store_unconfirmed(struct store *store, size_t len,
 		      struct store_unconfirmed *unconfirmed, struct fault *fault);
 
@@ -126,7 +143,8 @@ int store_begin(struct store *store, struct fault *fault);
 
 /*
  * Commits if @err is 0, and otherwise undoes it all and returns @err. -EREMOTEIO
- * means that the store has the change and its mirror does not.
+ * means that the change may be stored, but is not known to be safe: the mirror
+ * failed, or the database's answer was lost.
  */
 int store_end(struct store *store, int err, struct fault *fault);
 
@@ -141,6 +159,14 @@ int store_add(struct store *store, const struct store_record *record,
 /* Compare and swap. Fails with -ESTALE unless the store holds @previous. */
 int store_swap(struct store *store, const struct store_record *record,
 	       const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
+
+/*
+ * Outside a transaction, a short cut for the usual write: it swaps the key of an
+ * enrolled record, fills in its label and returns 1. If it returns 0, it has done
+ * nothing, and a transaction has to.
+ */
+int store_advance(struct store *store, struct store_record *record,
+		  const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
 
 int store_remember(struct store *store, const uint8_t *nonces, size_t len,
 		   struct fault *fault);

@@ -2,25 +2,44 @@
 
 #include <errno.h>
 
-#include "copy.h"
-#include "sqlite.h"
+#include "backend.h"
 
 /* Recovery reads only the newest few. The rest make room for open exchanges. */
 #define UNCONFIRMED_KEPT (4 * KIMAP_UNCONFIRMED_MAX)
 
-int store_check_room(struct store *store, uint64_t more, uint64_t limit,
+int store_check_room(struct store *store, uint64_t more, uint64_t limit, uint64_t *last,
 		     struct fault *fault)
 {
-	uint64_t count;
-	int err;
+	const int err = sql_value(store->sql, last, fault, "SELECT max(number) FROM records", "");
 
-	err = sql_number(&store->sql, "SELECT max(number) FROM records", &count, fault);
-	if (!err && count + more > limit)
+	if (!err && *last + more > limit)
 		return fail(fault, EDQUOT,
 			    "a %s site holds at most %llu records, revoked ones included; this one has %llu",
 			    store->site.suite, (unsigned long long)limit,
-			    (unsigned long long)count);
+			    (unsigned long long)*last);
 	return err;
+}
+
+int store_put(struct store *store, const struct store_record *record,
+	      struct fault *fault)
+{
+	return sql_post(store->sql, fault,
+			"INSERT INTO records VALUES\n"
+			"((SELECT coalesce(max(number), 0) + 1 FROM records),\n"
+			"?1, ?2, ?3, ?4, ?5, ?6, ?7)\n"
+			"ON CONFLICT (id) DO UPDATE SET label = ?2, state = ?3, period = ?4,\n"
+			"revision = ?5, sealed = ?6, changed = ?7",
+			"ittibbi", record->id, record->label, store_state_name(record->state),
+			record->period, record->revision, sizeof(record->revision),
+			record->sealed, record->sealed_len, store->commit);
+}
+
+int store_put_print(struct store *store, const uint8_t print[KIMAP_KEY_PRINT_LEN],
+		    uint64_t id, struct fault *fault)
+{
+	return sql_post(store->sql, fault,
+			"INSERT INTO first_keys VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
+			"bii", print, (size_t)KIMAP_KEY_PRINT_LEN, id, store->commit);
 }
 
 int store_add(struct store *store, const struct store_record *record,
@@ -28,6 +47,7 @@ int store_add(struct store *store, const struct store_record *record,
 	      struct fault *fault)
 {
 	struct store_record other;
+	uint64_t last;
 	int found;
 
 	found = store_find(store, record->label, record->id, &other, fault);
@@ -36,10 +56,10 @@ int store_add(struct store *store, const struct store_record *record,
 	if (found && other.state == STORE_ENROLLED)
 		return fail(fault, EEXIST, "'%s' is enrolled already", record->label);
 
-	return store_check_room(store, 1, limit, fault) ?:
-	       sql_do(&store->sql, fault,
-		      "INSERT INTO records VALUES (NULL, ?, ?, 'enrolling', ?, ?, ?, ?)",
-		      "itibbi", record->id, record->label, record->period,
+	return store_check_room(store, 1, limit, &last, fault) ?:
+	       sql_do(store->sql, fault,
+		      "INSERT INTO records VALUES (?, ?, ?, 'enrolling', ?, ?, ?, ?)",
+		      "iitibbi", last + 1, record->id, record->label, record->period,
 		      record->revision, sizeof(record->revision),
 		      record->sealed, record->sealed_len, store->commit) ?:
 	       store_put_print(store, key_print, record->id, fault);
@@ -48,35 +68,70 @@ int store_add(struct store *store, const struct store_record *record,
 int store_swap(struct store *store, const struct store_record *record,
 	       const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault)
 {
-	int changed;
+	const int err = sql_do(store->sql, fault,
+			       "UPDATE records SET state = ?, period = ?, revision = ?,\n"
+			       "sealed = ?, changed = ? WHERE id = ? AND revision = ?",
+			       "tibbiib", store_state_name(record->state), record->period,
+			       record->revision, sizeof(record->revision), record->sealed,
+			       record->sealed_len, store->commit, record->id, previous,
+			       (size_t)KIMAP_REVISION_LEN);
 
-	changed = sql_run(&store->sql, fault,
-			  "UPDATE records SET state = ?, period = ?, revision = ?, sealed = ?,\n"
-			  "changed = ? WHERE id = ? AND revision = ?",
-			  "tibbiib", store_state_name(record->state), record->period,
-			  record->revision, sizeof(record->revision), record->sealed,
-			  record->sealed_len, store->commit, record->id, previous,
-			  (size_t)KIMAP_REVISION_LEN);
-	if (!changed)
+	if (!err && !store->sql->changed)
 		return fail(fault, ESTALE, "another program changed the record of '%s' first",
 			    record->label);
-	return changed < 0 ? changed : 0;
+	return err;
+}
+
+int store_advance(struct store *store, struct store_record *record,
+		  const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault)
+{
+	if (!store->backend->advance)
+		return 0;
+	return store->backend->advance(store, record, previous, fault);
 }
 
 int store_remember(struct store *store, const uint8_t *nonces, size_t len,
 		   struct fault *fault)
 {
-	return sql_do(&store->sql, fault, "INSERT INTO unconfirmed (nonces) VALUES (?)",
-		      "b", nonces, len) ?:
-	       sql_do(&store->sql, fault,
-		      "DELETE FROM unconfirmed WHERE number NOT IN\n"
-		      "(SELECT number FROM unconfirmed ORDER BY number DESC LIMIT ?)",
-		      "i", (uint64_t)UNCONFIRMED_KEPT);
+	return sql_post(store->sql, fault, "INSERT INTO unconfirmed (nonces) VALUES (?)",
+			"b", nonces, len) ?:
+	       sql_post(store->sql, fault,
+			"DELETE FROM unconfirmed WHERE number NOT IN\n"
+			"(SELECT number FROM unconfirmed ORDER BY number DESC LIMIT ?)",
+			"i", (uint64_t)UNCONFIRMED_KEPT);
 }
 
 int store_forget(struct store *store, const uint8_t *nonces, size_t len,
 		 struct fault *fault)
 {
-	return sql_do(&store->sql, fault, "DELETE FROM unconfirmed WHERE nonces = ?",
-		      "b", nonces, len);
+	return sql_post(store->sql, fault, "DELETE FROM unconfirmed WHERE nonces = ?",
+			"b", nonces, len);
+}
+
+int store_set_mirror(struct store *store, const char *folder, bool optional,
+		     struct fault *fault)
+{
+	return sql_do(store->sql, fault, "UPDATE site SET mirror = ?, mirror_optional = ?",
+		      "ti", folder, (uint64_t)optional);
+}
+
+int store_set_role(struct store *store, enum store_role role, const char *source,
+		   struct fault *fault)
+{
+	const struct backend *backend = store->backend;
+
+	return sql_do(store->sql, fault, "UPDATE site SET role = ?, source = ?",
+		      "tt", store_role_name(role), source) ?:
+	       (backend->fence ? backend->fence(store, role != STORE_LIVE, fault) : 0);
+}
+
+int store_clear(struct store *store, uint64_t retention_days, struct fault *fault)
+{
+	const struct backend *backend = store->backend;
+
+	return (backend->fence ? backend->fence(store, false, fault) : 0) ?:
+	       sql_script(store->sql,
+			  "DELETE FROM records; DELETE FROM first_keys; DELETE FROM unconfirmed;"
+			  "DELETE FROM history; DELETE FROM outbox", fault) ?:
+	       sql_do(store->sql, fault, "UPDATE site SET retention = ?", "i", retention_days);
 }

@@ -96,7 +96,8 @@ static int take_folder(struct tag_memory *memory, const struct site *site, int s
 
 	/* Two programs would be two tags with one key, and lock each other out. */
 	if (flock(memory->lock, LOCK_EX | LOCK_NB))
-		return fail(fault, EBUSY, "the tag '%s' is being served already; give this one another --name",
+		return fail(fault, EBUSY,
+			    "the tag '%s' is being served already; give this one another --name",
 			    name);
 	return 0;
 }

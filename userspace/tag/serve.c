@@ -107,7 +107,8 @@ static int serve(struct server *server)
 		server->serving->report(server->tag.blank ? "blank" : "ready", server->suite);
 
 	while (!err)
-		err = stay(server) ?: kernel(server, kimap_tag_del(server->kimap, server->tag.id)) ?:
+		err = stay(server) ?:
+		      kernel(server, kimap_tag_del(server->kimap, server->tag.id)) ?:
 		      power_up(server);
 	reader_close(server->reader);
 	return err;

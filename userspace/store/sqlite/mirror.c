@@ -6,8 +6,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/macros.h"
-#include "history.h"
 #include "sqlite.h"
 
 /* @reach asks the mirror how far it is. @select takes that from the store. */
@@ -53,86 +51,89 @@ static const struct expiry {
 	  "DELETE FROM outbox WHERE outlet = 1 AND number < ?", STORE_OUTLET_MQTT },
 };
 
-static int open_mirror(struct store *store, struct fault *fault)
+static int open_mirror(struct sqlite *mirror, const char *folder, struct fault *fault)
 {
-	struct sql *mirror = &store->mirror;
 	char path[PATH_MAX + sizeof("/" STORE_FILE)];
 
-	sprintf(path, "%s/" STORE_FILE, store->site.mirror);
-	if (mirror->db && !strcmp(path, mirror->path) && !sql_check_in_place(mirror, fault))
+	sprintf(path, "%s/" STORE_FILE, folder);
+	if (mirror->db && !strcmp(path, mirror->sql.name) && !sqlite_check_in_place(mirror, fault))
 		return 0;
 
-	sql_close(mirror);
+	sqlite_disconnect(mirror);
 	if (access(path, F_OK))
 		return fail_errno(fault, "cannot find %s", path);
 	return schema_open(mirror, path, fault);
 }
 
 /* Or a copy of the state folder would write into the mirror of the original. */
-static int check_owner(struct store *store, struct fault *fault)
+static int check_owner(struct store *store, struct sql *mirror, struct fault *fault)
 {
 	struct store_site site;
-	const int err = schema_read_site(&store->mirror, &site, fault);
+	const int err = site_read(mirror, &site, fault);
 
 	if (err)
 		return err;
 	if (site.role != STORE_MIRROR || memcmp(site.id, store->site.id, sizeof(site.id)))
-		return fail(fault, EINVAL, "%s is not a mirror of this site", store->mirror.path);
-	if (strcmp(site.source, store->sql.path))
+		return fail(fault, EINVAL, "%s is not a mirror of this site", mirror->name);
+	if (strcmp(site.source, store_name(store)))
 		return fail(fault, EINVAL, "it mirrors the store %s", site.source);
 	return 0;
 }
 
-static int inspect(struct store *store, const char *begin, struct fault *fault)
+static int inspect(struct sqlite_store *self, const char *begin, struct fault *fault)
 {
+	struct sql *mirror = &self->mirror.sql;
+	struct store *store = &self->store;
 	struct position head = { };
 	int err;
 
-	err = open_mirror(store, fault) ?: sql_do(&store->mirror, fault, begin, "") ?:
-	      check_owner(store, fault) ?: position_of_head(&store->mirror, &head, fault);
+	err = open_mirror(&self->mirror, store->site.mirror, fault) ?:
+	      sql_do(mirror, fault, begin, "") ?: check_owner(store, mirror, fault) ?:
+	      position_of_head(mirror, &head, fault);
 	if (err) {
 		/* A disk that comes back is found by a new connection only. */
-		sql_close(&store->mirror);
+		sqlite_disconnect(&self->mirror);
 		return fail(fault, ENOLINK,
 			    "the mirror %s is out of use: %s; bring its disk back, make a new one with 'kimapctl mirror DIR', or go on with 'kimapctl mirror --off'",
 			    store->site.mirror, fault->text);
 	}
 
-	err = position_is_past(&store->sql, &head, fault);
+	err = position_is_past(store->sql, &head, fault);
 	if (err > 0)
 		return 0;
 
-	sql_close(&store->mirror);
+	sqlite_disconnect(&self->mirror);
 	return err ?: fail(fault, EXDEV,
 			   "the mirror has writes that the store %s lacks; run 'kimapctl restore %s'",
-			   store->sql.path, store->site.mirror);
+			   store_name(store), store->site.mirror);
 }
 
-int mirror_begin(struct store *store, struct fault *fault)
+int mirror_begin(struct sqlite_store *self, struct fault *fault)
 {
-	return inspect(store, "BEGIN IMMEDIATE", fault);
+	return inspect(self, "BEGIN IMMEDIATE", fault);
 }
 
-int store_check_mirror(struct store *store, struct fault *fault)
+int sqlite_check_mirror(struct store *store, struct fault *fault)
 {
-	const int err = schema_read_site(&store->sql, &store->site, fault);
+	const int err = site_read(store->sql, &store->site, fault);
+	struct sqlite_store *self = sqlite_store(store);
 
 	if (err || store->site.role != STORE_LIVE || !*store->site.mirror)
 		return err;
-	return inspect(store, "BEGIN", fault) ?: sql_end(&store->mirror, 0, fault);
+	return inspect(self, "BEGIN", fault) ?: sql_end(&self->mirror.sql, 0, fault);
 }
 
-int mirror_write(struct store *store, struct fault *fault)
+int mirror_write(struct sqlite_store *self, struct fault *fault)
 {
-	struct sql *sql = &store->sql, *mirror = &store->mirror;
+	struct sqlite *own = &self->own, *mirror = &self->mirror;
 	uint64_t reach;
 	int err;
 
-	err = sql_do(mirror, fault, "DELETE FROM unconfirmed WHERE number", "");
+	err = sql_do(&mirror->sql, fault, "DELETE FROM unconfirmed WHERE number", "");
 	for (const struct table *t = tables; t < tables + ARRAY_SIZE(tables) && !err; t++)
-		err = sql_number(mirror, t->reach, &reach, fault) ?:
-		      sql_copy(sql, t->select, reach, mirror, t->insert, fault);
+		err = sql_value(&mirror->sql, &reach, fault, t->reach, "") ?:
+		      sqlite_copy_rows(own, t->select, reach, mirror, t->insert, fault);
 	for (const struct expiry *e = expiries; e < expiries + ARRAY_SIZE(expiries) && !err; e++)
-		err = sql_copy(sql, e->oldest, e->argument, mirror, e->delete, fault);
+		err = sqlite_copy_rows(own, e->oldest, e->argument, mirror, e->delete, fault);
 	return err;
 }
