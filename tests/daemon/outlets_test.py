@@ -143,6 +143,15 @@ class Mqtt(DaemonCase):
                          [("kimap/reads", "1", *self.lines("log"))])
         self.assertNotRegex(daemon.log(), "h[o0]rse")
 
+    def test_a_broker_that_drops_packets(self):
+        server = self.enterContext(
+            socket.create_server(("127.0.0.1", 0), backlog=0))
+        self.enterContext(socket.create_connection(server.getsockname()))
+        daemon = self.daemon({}, more="[mqtt]\nhost = 127.0.0.1\n"
+                             f"port = {server.getsockname()[1]}")
+        daemon.says("no connection in 10 seconds")
+        self.assertNotIn("stuck", daemon.log())
+
     def test_a_broker_that_knows_only_version_3(self):
         server = self.enterContext(socket.create_server(("127.0.0.1", 0)))
         server.settimeout(PATIENCE)

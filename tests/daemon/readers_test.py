@@ -8,6 +8,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import time
 
 import tap
 from rig import DaemonCase, children_of, files_of, status_of
@@ -191,6 +192,22 @@ class Readers(DaemonCase):
                  " (1, x'00', 1, 'door', 'unknown', '', 0, '')")
         self.daemon({}).wait(lambda: not self.sql("SELECT * FROM history"),
                              "the history to be erased")
+
+
+class Broadcast(DaemonCase):
+    suite = "paper64"
+
+    def test_a_long_offer_is_no_hang(self):
+        self.supply(others=200)
+        daemon = self.daemon(site="hang_seconds = 10")
+        self.sim("stall offer 14")
+        self.sim.present("alice")
+        for _ in range(14):
+            self.sim("wait")
+            time.sleep(0.8)
+            self.sim("release")
+        self.assertEqual(daemon.events(1)[0]["result"], "authenticated")
+        self.assertNotIn("stuck", daemon.log())
 
 
 if __name__ == "__main__":

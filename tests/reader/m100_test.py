@@ -117,6 +117,25 @@ class Faults(M100Case):
         self.assertEqual(self.sim.key("b"), KEY)
         self.assertNotIn(KEY, self.sim.log.read_text())
 
+    def test_a_first_key_is_written_only_once(self):
+        self.sim("blank b")
+        self.sim.present("b")
+        self.open()
+        self.sim("drop personalise")
+        with self.fails(errno.ETIMEDOUT):
+            self.probe.send(PERSONALISE)
+        self.assertIsNone(self.sim.key("b"))
+
+    def test_a_tag_whose_read_was_cut_short_is_found_again(self):
+        address = self.open()
+        self.sim("drop select always")
+        with self.fails(errno.ETIMEDOUT):
+            self.probe.send(SELECT)
+        self.sim("clear")
+        self.assertEqual(wait_until(self.next_tag), address)
+        self.assert_exchange()
+        self.assertTrue(self.probe.holds())
+
     def test_power_fails_as_the_key_is_stored(self):
         address = self.open()
         offer, _, next_key = self.probe.prepare(self.sim.key("a"))

@@ -238,6 +238,8 @@ TEST(lists_of_labels)
 		{ "March\n\nroom;LABEL;key\n1;a,b;" K1 "\n;;\n2;\"c\nd\"", "4<a,b>6<c\nd>" },
 		{ "name,room\na,1", "line 1: this looks like several columns" },
 		{ "a\nb, " K1, "line 2: this looks like several columns" },
+		{ K1 ", b", "line 1: this looks like several columns" },
+		{ "b, " K1 ", c", "line 1: this looks like several columns" },
 		{ "a\t" K1, "line 1: this looks like several columns" },
 		{ "\"a\",\"b\"", "line 1: this looks like several columns" },
 		{ "a\n\"b\nc", "line 2: this looks like several columns or a stray quote" },

@@ -92,7 +92,8 @@ static enum air_result transmit(struct air_link *link, const struct command *com
 	if (note_reader(link, len) >= 0)
 		return judge(link, command, answer, len);
 
-	if (!link->reader_lost)
+	/* A mailbox has a CRC, so there this is a command that does not fit, as the text says. */
+	if (!link->reader_lost && !(link->tag.gen2 && len == -EBADMSG))
 		fail(&link->fault, -len, "%s answer to %s",
 		     len == -ETIMEDOUT ? "no" : "a garbled", command->name);
 	return AIR_LOST;

@@ -103,6 +103,8 @@ static int offer(struct exchange *exchange)
 		if (err)
 			return gateway_kernel(gateway, err);
 
+		/* A broadcast can take minutes, and must not look like a hang. */
+		gateway_progress(gateway, "offering", 0);
 		trace(exchange, "OFFER", part.pairs, part.len);
 		exchange->outcome->air = air_offer(exchange->link, &part, confirm);
 		if (!on_air(exchange))

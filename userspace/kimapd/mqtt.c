@@ -9,6 +9,7 @@
 #include <mosquitto.h>
 #include <mqtt_protocol.h>
 #include <string.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include "common/clock.h"
@@ -19,6 +20,7 @@
 
 #define QOS		1
 #define KEEPALIVE_S	30
+#define CONNECT_S	10
 #define ANSWER_S	30
 #define WAIT_MS		200
 #define PASSWORD_MAX	4096
@@ -182,6 +184,31 @@ static int judge_connack(int err, struct fault *fault)
 			     mosquitto_connack_string(client.connack));
 }
 
+static void on_alarm(int number)
+{
+}
+
+/* The library connects with no time-out, to each address of the name in turn. */
+static int dial(const struct config_mqtt *mqtt, struct fault *fault)
+{
+	const struct itimerval ticks = {
+		.it_interval.tv_sec = CONNECT_S, .it_value.tv_sec = CONNECT_S,
+	};
+	int status, cause;
+
+	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = on_alarm }, NULL);
+	setitimer(ITIMER_REAL, &ticks, NULL);
+	status = mosquitto_connect(client.mosquitto, mqtt->host.text, mqtt->port.number,
+				   KEEPALIVE_S);
+	cause = errno;
+	setitimer(ITIMER_REAL, &(struct itimerval){ }, NULL);
+
+	errno = cause;
+	if (status == MOSQ_ERR_ERRNO && cause == EINTR)
+		return fail(fault, ETIMEDOUT, "no connection in %d seconds", CONNECT_S);
+	return explain(status, fault);
+}
+
 static int connect_once(const struct config_mqtt *mqtt, struct fault *fault)
 {
 	struct mosquitto *mosquitto = mosquitto_new(mqtt->client_id.text, true, NULL);
@@ -203,8 +230,7 @@ static int connect_once(const struct config_mqtt *mqtt, struct fault *fault)
 					   mqtt->cert_file.text, mqtt->key_file.text,
 					   no_passphrase);
 	err = explain(status, fault) ?: log_in(mqtt, fault) ?:
-	      explain(mosquitto_connect(mosquitto, mqtt->host.text, mqtt->port.number,
-					KEEPALIVE_S), fault) ?: await_answers(fault);
+	      dial(mqtt, fault) ?: await_answers(fault);
 	return judge_connack(err, fault);
 }
 

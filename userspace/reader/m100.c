@@ -88,6 +88,13 @@ static int m100_holds(struct reader *reader, struct fault *fault)
 	if (!roster->selected)
 		return 0;
 
+	/* At the edge of the field, a tag is seen long before it takes a write. */
+	if (roster->selected->cut_short && roster->selected->kind != ROSTER_FOREIGN) {
+		roster_retry(roster->selected);
+		roster->selected = NULL;
+		return 0;
+	}
+
 	err = roster_newcomer(roster) ? 0 : m100_inventory(&m100->post.line, fault);
 	if (roster_newcomer(roster) || !roster_is_present(roster->selected))
 		roster->selected = NULL;
@@ -98,8 +105,12 @@ static int m100_send(struct reader *reader, const uint8_t *command, size_t len,
 		     uint8_t *answer, struct fault *fault)
 {
 	struct m100 *m100 = m100_of(reader);
+	struct roster_entry *entry = m100->roster.selected;
+	const int result = m100_deliver(&m100->post, entry, command, len, answer, fault);
 
-	return m100_deliver(&m100->post, m100->roster.selected, command, len, answer, fault);
+	if (entry)
+		entry->cut_short = result == -ETIMEDOUT;
+	return result;
 }
 
 /* Tags collide and fade, so one inventory does not find them all. */

@@ -12,6 +12,8 @@
 #define ANSWER_MS	2000
 #define REPOST_MS	400
 
+#define INS_PERSONALISE	0x30
+
 #define BANK_EPC	1
 #define BANK_USER	3
 #define EPC_AT_BIT	0x20
@@ -81,6 +83,8 @@ static int access_tag(struct m100_post *post, const struct reader_tag *tag, uint
 		if (got)
 			return got < 0 ? got : (int)judge(post, data, data_len);
 		post->aimed = false;
+		if (post->once && code == M100_WRITE)
+			return UNANSWERED;
 	}
 	return m100_fell_silent(&post->line, fault);
 }
@@ -210,15 +214,14 @@ static int converse(struct m100_post *post, const struct roster_entry *entry,
 		const uint8_t *message;
 		size_t len;
 
-		if (now >= repost && posts < TRIES) {
+		if (now >= repost && posts < (post->once ? 1 : TRIES)) {
 			posts++;
 			result = post_command(post, &entry->tag, image, at, end, fault);
-			/* Another tag may have taken it, and no first key may go to two. */
 			if (result < 0 || result == MISDIRECTED)
 				return result < 0 ? result : no_answer(post, fault);
 			/* A tag drops a damaged command without a word. */
 			repost = result == DONE ? clock_ms() + REPOST_MS : 0;
-			if (result == DONE && !deadline)
+			if ((result == DONE || post->once) && !deadline)
 				deadline = clock_ms() + ANSWER_MS;
 		}
 
@@ -250,6 +253,10 @@ int m100_deliver(struct m100_post *post, struct roster_entry *entry, const uint8
 	if (len > entry->room)
 		return fail(fault, EBADMSG, "the tag's mailbox has room for %d bytes, not %zu",
 			    entry->room, len);
+
+	/* A write that seems lost may be in another tag, and no first key may go to two. */
+	post->once = len > 1 && command[1] == INS_PERSONALISE;
+	post->aimed &= !post->once;
 
 	end = KIMAP_MAILBOX_SIZE(entry->room);
 	entry->sequence = successor(entry->sequence);

@@ -8,6 +8,7 @@
 struct m100_post {
 	struct m100_line line;
 	struct reader_tag aim;	/* what the module's select is set to, if @aimed */
+	bool once;		/* the command must not be written a second time */
 	bool aimed;
 };
 

@@ -7,6 +7,8 @@
 
 #define ABSENT_MISSES	8
 #define STAY_ENDS_MS	2000
+#define RETRY_MS	1000
+#define DOUBLINGS_MAX	12
 
 bool roster_is_present(const struct roster_entry *entry)
 {
@@ -78,10 +80,21 @@ void roster_age(struct roster *roster)
 	}
 }
 
+void roster_retry(struct roster_entry *entry)
+{
+	entry->cut_short = false;
+	entry->found = false;
+	entry->due_ms = clock_ms() + (RETRY_MS << entry->retries);
+	entry->retries += entry->retries < DOUBLINGS_MAX;
+}
+
 struct roster_entry *roster_newcomer(struct roster *roster)
 {
+	const int64_t now = clock_ms();
+
 	for (size_t i = 0; i < roster->count; i++)
-		if (roster_is_present(&roster->entries[i]) && !roster->entries[i].found)
+		if (roster_is_present(&roster->entries[i]) && !roster->entries[i].found &&
+		    now >= roster->entries[i].due_ms)
 			return &roster->entries[i];
 	return NULL;
 }

@@ -13,6 +13,9 @@ struct roster_entry {
 	bool found;		/* reader_find() has given it out */
 	unsigned int misses;	/* inventories since the last that had it */
 	int64_t seen_ms;
+	bool cut_short;		/* its last command got no answer */
+	unsigned int retries;
+	int64_t due_ms;		/* it is no newcomer before this */
 	enum roster_kind kind;
 	uint8_t room;		/* in its mailbox */
 	uint16_t sequence;	/* of the last command to it */
@@ -33,6 +36,9 @@ void roster_age(struct roster *roster);
 
 /* One inventory can miss a tag, so this goes by the last few. */
 bool roster_is_present(const struct roster_entry *entry);
+
+/* Has @entry given out again, after a pause that grows each time. */
+void roster_retry(struct roster_entry *entry);
 
 /* Returns a tag that is present and has not been given out, or NULL. */
 struct roster_entry *roster_newcomer(struct roster *roster);

@@ -39,17 +39,30 @@ static int take_row(struct sheet *sheet, void *list)
 	return take_cell(sheet, list, row_cell(&sheet->row, sheet->label_column));
 }
 
-/* A comma and a space, as in "Smith, J", is prose, unless a key follows. */
-static bool has_columns(const char *line)
+static bool starts_with_key(const char *line)
 {
+	const size_t len = strcspn(line, ",");
+	char piece[4 * CELL_KEY_MAX + 1] = "";
 	uint8_t key[CELL_KEY_MAX];
 	struct fault ignored;
-	bool found = strpbrk(line, ";\t|");
+	bool found;
+
+	if (len >= sizeof(piece))
+		return false;
+	memcpy(piece, line, len);
+	found = !cell_key(piece, key, 8, &ignored) || !cell_key(piece, key, 16, &ignored);
+	explicit_bzero(piece, sizeof(piece));
+	explicit_bzero(key, sizeof(key));
+	return found;
+}
+
+/* A comma and a space, as in "Smith, J", is prose, unless a key is beside it. */
+static bool has_columns(const char *line)
+{
+	bool found = strpbrk(line, ";\t|") || (strchr(line, ',') && starts_with_key(line));
 
 	while (!found && (line = strchr(line, ',')))
-		found = *++line != ' ' || !cell_key(line, key, 8, &ignored) ||
-			!cell_key(line, key, 16, &ignored);
-	explicit_bzero(key, sizeof(key));
+		found = *++line != ' ' || starts_with_key(line);
 	return found;
 }
 
