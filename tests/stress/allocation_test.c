@@ -189,6 +189,29 @@ static void restart_in_mid_read(__u32 tag)
 	require(reads(server, tag, stored.id), "a pending key was lost");
 }
 
+static __u32 sealed_tag(struct bytes sealed)
+{
+	request(nl, KIMAP_CMD_TAG_NEW, 0);
+	put_u32(nl, KIMAP_A_SUITE, suite->id);
+	put_u32(nl, KIMAP_A_MASTER_KEY, master);
+	if (sealed.len)
+		put_bytes(KIMAP_A_SEALED, sealed);
+	return get_u32(succeed(), KIMAP_A_TAG);
+}
+
+/* A tag that cannot seal its key goes mute, so that command is left unharmed. */
+static void remake_sealed_tag(void)
+{
+	const __u32 tag = sealed_tag(NOTHING);
+	const unsigned int saved = nth;
+
+	nth = 0;
+	tag_send(tag, apdu(PERSONALISE, 0, key_of(0)), NOTHING);
+	nth = saved;
+	delete(KIMAP_CMD_TAG_DEL, sealed_tag(get_bytes(reply(nl, 0), KIMAP_A_SEALED)));
+	delete(KIMAP_CMD_TAG_DEL, tag);
+}
+
 static void tour_commands(void)
 {
 	__u32 tags[2];
@@ -216,6 +239,7 @@ static void tour_commands(void)
 
 	if (!suite->broadcast)
 		restart_in_mid_read(tags[0]);
+	remake_sealed_tag();
 	delete(KIMAP_CMD_TAG_DEL, tags[0]);
 	delete(KIMAP_CMD_TAG_DEL, tags[1]);
 	delete(KIMAP_CMD_SERVER_DEL, server);
