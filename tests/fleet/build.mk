@@ -9,7 +9,8 @@ $(FLEET)/cluster.tar: tests/fleet/cluster.py
 	@mkdir -p $(@D)
 	$(Q)PYTHONPATH=tests/lib $< $@
 
-$(FLEET)/postgres_test $(FLEET)/bench: LIBS = $(STORE_LIBS)
+$(FLEET)/bench: LIBS = $(STORE_LIBS)
+$(FLEET)/postgres_test: LIBS = $(STORE_LIBS) $(call libs,libpq)
 $(BUILD)/san/tests/fleet/postgres_test.o: PART_CFLAGS += $(STORE_CFLAGS) -Wno-missing-prototypes
 $(FLEET)/postgres_test: $(call sanitized,tests/fleet/postgres_test.c $(STORE) $(COMMON))
 	$(link)

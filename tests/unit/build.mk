@@ -15,7 +15,7 @@ NATIVE_TESTS += $(CORE_TESTS)
 
 STORE_TESTS := $(addprefix $(BUILD)/tests/unit/,store_test history_test sqlite_test)
 
-$(STORE_TESTS): LIBS = $(STORE_LIBS)
+$(STORE_TESTS): LIBS = $(STORE_LIBS) $(call libs,libpq)
 $(STORE_TESTS:$(BUILD)/%=$(BUILD)/san/%.o): PART_CFLAGS += $(STORE_CFLAGS)
 $(STORE_TESTS): $(BUILD)/%: $(BUILD)/san/%.o $(call sanitized,$(STORE) $(COMMON))
 	$(link)

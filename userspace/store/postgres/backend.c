@@ -10,7 +10,7 @@ static void postgres_close(struct store *store)
 {
 	struct postgres *pg = postgres_of(store);
 
-	PQfinish(pg->conn);
+	pq.finish(pg->conn);
 	free(pg->sql.name);
 	free(pg);
 }
@@ -45,7 +45,7 @@ int postgres_open(struct store **store, const char *url, const struct store_site
 	struct postgres *pg;
 	int err;
 
-	err = session_check_url(url, fault);
+	err = libpq_load(fault) ?: session_check_url(url, fault);
 	if (err)
 		return err;
 

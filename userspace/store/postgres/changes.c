@@ -214,7 +214,7 @@ int postgres_wait(struct store *store, int ms, struct fault *fault)
 		return err;
 	}
 
-	poller.fd = PQsocket(pg->conn);
+	poller.fd = pq.socket(pg->conn);
 	if (!pg->news && ms && poll(&poller, 1, ms) > 0)
 		err = session_ensure(pg, fault);
 	return err ?: pg->news;

@@ -3,9 +3,8 @@
 #ifndef _KIMAP_STORE_POSTGRES_H
 #define _KIMAP_STORE_POSTGRES_H
 
-#include <libpq-fe.h>
-
 #include "common/macros.h"
+#include "library.h"
 #include "store/backend.h"
 
 #define CHANNEL "kimap"

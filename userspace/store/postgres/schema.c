@@ -44,7 +44,7 @@ static const char schema[] =
 
 static int create(struct postgres *pg, const struct store_site *site, struct fault *fault)
 {
-	const char *encoding = PQparameterStatus(pg->conn, "server_encoding") ?: "";
+	const char *encoding = pq.parameterStatus(pg->conn, "server_encoding") ?: "";
 	struct sql *sql = &pg->sql;
 	int err;
 

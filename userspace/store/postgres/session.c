@@ -32,7 +32,7 @@ static const char settings[] =
 /* libpq's own complaint would quote the URL, and any password in it. */
 int session_check_url(const char *url, struct fault *fault)
 {
-	PQconninfoOption *options = PQconninfoParse(url, NULL);
+	PQconninfoOption *options = pq.conninfoParse(url, NULL);
 	bool secret = false;
 
 	if (!options)
@@ -43,7 +43,7 @@ int session_check_url(const char *url, struct fault *fault)
 	for (const PQconninfoOption *option = options; option->keyword; option++)
 		secret |= option->val && (*option->dispchar == '*' ||
 			  (!strcmp(option->keyword, "dbname") && strchr(option->val, '@')));
-	PQconninfoFree(options);
+	pq.conninfoFree(options);
 	if (secret)
 		return fail(fault, EINVAL,
 			    "the URL has a password, which others could see; put it in a file that libpq reads, and name that with passfile=");
@@ -66,7 +66,7 @@ static void flatten(char *text)
 
 static void disconnect(struct postgres *pg)
 {
-	PQfinish(pg->conn);
+	pq.finish(pg->conn);
 	pg->conn = NULL;
 	pg->posted = 0;
 	pg->listening = false;
@@ -94,11 +94,11 @@ bool session_receive(struct postgres *pg)
 {
 	PGnotify *notify;
 
-	if (!PQconsumeInput(pg->conn))
+	if (!pq.consumeInput(pg->conn))
 		return false;
-	while ((notify = PQnotifies(pg->conn))) {
-		pg->news |= notify->be_pid != PQbackendPID(pg->conn);
-		PQfreemem(notify);
+	while ((notify = pq.notifies(pg->conn))) {
+		pg->news |= notify->be_pid != pq.backendPID(pg->conn);
+		pq.freemem(notify);
 	}
 	return true;
 }
@@ -111,7 +111,7 @@ static void on_notice(void *pg, const PGresult *notice)
 
 static void read_timeout(struct postgres *pg)
 {
-	PQconninfoOption *options = PQconninfo(pg->conn);
+	PQconninfoOption *options = pq.conninfo(pg->conn);
 	int seconds = 0;
 
 	for (const PQconninfoOption *option = options; option && option->keyword; option++) {
@@ -120,7 +120,7 @@ static void read_timeout(struct postgres *pg)
 		if (option->val && *option->dispchar == '*')
 			explicit_bzero(option->val, strlen(option->val));
 	}
-	PQconninfoFree(options);
+	pq.conninfoFree(options);
 	pg->timeout_ms = 1000 * (seconds > 0 && seconds <= 3600 ? seconds : TIMEOUT_SECONDS);
 }
 
@@ -137,14 +137,14 @@ static int dial(struct postgres *pg, struct fault *fault)
 		"UTF8", NULL,
 	};
 
-	pg->conn = PQconnectdbParams(keywords, values, true);
-	if (PQstatus(pg->conn) != CONNECTION_OK || PQsetnonblocking(pg->conn, true))
-		return session_lose(pg, PQerrorMessage(pg->conn), fault);
-	if (PQserverVersion(pg->conn) < SERVER_VERSION_MIN)
+	pg->conn = pq.connectdbParams(keywords, values, true);
+	if (pq.status(pg->conn) != CONNECTION_OK || pq.setnonblocking(pg->conn, true))
+		return session_lose(pg, pq.errorMessage(pg->conn), fault);
+	if (pq.serverVersion(pg->conn) < SERVER_VERSION_MIN)
 		return fail(fault, EPROTONOSUPPORT, "the database %s needs PostgreSQL %d or later",
 			    pg->sql.name, SERVER_VERSION_MIN / 10000);
 
-	PQsetNoticeReceiver(pg->conn, on_notice, pg);
+	pq.setNoticeReceiver(pg->conn, on_notice, pg);
 	read_timeout(pg);
 	return 0;
 }
@@ -198,7 +198,7 @@ static int connect_anew(struct postgres *pg, struct fault *fault)
 /* A server that is shutting down says why, and only then closes. */
 static bool is_alive(struct postgres *pg)
 {
-	struct pollfd poller = { .fd = PQsocket(pg->conn), .events = POLLIN | POLLRDHUP };
+	struct pollfd poller = { .fd = pq.socket(pg->conn), .events = POLLIN | POLLRDHUP };
 
 	if (poll(&poller, 1, 0) <= 0)
 		return true;

@@ -25,19 +25,19 @@ static struct postgres *postgres_of_sql(struct sql *sql)
 
 static int lose(struct postgres *pg, struct fault *fault)
 {
-	return session_lose(pg, PQerrorMessage(pg->conn), fault);
+	return session_lose(pg, pq.errorMessage(pg->conn), fault);
 }
 
 static int explain(struct postgres *pg, const PGresult *result, struct fault *fault)
 {
-	const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-	const char *detail = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+	const char *state = pq.resultErrorField(result, PG_DIAG_SQLSTATE);
+	const char *detail = pq.resultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
 	const char *url = pg->sql.name;
 
 	/* libpq's own errors, a broken link, a shutdown, and a demoted primary */
 	if (!state || !strncmp(state, "08", 2) || !strncmp(state, "57P", 3) ||
 	    !strcmp(state, "25006") || !strcmp(state, "25P03"))
-		return session_lose(pg, detail ?: PQresultErrorMessage(result), fault);
+		return session_lose(pg, detail ?: pq.resultErrorMessage(result), fault);
 
 	if (!strcmp(state, "23514"))
 		return fail(fault, EROFS, "the site has moved away from %s", url);
@@ -57,11 +57,11 @@ static int explain(struct postgres *pg, const PGresult *result, struct fault *fa
 /* Sends what is queued, until a result can be taken without waiting. */
 static int await(struct postgres *pg, int64_t deadline, struct fault *fault)
 {
-	struct pollfd poller = { .fd = PQsocket(pg->conn) };
+	struct pollfd poller = { .fd = pq.socket(pg->conn) };
 	char cause[48];
 	int unsent;
 
-	while ((unsent = PQflush(pg->conn)) >= 0 && PQisBusy(pg->conn)) {
+	while ((unsent = pq.flush(pg->conn)) >= 0 && pq.isBusy(pg->conn)) {
 		const int64_t left = deadline - clock_ms();
 
 		poller.events = unsent ? POLLIN | POLLOUT : POLLIN;
@@ -79,7 +79,7 @@ static int await(struct postgres *pg, int64_t deadline, struct fault *fault)
 static int collect(struct postgres *pg, PGresult **last, struct fault *fault)
 {
 	const int64_t deadline = clock_ms() + (pg->patient ? PATIENT_MS : pg->timeout_ms);
-	const bool pipeline = PQpipelineStatus(pg->conn) != PQ_PIPELINE_OFF;
+	const bool pipeline = pq.pipelineStatus(pg->conn) != PQ_PIPELINE_OFF;
 	bool done = false;
 	int err = 0;
 
@@ -87,24 +87,24 @@ static int collect(struct postgres *pg, PGresult **last, struct fault *fault)
 	pg->warned = false;
 	while (pg->conn && !done) {
 		const int lost = await(pg, deadline, fault);
-		PGresult *result = lost ? NULL : PQgetResult(pg->conn);
+		PGresult *result = lost ? NULL : pq.getResult(pg->conn);
 
-		done = pipeline ? PQresultStatus(result) == PGRES_PIPELINE_SYNC : !result;
+		done = pipeline ? pq.resultStatus(result) == PGRES_PIPELINE_SYNC : !result;
 		err = lost ?: err;
-		if (result && !err && PQresultStatus(result) == PGRES_FATAL_ERROR)
+		if (result && !err && pq.resultStatus(result) == PGRES_FATAL_ERROR)
 			err = explain(pg, result, fault);
-		if (pg->conn && PQstatus(pg->conn) != CONNECTION_OK)
+		if (pg->conn && pq.status(pg->conn) != CONNECTION_OK)
 			err = lose(pg, fault);
 		if (result) {
-			PQclear(*last);
+			pq.clear(*last);
 			*last = result;
 		}
 	}
 
 	if (pg->conn)
-		pg->bound_to_conn |= PQtransactionStatus(pg->conn) != PQTRANS_IDLE;
+		pg->bound_to_conn |= pq.transactionStatus(pg->conn) != PQTRANS_IDLE;
 	if (err) {
-		PQclear(*last);
+		pq.clear(*last);
 		*last = NULL;
 	}
 	return err;
@@ -115,7 +115,7 @@ static int complete(struct postgres *pg, bool sent, struct fault *fault)
 	PGresult *last = NULL;
 	const int err = sent ? collect(pg, &last, fault) : lose(pg, fault);
 
-	PQclear(last);
+	pq.clear(last);
 	return err;
 }
 
@@ -127,8 +127,8 @@ static int drain(struct postgres *pg, struct fault *fault)
 	if (!pg->posted)
 		return 0;
 	pg->posted = 0;
-	err = complete(pg, PQpipelineSync(pg->conn), fault);
-	if (pg->conn && !PQexitPipelineMode(pg->conn))
+	err = complete(pg, pq.pipelineSync(pg->conn), fault);
+	if (pg->conn && !pq.exitPipelineMode(pg->conn))
 		return lose(pg, fault);
 	return err;
 }
@@ -138,7 +138,7 @@ static int script(struct sql *sql, const char *text, struct fault *fault)
 	struct postgres *pg = postgres_of_sql(sql);
 
 	return session_ensure(pg, fault) ?: drain(pg, fault) ?:
-	       complete(pg, PQsendQuery(pg->conn, text), fault);
+	       complete(pg, pq.sendQuery(pg->conn, text), fault);
 }
 
 /* ? becomes $1, $2 and so on, and ?N becomes $N. */
@@ -184,7 +184,7 @@ static int prepare(struct postgres *pg, const struct sql_call *call, char name[8
 	text = translate(call->text);
 	if (!text)
 		return fail(fault, ENOMEM, "out of memory");
-	sent = PQsendPrepare(pg->conn, name, text, count, types);
+	sent = pq.sendPrepare(pg->conn, name, text, count, types);
 	free(text);
 
 	err = complete(pg, sent, fault);
@@ -208,26 +208,26 @@ static bool send_call(struct postgres *pg, const char *name, const struct sql_ca
 		lens[count] = is_number ? sizeof(*numbers) : call->values[count].len;
 		formats[count] = 1;
 	}
-	return PQsendQueryPrepared(pg->conn, name, count, values, lens, formats, 1);
+	return pq.sendQueryPrepared(pg->conn, name, count, values, lens, formats, 1);
 }
 
 static int post(struct postgres *pg, const char *name, const struct sql_call *call,
 		struct fault *fault)
 {
-	if ((!pg->posted && !PQenterPipelineMode(pg->conn)) || !send_call(pg, name, call))
+	if ((!pg->posted && !pq.enterPipelineMode(pg->conn)) || !send_call(pg, name, call))
 		return lose(pg, fault);
 	return ++pg->posted < POSTED_MAX ? 0 : drain(pg, fault);
 }
 
 static void stop(struct sql_row *row)
 {
-	PQclear(row->result);
+	pq.clear(row->result);
 	row->result = NULL;
 }
 
 static int next(struct sql_row *row, struct fault *fault)
 {
-	if (++row->index < PQntuples(row->result))
+	if (++row->index < pq.ntuples(row->result))
 		return 1;
 	stop(row);
 	return 0;
@@ -250,7 +250,7 @@ static int start(struct sql *sql, const struct sql_call *call, struct sql_row *r
 	if (err)
 		return err;
 
-	sql->changed = atoi(PQcmdTuples(result));
+	sql->changed = atoi(pq.cmdTuples(result));
 	row->result = result;
 	row->index = -1;
 	return next(row, fault);
@@ -258,10 +258,10 @@ static int start(struct sql *sql, const struct sql_call *call, struct sql_row *r
 
 static const void *bytes(const struct sql_row *row, int column, size_t *len)
 {
-	*len = PQgetlength(row->result, row->index, column);
-	if (PQgetisnull(row->result, row->index, column))
+	*len = pq.getlength(row->result, row->index, column);
+	if (pq.getisnull(row->result, row->index, column))
 		return NULL;
-	return PQgetvalue(row->result, row->index, column);
+	return pq.getvalue(row->result, row->index, column);
 }
 
 /* A boolean or an integer of any width */
@@ -287,11 +287,11 @@ static int end(struct sql *sql, int err, struct fault *fault)
 		err = drain(pg, fault);
 
 	/* COMMIT would roll it back, and report success. */
-	if (!err && PQtransactionStatus(pg->conn) == PQTRANS_INERROR)
+	if (!err && pq.transactionStatus(pg->conn) == PQTRANS_INERROR)
 		err = fail(fault, EIO, "cannot use the store %s: a statement failed", sql->name);
 	if (pg->bound_to_conn && !err)
 		err = script(sql, "COMMIT", fault);
-	if (pg->conn && PQtransactionStatus(pg->conn) != PQTRANS_IDLE)
+	if (pg->conn && pq.transactionStatus(pg->conn) != PQTRANS_IDLE)
 		script(sql, "ROLLBACK", &ignored);
 
 	pg->bound_to_conn = false;
