@@ -3,7 +3,7 @@
  * usage: bench URL GATEWAYS SECONDS
  *
  * Prints the reads a second that a store takes. A read is all that kimapd asks of
- * it for one tag: the changes since the last, two new revisions and an event.
+ * it for one tag: two new revisions, an event, and the others' changes when due.
  * With 0 gateways, it makes the store.
  */
 
@@ -92,7 +92,8 @@ static void serve(const char *url, int index, int gateways)
 	while (clock_ms() < board->end_ms) {
 		const uint64_t id = 1 + lrand48() % (RECORDS / gateways) * gateways + index;
 
-		must(store_changes(store, &cursor, load, NULL, &fault));
+		if (!store_is_fresh(store))
+			must(store_changes(store, &cursor, load, NULL, &fault));
 		advance(store, id);
 		advance(store, id);
 		event.time_ms = wall_clock_ms();

@@ -147,6 +147,22 @@ TEST_F(store, another_gateway_is_woken)
 	EXPECT_EQ(1, store_wait(self->b, 20000, &fault));
 }
 
+TEST_F(store, is_fresh_for_a_while_but_not_after_a_transaction)
+{
+	struct store_cursor cursor = { };
+
+	EXPECT_FALSE(store_is_fresh(self->a));
+	do {
+		ASSERT_EQ(0, changes(self->a, &cursor));
+	} while (!store_is_fresh(self->a));
+	while (store_is_fresh(self->a))
+		pause_ms(10);
+
+	self->a->fresh_until = INT64_MAX;
+	ASSERT_EQ(0, enrol(self->a, 1));
+	EXPECT_FALSE(store_is_fresh(self->a));
+}
+
 TEST_F(store, a_gap_is_made_up)
 {
 	struct store_cursor cursor = { };

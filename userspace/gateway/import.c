@@ -61,7 +61,7 @@ static bool is_placeholder(const volatile uint8_t *key, size_t len)
 		any |= key[i];
 		all &= key[i];
 	}
-	return !any | (all == 0xff);
+	return (any == 0) + (all == 0xff);
 }
 
 static int seal(struct import *import, size_t first, size_t count)

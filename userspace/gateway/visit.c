@@ -99,11 +99,13 @@ static int identify(struct gateway *gateway, const struct kimap_step *step,
 static int try_once(struct gateway *gateway, struct air_link *link, bool again,
 		    struct exchange_outcome *outcome, struct visit *visit)
 {
-	int err;
+	int err = 0;
 
 	*outcome = (struct exchange_outcome){ .air = AIR_OK };
 
-	err = gateway_sync(gateway);
+	/* In the paper's suites, a try that is behind would use up the recovery. */
+	if (again || gateway->suite->broadcast || !store_is_fresh(gateway->store))
+		err = gateway_sync(gateway);
 	if (err)
 		return err;
 

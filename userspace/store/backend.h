@@ -33,6 +33,7 @@ struct store {
 	uint64_t commit;	/* what the open transaction stamps its changes with */
 	bool holds_rows;	/* the transaction keeps what it reads from changing */
 	bool any_role;		/* the store is being moved, so it need not be live */
+	int64_t fresh_until;	/* by clock_ms() */
 	uint64_t staged;	/* rows of the import */
 };
 

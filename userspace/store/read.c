@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "backend.h"
+#include "common/clock.h"
 #include "common/macros.h"
 
 #define SELECT_RECORD "SELECT " RECORD_COLUMNS " FROM records "
@@ -78,6 +79,11 @@ int store_changes(struct store *store, struct store_cursor *cursor,
 		  store_visitor *visit, void *arg, struct fault *fault)
 {
 	return store->backend->changes(store, cursor, visit, arg, fault);
+}
+
+bool store_is_fresh(const struct store *store)
+{
+	return clock_ms() < store->fresh_until;
 }
 
 int store_list(struct store *store, store_visitor *visit, void *arg,

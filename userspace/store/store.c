@@ -204,6 +204,8 @@ int store_begin_as(struct store *store, enum transaction kind, struct fault *fau
 	const int err = store->backend->begin(store, kind, fault);
 
 	store->holds_rows = kind == TRANSACTION_RECORDS;
+	if (kind != TRANSACTION_MINOR)
+		store->fresh_until = 0;
 	return err ? store_end(store, err, fault) : 0;
 }
 

@@ -129,6 +129,12 @@ int store_changes(struct store *store, struct store_cursor *cursor,
 		  store_visitor *visit, void *arg, struct fault *fault);
 
 /*
+ * True for a moment after store_changes() on a database that many gateways share.
+ * A read may then begin without asking again: if it was behind, its write is refused.
+ */
+bool store_is_fresh(const struct store *store);
+
+/*
  * Pauses, but returns 1 as soon as another program may have changed a record. It
  * is a hint to call store_changes(), and only PostgreSQL gives it.
  */

@@ -23,7 +23,9 @@ static bool starts_with(const char *text, const char *start)
 static bool is_formula(const char *text)
 {
 	static const char *const signs[] = {
-		"=", "+", "-", "@", "\t", "\n", "\uff1d", "\uff0b", "\uff0d", "\uff20"
+		"=", "+", "-", "@", "\t", "\n",
+		/* The first four at full width */
+		"\xef\xbc\x9d", "\xef\xbc\x8b", "\xef\xbc\x8d", "\xef\xbc\xa0",
 	};
 
 	text += strspn(text, "' ");

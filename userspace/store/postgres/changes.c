@@ -19,6 +19,9 @@
 
 #define RUNNING_MAX 26
 
+/* Few tags get from one door to another so quickly, and those take a second try. */
+#define FRESH_MS 100
+
 /* What a cursor's bytes are. The kernel may keep them across an upgrade. */
 struct place {
 	struct epoch epoch;
@@ -35,10 +38,10 @@ struct snapshot {
 	uint32_t running_be[RUNNING_MAX + 1][2];
 };
 
-#define CHANGED(limit)								\
-	"SELECT " RECORD_COLUMNS ", changed, (SELECT pg_current_snapshot()) FROM\n"	\
-	"(SELECT * FROM records WHERE changed = ANY (?2::bigint[]) UNION ALL\n"	\
-	"SELECT * FROM records WHERE changed >= ?1" limit ") AS t"
+#define CHANGED_WHERE \
+	"SELECT " RECORD_COLUMNS ", changed, (SELECT pg_current_snapshot()) FROM records WHERE "
+#define CHANGED \
+	CHANGED_WHERE "changed = ANY (?2::bigint[]) UNION ALL\n" CHANGED_WHERE "changed >= ?1"
 
 struct walk {
 	store_visitor *visit;
@@ -115,7 +118,7 @@ static int walk_many(struct postgres *pg, struct walk *walk, struct fault *fault
 	int err;
 
 	err = sql_script(&pg->sql, "BEGIN", fault) ?:
-	      sql_do(&pg->sql, fault, "DECLARE many NO SCROLL CURSOR FOR " CHANGED(""),
+	      sql_do(&pg->sql, fault, "DECLARE many NO SCROLL CURSOR FOR " CHANGED,
 		     "it", walk->bound, walk->running);
 	do {
 		before = walk->rows;
@@ -138,7 +141,7 @@ static int walk_from(struct postgres *pg, struct place *place, struct walk *walk
 	begin_walk(walk, place);
 
 	found = sql_first(&pg->sql, &row, fault,
-			  CHANGED(" LIMIT " STRINGIFY(PAGE_ROWS)) " ORDER BY changed, number",
+			  CHANGED " LIMIT " STRINGIFY(PAGE_ROWS),
 			  "it", walk->bound, walk->running);
 	if (found > 0 && pg->sql.changed == PAGE_ROWS) {
 		sql_stop(&row);
@@ -193,6 +196,7 @@ int postgres_changes(struct store *store, struct store_cursor *cursor,
 		end_walk(&walk, &place);
 	memcpy(cursor->bytes, &place, sizeof(place));
 	cursor->len = sizeof(place);
+	store->fresh_until = clock_ms() + FRESH_MS;
 	return 0;
 }
 
