@@ -30,7 +30,7 @@ static int check_old_store(struct gateway *gateway, const struct site *twin, boo
 {
 	struct fault *fault = gateway->fault;
 	struct store *old = NULL;
-	struct merge merge;
+	struct merge merge = { };
 	int err;
 
 	if (!file_exists(twin->store_path))
