@@ -36,10 +36,18 @@ class Usb(unittest.TestCase):
         while not {"return", "error"} & set(reply):
             reply = json.loads(self.monitor.readline())
         self.assertIn("return", reply)
+        return reply["return"]
+
+    def line_is_free(self):
+        [line] = [line for line in self.qemu("query-chardev")
+                  if line["label"] == "usb"]
+        return not line["frontend-open"]
 
     def unplug(self, device):
         self.qemu("device_del", id="adapter")
         wait_until(lambda: not os.path.exists(device), f"{device} to go")
+        # QEMU frees a device, and the line with it, after a grace period.
+        wait_until(self.line_is_free, "QEMU to let go of the line")
 
     def plug(self):
         self.qemu("device_add", driver="usb-serial", chardev="usb",
