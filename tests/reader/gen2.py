@@ -26,6 +26,10 @@ MANUAL = {name: bytes.fromhex(text.replace("EPC", EPC)) for name, text in {
     "written": "BB 01 49 00 10 0E 34 00 EPC 00 A9 7E",
     "unwritten": "BB 01 FF 00 01 10 11 7E",
     "misprint": "BB 01 FF 00 01 10 0A 7E",
+    "ask region": "BB 00 08 00 00 08 7E",
+    "china900": "BB 01 08 00 01 01 0B 7E",
+    "ask power": "BB 00 B7 00 00 B7 7E",
+    "26 dBm": "BB 01 B7 00 02 0A 28 EC 7E",
     "stop": "BB 00 28 00 00 28 7E",
     "stopped": "BB 01 28 00 01 00 2A 7E",
 }.items()}

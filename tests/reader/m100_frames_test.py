@@ -6,6 +6,7 @@ import errno
 import os
 import pty
 import struct
+import time
 
 import tap
 from gen2 import (EPC, INBOX, MANUAL, HostCase, as_r200, frame, receive,
@@ -38,6 +39,8 @@ class Emulator(HostCase):
         check("write", "written")
         check("read", "data")
         check("stop", "stopped")
+        check("ask region", "china900")
+        check("ask power", "26 dBm")
 
     def test_m100(self):
         self.converse(bytes)
@@ -121,6 +124,23 @@ class Driver(Case):
 
     def test_region_and_power_when_asked(self):
         self.open("power=18.5,region=eu:", (0x07, b"\3"), (0xb6, b"\7\x3a"))
+
+    def test_a_setting_is_sent_again_only_if_it_has_changed(self):
+        def look(*dialogue):
+            time.sleep(1.1)
+            self.probe.begin("find")
+            for command, reply in dialogue:
+                self.answer(command, reply)
+            self.answer(MANUAL["inventory"], MANUAL["none"])
+            self.probe.finish()
+
+        ask, wanted = MANUAL["ask power"], b"\7\x3a"
+        rounded = frame(1, 0xb7, b"\7\x08")
+        self.open("power=18.5:", (0xb6, wanted))
+        look((ask, MANUAL["26 dBm"]),
+             (frame(0, 0xb6, wanted), frame(1, 0xb6, b"\0")), (ask, rounded))
+        look((ask, rounded))
+        look((ask, frame(1, 0xff, b"\x17")))
 
     def test_another_version_is_not_written_to(self):
         self.open()

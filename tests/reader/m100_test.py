@@ -31,6 +31,10 @@ class M100Case(Case):
         self.assertEqual(self.probe.send(offer), confirm)
         self.assertEqual(self.sim.key(name), next_key)
 
+    def radio(self):
+        status = self.sim.status()
+        return status["region"], status["power"]
+
     def next_tag(self):
         """Do as the gateway does when it has read a tag."""
         return None if self.probe.holds() else self.probe.find()
@@ -49,8 +53,7 @@ class Opening(M100Case):
                                    ("region=korea:", ("6", "-1")),
                                    ("power=7.25,region=us:", ("2", "725"))):
             self.assert_works(f"m100:{settings}{self.sim.port}")
-            status = self.sim.status()
-            self.assertEqual((status["region"], status["power"]), expected)
+            self.assertEqual(self.radio(), expected)
 
     def test_a_module_that_is_asleep_streaming_or_in_mid_frame(self):
         for fault in "hang", "stream", "midframe", "at", "misprint":
@@ -116,6 +119,30 @@ class Faults(M100Case):
         self.assertEqual(self.probe.send(PERSONALISE), OK)
         self.assertEqual(self.sim.key("b"), KEY)
         self.assertNotIn(KEY, self.sim.log.read_text())
+
+    def test_a_module_that_resets_gets_its_settings_back(self):
+        def look():
+            self.next_tag()
+            return self.radio() == ("3", "1500")
+
+        self.open(f"m100:region=eu,power=15:{self.sim.port}")
+        self.sim("brownout")
+        self.assertEqual(self.radio(), ("-1", "-1"))
+        wait_until(look, "the settings")
+        self.sim("stranger b")
+        self.sim.present("b")
+        wait_until(self.next_tag, "the next tag")
+        self.assert_exchange("b")
+
+    def test_no_first_key_goes_out_at_the_saved_power(self):
+        self.sim("blank b")
+        self.sim.present("b")
+        self.open(f"m100:power=5:{self.sim.port}")
+        self.sim("brownout")
+        # The tag lost power too, and has another EPC now.
+        with self.fails(errno.ETIMEDOUT):
+            self.probe.send(PERSONALISE)
+        self.assertEqual(self.radio(), ("-1", "500"))
 
     def test_a_first_key_is_written_only_once(self):
         self.sim("blank b")

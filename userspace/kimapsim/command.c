@@ -279,6 +279,14 @@ static int do_epc(struct request *req)
 	return 0;
 }
 
+static int do_brownout(struct request *req)
+{
+	if (expect_gen2(req))
+		return -EINVAL;
+	wire_reset(&req->sim->wire);
+	return 0;
+}
+
 static int do_unplug(struct request *req)
 {
 	line_unplug(&req->sim->line);
@@ -372,6 +380,7 @@ static const struct command {
 	{ "fault", " NAME [COUNT]", 1, 2, do_fault },
 	{ "loss", " PERCENT", 1, 1, do_loss },
 	{ "epc", " NAME HEX", 2, 2, do_epc },
+	{ "brownout", "", 0, 0, do_brownout },
 	{ "unplug", "", 0, 0, do_unplug },
 	{ "plug", "", 0, 0, do_plug },
 	{ "clear", "", 0, 0, do_clear },

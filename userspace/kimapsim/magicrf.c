@@ -8,6 +8,7 @@
 
 #define INFO			0x03
 #define REGION			0x07
+#define GET_REGION		0x08
 #define SELECT			0x0c
 #define SELECT_MODE		0x12
 #define INVENTORY		0x22
@@ -16,6 +17,7 @@
 #define READ			0x39
 #define WRITE			0x49
 #define POWER			0xb6
+#define GET_POWER		0xb7
 #define ERROR			0xff
 
 #define READ_UNANSWERED		0x09
@@ -30,6 +32,9 @@
 
 #define MODE_NEVER		1
 #define MODE_BUT_INVENTORY	2
+
+#define SAVED_REGION		1
+#define SAVED_POWER		2600
 
 #define RSSI			0xc9
 #define DATA_MAX		64
@@ -140,6 +145,21 @@ static bool do_power(struct magicrf *module, const u8 *params, size_t len)
 	return true;
 }
 
+static bool do_get_region(struct magicrf *module, const u8 *params, size_t len)
+{
+	respond(module, GET_REGION, module->region < 0 ? SAVED_REGION : module->region);
+	return true;
+}
+
+static bool do_get_power(struct magicrf *module, const u8 *params, size_t len)
+{
+	u8 power[2];
+
+	kimap_word_store(power, module->power < 0 ? SAVED_POWER : module->power);
+	module->emit(module, MAGICRF_RESPONSE, GET_POWER, power, sizeof(power));
+	return true;
+}
+
 /* The target and the action are taken as those that pick the tags which match. */
 static bool do_select(struct magicrf *module, const u8 *params, size_t len)
 {
@@ -149,6 +169,7 @@ static bool do_select(struct magicrf *module, const u8 *params, size_t len)
 		return false;
 
 	select->in_force = true;
+	select->mode = MODE_BUT_INVENTORY;
 	select->bank = params[0] & 3;
 	select->first_bit = (u32)kimap_word_load(params + 1) << 16 | kimap_word_load(params + 3);
 	select->bits = params[5];
@@ -311,6 +332,7 @@ static const struct command {
 } commands[] = {
 	{ INFO, 1, 1, do_info },
 	{ REGION, 1, 1, do_region },
+	{ GET_REGION, 0, 0, do_get_region },
 	{ SELECT, 7, 7 + 32, do_select },
 	{ SELECT_MODE, 1, 1, do_select_mode },
 	{ INVENTORY, 0, 0, do_inventory },
@@ -319,6 +341,7 @@ static const struct command {
 	{ READ, PLACE_LEN, PLACE_LEN, do_read },
 	{ WRITE, PLACE_LEN, PLACE_LEN + DATA_MAX, do_write },
 	{ POWER, 2, 2, do_power },
+	{ GET_POWER, 0, 0, do_get_power },
 };
 
 void magicrf_run(struct magicrf *module, u8 code, const u8 *params, size_t len)

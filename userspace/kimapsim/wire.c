@@ -210,6 +210,8 @@ void wire_reset(struct wire *wire)
 	wire->sent = 0;
 	module->repeats = 0;
 	module->select = (struct magicrf_select){ };
+	module->region = -1;
+	module->power = -1;
 	air_cancel(module->air);
 	field_switch(module->air->field, false);
 }

@@ -32,6 +32,14 @@ static struct m100 *m100_of(struct reader *reader)
 	return container_of(reader, struct m100, reader);
 }
 
+static int look_around(struct m100 *m100, struct fault *fault)
+{
+	struct m100_post *post = &m100->post;
+
+	return m100_radio_keep(&post->radio, &post->line, false, fault) ?:
+	       m100_inventory(&post->line, fault);
+}
+
 /* A tag that will not say what it is gets the benefit of the doubt. */
 static int select_entry(struct m100 *m100, struct roster_entry *entry, struct reader_tag *tag,
 			struct fault *fault)
@@ -55,7 +63,7 @@ static int is_there(struct m100 *m100, struct roster_entry *entry, struct fault 
 	int there = m100_ask(&m100->post, entry, fault);
 
 	for (int look = 0; !there && look < LOOKS; look++)
-		there = m100_inventory(&m100->post.line, fault) ?: !entry->misses;
+		there = look_around(m100, fault) ?: !entry->misses;
 	return there;
 }
 
@@ -75,7 +83,7 @@ static int m100_find(struct reader *reader, struct reader_tag *tag, struct fault
 		roster->selected = NULL;
 	}
 
-	result = roster_newcomer(roster) ? 0 : m100_inventory(&m100->post.line, fault);
+	result = roster_newcomer(roster) ? 0 : look_around(m100, fault);
 	return result ?: select_entry(m100, roster_newcomer(roster), tag, fault);
 }
 
@@ -95,7 +103,7 @@ static int m100_holds(struct reader *reader, struct fault *fault)
 		return 0;
 	}
 
-	err = roster_newcomer(roster) ? 0 : m100_inventory(&m100->post.line, fault);
+	err = roster_newcomer(roster) ? 0 : look_around(m100, fault);
 	if (roster_newcomer(roster) || !roster_is_present(roster->selected))
 		roster->selected = NULL;
 	return err ?: !!roster->selected;
@@ -122,7 +130,7 @@ static int m100_list(struct reader *reader, struct reader_tag *tags, struct faul
 
 	for (int look = 0, idle = 0; idle < LIST_LOOKS && look < LIST_LOOKS_MAX; look++) {
 		const unsigned long before = roster->arrivals;
-		const int err = m100_inventory(&m100->post.line, fault);
+		const int err = look_around(m100, fault);
 
 		if (err)
 			return err;
@@ -160,20 +168,9 @@ static const struct reader_ops m100_ops = {
 	.choose = m100_choose,
 };
 
-static int set(struct m100_line *line, const char *what, uint8_t code, int value, size_t len,
-	       struct fault *fault)
-{
-	const uint8_t bytes[] = { value >> 8, value };
-	const int done = value < 0 ? 1 : m100_command(line, code, bytes + 2 - len, len, fault);
-
-	if (done)
-		return done < 0 ? done : 0;
-	return fail(fault, EPROTO, "the reader %s refuses that %s; see its manual", line->path,
-		    what);
-}
-
 int m100_open(struct reader **reader, const char *where, struct fault *fault)
 {
+	static const uint8_t mode = SELECT_ALL_BUT_INVENTORY;
 	struct m100_line *line;
 	struct m100_spec spec;
 	struct m100 *m100;
@@ -194,9 +191,8 @@ int m100_open(struct reader **reader, const char *where, struct fault *fault)
 	line->path = strcpy(m100->path, spec.path);
 	line->roster = &m100->roster;
 
-	err = m100_hail(line, fault) ?: set(line, "region", M100_REGION, spec.region, 1, fault) ?:
-	      set(line, "power", M100_POWER, spec.power, 2, fault) ?:
-	      set(line, "select mode", M100_SELECT_MODE, SELECT_ALL_BUT_INVENTORY, 1, fault);
+	err = m100_hail(line, fault) ?: m100_radio_set(&m100->post.radio, line, &spec, fault) ?:
+	      m100_set(line, "select mode", M100_SELECT_MODE, &mode, sizeof(mode), fault);
 	if (err)
 		m100_close(&m100->reader);
 	else

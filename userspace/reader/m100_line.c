@@ -180,6 +180,17 @@ int m100_command(struct m100_line *line, uint8_t code, const uint8_t *params, si
 	return m100_fell_silent(line, fault);
 }
 
+int m100_set(struct m100_line *line, const char *name, uint8_t code, const uint8_t *params,
+	     size_t len, struct fault *fault)
+{
+	const int done = m100_command(line, code, params, len, fault);
+
+	if (done)
+		return done < 0 ? done : 0;
+	return fail(fault, EPROTO, "the reader %s refuses that %s; see its manual", line->path,
+		    name);
+}
+
 /* No frame marks the end. After a pause, the reply to a STOP shows that all are in. */
 int m100_inventory(struct m100_line *line, struct fault *fault)
 {

@@ -33,6 +33,10 @@ int m100_request(struct m100_line *line, uint8_t code, const uint8_t *params, si
 int m100_command(struct m100_line *line, uint8_t code, const uint8_t *params, size_t len,
 		 struct fault *fault);
 
+/* The same for a setting, which an error calls @name. Returns 0 if it was taken. */
+int m100_set(struct m100_line *line, const char *name, uint8_t code, const uint8_t *params,
+	     size_t len, struct fault *fault);
+
 /* One inventory, whose tags go to the roster. */
 int m100_inventory(struct m100_line *line, struct fault *fault);
 

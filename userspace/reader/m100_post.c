@@ -258,6 +258,11 @@ int m100_deliver(struct m100_post *post, struct roster_entry *entry, const uint8
 	post->once = len > 1 && command[1] == INS_PERSONALISE;
 	post->aimed &= !post->once;
 
+	/* The power may have been turned down to keep that key from being overheard. */
+	result = m100_radio_keep(&post->radio, &post->line, post->once, fault);
+	if (result)
+		return result;
+
 	end = KIMAP_MAILBOX_SIZE(entry->room);
 	entry->sequence = successor(entry->sequence);
 	size = kimap_box_seal(image + end, command, len, entry->sequence);

@@ -3,10 +3,11 @@
 #ifndef _KIMAP_READER_M100_POST_H
 #define _KIMAP_READER_M100_POST_H
 
-#include "m100_line.h"
+#include "m100_radio.h"
 
 struct m100_post {
 	struct m100_line line;
+	struct m100_radio radio;
 	struct reader_tag aim;	/* what the module's select is set to, if @aimed */
 	bool once;		/* the command must not be written a second time */
 	bool aimed;
