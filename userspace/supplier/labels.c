@@ -34,8 +34,25 @@ static int take_cell(struct sheet *sheet, struct list *list, const char *cell)
 	return list->file->take(sheet->row_line, sheet->label, list->file->arg);
 }
 
+/* A list that was copied from a web page or a chat may have one at each end. */
+static bool is_fence(const char *line)
+{
+	const size_t ticks = strspn(line, "`");
+
+	return ticks >= 3 && !line[ticks + strspn(line + ticks, "abcdefghijklmnopqrstuvwxyz")];
+}
+
+static int refuse_fence(struct sheet *sheet)
+{
+	fail(sheet->fault, EINVAL,
+	     "this looks like a Markdown fence; delete it, or put the label in quotes");
+	return sheet_blame(sheet, -EINVAL);
+}
+
 static int take_row(struct sheet *sheet, void *list)
 {
+	if (is_fence(sheet->lines.text))
+		return refuse_fence(sheet);
 	return take_cell(sheet, list, row_cell(&sheet->row, sheet->label_column));
 }
 
@@ -75,6 +92,8 @@ static int take_line(struct sheet *sheet, struct list *list, char *line)
 	for (len = strlen(line); len && strchr(DELIMITERS " ", line[len - 1]);)
 		line[--len] = '\0';
 
+	if (is_fence(line))
+		return refuse_fence(sheet);
 	if (*line != '"' && (!has_columns(line) || cell_is_scientific(line)))
 		return len ? take_cell(sheet, list, line) : 0;
 	if (*line == '"' && split(sheet, line, ',') && sheet->row.count <= 1)
