@@ -9,7 +9,7 @@ FW_LIBRARY := $(FW_CORE) firmware/device.c firmware/keystore.c $(wildcard mailbo
 FW_HEADERS := $(wildcard kmod/core/*.h mailbox/*.h firmware/*.h firmware/ports/*.h \
 			 firmware/ports/*/*.h)
 FW_CFLAGS = -std=gnu11 -g -fshort-enums -ffunction-sections -fdata-sections \
-	    -Ikmod -Ifirmware $(WARNINGS)
+	    -Ikmod -Ifirmware -Imailbox $(WARNINGS)
 
 # The sample board is for the default chip only. The library is for any with LPM and MOVW.
 AVR_MCU ?= atmega328p

@@ -13,7 +13,7 @@ import tempfile
 from sim import PATIENCE
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-sys.path.append(str(ROOT / "tests/interop"))
+sys.path += [str(ROOT / "tests/interop"), str(ROOT / "tests/reader")]
 from suites import SUITES, xor  # noqa: E402
 
 KIMAP128 = SUITES["kimap128"]

@@ -11,6 +11,7 @@ import figures
 import tap
 from boards import (CHALLENGE, KIMAP128, OFFER, OK, PERSONALISE, SELECT,
                     SUITES, WRONG_STATE, apdu)
+from gen2 import INBOX, seal
 from present import encrypt
 
 
@@ -71,6 +72,44 @@ class Image:
             if period == "3":
                 probe.power_off()
                 self.assertIn(next_key, probe.storage.read_bytes())
+
+    def test_an_exchange_through_the_mailbox(self):
+        def dump():
+            return b"".join(probe(b"r" + bytes([word]))
+                            for word in range(size // 2))
+
+        def post(box):
+            # As from a reader: in parts, with the word that commits last.
+            for at in range(0, len(box), 64):
+                word = (size - len(box) + at) // 2
+                probe(b"w" + bytes([word]) + box[at:at + 64])
+
+        def check(command, answer, sequence):
+            post(seal(command, sequence))
+            outbox = seal(answer, sequence).rjust(INBOX - len(head), b"\0")
+            self.assertEqual(dump(), (head + outbox).ljust(size, b"\0"))
+
+        for name, room in ("kimap128", 30), ("paper128", 246):
+            suite, size = SUITES[name], INBOX + room + 8
+            head = b"KM\1" + bytes([room])
+            (key, xs, xt, locator, proof, delta, sigma, _, confirm, _) = unhex(
+                next(row for row in rows("exchange.txt")
+                     if row[0] == name)[4:])
+            probe = self.start("probe")
+            probe(bytes([ord("s"), suite.id]))
+            probe(b"n" + xt)
+            self.assertEqual(probe(b"m" + bytes([room]))[:8], xt[:8])
+            self.assertEqual(dump(), head.ljust(size, b"\0"))
+
+            torn = seal(apdu(PERSONALISE, key, suite), 0xfffe)
+            post(bytes(6) + torn[6:])
+            self.assertEqual(dump(), head.ljust(size, b"\0"))
+            check(apdu(PERSONALISE, key, suite), OK, 0xffff)
+            check(apdu(CHALLENGE, xs, suite), xt + locator + proof + OK, 1)
+            others = os.urandom(6 * len(sigma + delta) * suite.broadcast)
+            for _ in "once", "and a repeat":
+                check(apdu(OFFER, others + sigma + delta, suite),
+                      confirm + OK, 0x8000)
 
     def test_the_key_goes_round_the_pages_and_outlasts_the_power(self):
         board = self.start()

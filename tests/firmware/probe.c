@@ -7,9 +7,13 @@
 
 #include "core/hash.h"
 #include "device.h"
+#include "mailbox.h"
 #include "ports/board.h"
 
 static u8 nonce[KIMAP_WORD_MAX], buffer[KIMAP_BUFFER_PAPER];
+static u8 memory[KIMAP_MAILBOX_SIZE(KIMAP_MAILBOX_ROOM_MAX)];
+static struct kimap_mailbox mailbox;
+static struct kimap_tag *tag;
 
 bool kimap_port_random(u8 *bytes, size_t len)
 {
@@ -39,8 +43,20 @@ static size_t run(u8 order, const u8 *data, size_t len, u8 *result)
 		kimap_copy(nonce, data, len);
 		return 0;
 	case 's':
-		*result = !!kimap_device_start(kimap_suite_find(*data));
+		tag = kimap_device_start(kimap_suite_find(*data));
+		*result = !!tag;
 		return 1;
+	case 'm':	/* room */
+		if (!kimap_mailbox_start(&mailbox, tag, memory, *data, result))
+			return 0;
+		return KIMAP_EPC_LEN;
+	case 'w':	/* word address, bytes */
+		kimap_copy(memory + 2 * *data, data + 1, len - 1);
+		*result = kimap_mailbox_serve(&mailbox);
+		return 1;
+	case 'r':	/* word address */
+		kimap_copy(result, memory + 2 * *data, 2);
+		return 2;
 	default:
 		return 0;
 	}
