@@ -29,7 +29,7 @@ static int sync_path(const char *path)
 	return err;
 }
 
-static int sync_folder_of(const char *path)
+int file_sync_name(const char *path)
 {
 	char folder[PATH_MAX];
 
@@ -39,14 +39,14 @@ static int sync_folder_of(const char *path)
 
 int file_publish(const char *draft, const char *path, struct fault *fault)
 {
-	if (sync_path(draft) || rename(draft, path) || sync_folder_of(path))
+	if (sync_path(draft) || rename(draft, path) || file_sync_name(path))
 		return fail_errno(fault, "cannot write %s", path);
 	return 0;
 }
 
 int file_remove(const char *path, struct fault *fault)
 {
-	if (unlink(path) || sync_folder_of(path))
+	if (unlink(path) || file_sync_name(path))
 		return fail_errno(fault, "cannot remove %s", path);
 	return 0;
 }

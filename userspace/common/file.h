@@ -10,6 +10,9 @@
 /* A dangling link counts: it is in the way too. */
 bool file_exists(const char *path);
 
+/* Syncs the folder that holds @path. Returns 0, or -1 with errno set. */
+int file_sync_name(const char *path);
+
 /* Syncs @draft and renames it to @path, replacing any file there, durably. */
 int file_publish(const char *draft, const char *path, struct fault *fault);
 

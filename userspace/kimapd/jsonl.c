@@ -3,13 +3,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/file.h"
 #include "job.h"
 #include "outlet.h"
 
@@ -41,18 +41,6 @@ static int give_up(const char *path, struct fault *fault)
 		return fail(fault, EPIPE, "no program is reading %s", name);
 	errno = code;
 	return fail_errno(fault, "cannot write to %s", name);
-}
-
-/* A new file's lines are not safe until its name is. */
-static void sync_folder(const char *path)
-{
-	char copy[CONFIG_LINE_MAX + 1];
-	const int folder = open(dirname(strcpy(copy, path)), O_RDONLY | O_CLOEXEC);
-
-	if (folder >= 0) {
-		fsync(folder);
-		close(folder);
-	}
 }
 
 /* A power cut may have left half a line, which must not spoil the next. */
@@ -94,7 +82,8 @@ static int jsonl_tend(const struct config *config, struct fault *fault)
 	if (is_stdout(path) || !S_ISREG(status.st_mode))
 		return 0;
 
-	sync_folder(path);
+	/* A new file's lines are not safe until its name is. */
+	file_sync_name(path);
 	return end_last_line(path) ? 0 : give_up(path, fault);
 }
 
