@@ -4,10 +4,9 @@
 import json
 import os
 import pwd
-import socket
 import subprocess
 
-from sim import PATIENCE, wait_until
+from sim import PATIENCE, reserve_port, wait_until
 
 PASSWORD = "correct h0rse #;"
 
@@ -21,14 +20,6 @@ def make_certificate(folder, name, issuer=None, address=None):
          "-subj", f"/CN={name}", "-keyout", f"{name}.key",
          "-out", f"{name}.pem", *options],
         cwd=folder, check=True, capture_output=True)
-
-
-def reserve_port():
-    """Return a socket that refuses connections, and can share its port."""
-    holder = socket.socket()
-    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    holder.bind(("127.0.0.1", 0))
-    return holder
 
 
 class Broker:

@@ -39,7 +39,7 @@ class Lines(DaemonCase):
         daemon.says("File too large; events wait")
         daemon.wait(lambda: daemon.file.stat().st_size <= size + 1,
                     "the half line to go")
-        os.truncate(daemon.file, 0)
+        daemon.file.unlink()
         self.assertEqual(labels(daemon.events(1)), ["alice"])
 
     def test_a_fifo_that_is_unread_stalled_and_left(self):
@@ -50,6 +50,7 @@ class Lines(DaemonCase):
         daemon.shows(5, "events_dropped_total", outlet="lines")
         daemon.shows(40, "backlog_events", outlet="lines")
         for text in "no program is reading", "oldest are being dropped":
+            daemon.says(text)
             self.assertEqual(daemon.log().count(text), 1)
         waiting = self.lines("log")[5:]
 

@@ -80,6 +80,7 @@ class Readers(DaemonCase):
                              "door", "authenticated", "alice")
 
         self.read(daemon, "carol", other)
+        daemon.says("there is no port")
         daemon.shows(0, "reader_up", reader="door")
         self.assertEqual(daemon.log().count("there is no port"), 1)
         self.sim("plug")

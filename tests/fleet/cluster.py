@@ -7,12 +7,11 @@ import os
 import pathlib
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
 
-from sim import PATIENCE, wait_until
+from sim import PATIENCE, reserve_port, wait_until
 
 TEMPLATE = pathlib.Path("build/tests/fleet/cluster.tar")
 PASSWORD = "correct-horse"
@@ -50,17 +49,13 @@ def own_folder(parent=None):
     return folder
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 class Cluster:
     """It has the database kimap, owned by the ordinary role kimap."""
 
     def __init__(self, parent=None):
         self.folder = own_folder(parent)
-        self.port = free_port()
+        self.holder = reserve_port()
+        self.port = self.holder.getsockname()[1]
         self.server = None
         with TEMPLATE.open("rb") as template:
             subprocess.run(["tar", "-x"], stdin=template, cwd=self.folder,
@@ -72,6 +67,7 @@ class Cluster:
 
     def __exit__(self, *details):
         self.stop()
+        self.holder.close()
         shutil.rmtree(self.folder)
 
     def write(self, name, text):

@@ -8,6 +8,7 @@
 """
 
 import collections
+import os
 import pathlib
 import socket
 import subprocess
@@ -15,6 +16,7 @@ import tempfile
 import time
 
 PATIENCE = 120
+MEMORY = "/dev/shm"
 
 Message = collections.namedtuple("Message", "tag name data accident")
 
@@ -33,6 +35,14 @@ def wait_until(condition, what="the condition"):
     return value
 
 
+def reserve_port():
+    """Return a socket that refuses connections, and can share its port."""
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    return holder
+
+
 class Sim:
     """A running emulator with a folder of its own.
 
@@ -46,7 +56,12 @@ class Sim:
         self.folder = pathlib.Path(self.temporary.name)
         self.port = str(self.folder / "port")
         self.control = str(self.folder / "control")
-        self.tags = self.folder / "tags"
+        # A tag syncs its key before it answers, and a busy disk would make the
+        # reader give up.
+        self.memory = tempfile.TemporaryDirectory(
+            prefix="kimapsim-", dir=MEMORY if os.access(MEMORY, os.W_OK)
+            else None)
+        self.tags = pathlib.Path(self.memory.name) / "tags"
         self.log = self.folder / "air"
         self.argv = [program, f"--{kind}", self.port,
                      "--control", self.control,
@@ -83,7 +98,7 @@ class Sim:
             raise SimError(f"kimapsim ended with {process.returncode}")
 
     def close(self):
-        with self.temporary:
+        with self.temporary, self.memory:
             self.stop()
 
     def __enter__(self):

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/macros.h"
@@ -63,13 +64,10 @@ static bool strikes(struct magicrf *module, enum magicrf_fault fault)
 	return count_take(&module->faults[fault]);
 }
 
+/* Every run loses the same messages, so that a failure can be repeated. */
 static u32 draw(struct magicrf *module, u32 range)
 {
-	struct field *field = module->air->field;
-	u32 number;
-
-	field->random(field, (u8 *)&number, sizeof(number));
-	return number % range;
+	return nrand48(module->luck) % range;
 }
 
 static bool is_lost(struct magicrf *module)

@@ -47,6 +47,7 @@ struct magicrf {
 	unsigned int faults[MAGICRF_FAULTS];	/* counts */
 	unsigned int loss;			/* percent of messages on the air */
 	unsigned int sent, lost;		/* such messages so far */
+	unsigned short luck[3];			/* decides which */
 	unsigned int repeats;			/* inventories still to come */
 	struct magicrf_select select;
 	int region, power;			/* -1 until the host sets them */
