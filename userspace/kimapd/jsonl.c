@@ -118,8 +118,12 @@ static int to_file(const struct batch *batch, size_t *done)
 	if (written < len) {
 		const int code = errno;
 		const off_t start = lseek(output, -(off_t)written, SEEK_CUR);
+		struct stat now;
 
-		return written && ftruncate(output, start) ? errno : code;
+		/* Somebody may just have emptied the file, to make room. */
+		if (!written || fstat(output, &now) || now.st_size != start + (off_t)written)
+			return code;
+		return ftruncate(output, start) ? errno : code;
 	}
 	if (fdatasync(output))
 		return errno;
