@@ -128,21 +128,25 @@ class GatewayCase(unittest.TestCase):
         return [self.sql(f"SELECT * FROM {table}") for table in
                 ("site", "commits", "records", "first_keys", "unconfirmed")]
 
-    def small_disk(self):
-        """Move the site to a disk of its own; return a way to fill that."""
-        disk = self.folder / "disk"
+    def mount_disk(self, name):
+        disk = self.folder / name
         disk.mkdir()
         subprocess.run(["mount", "-t", "tmpfs", "-o", "size=1m", "disk", disk],
                        check=True)
         self.addCleanup(subprocess.run, ["umount", "-l", disk], check=True)
-        self.state = self.init(disk / "state")
+        return disk
 
-        @contextlib.contextmanager
-        def full():
-            with open(disk / "ballast", "wb", buffering=0) as ballast, \
-                    contextlib.suppress(OSError):
-                while ballast.write(bytes(4096)):
-                    pass
-            yield
-            (disk / "ballast").unlink()
-        return full
+    @contextlib.contextmanager
+    def filled(self, disk):
+        with open(disk / "ballast", "wb", buffering=0) as ballast, \
+                contextlib.suppress(OSError):
+            while ballast.write(bytes(4096)):
+                pass
+        yield
+        (disk / "ballast").unlink()
+
+    def small_disk(self):
+        """Move the site to a disk of its own; return a way to fill that."""
+        disk = self.mount_disk("disk")
+        self.state = self.init(disk / "state")
+        return lambda: self.filled(disk)

@@ -98,8 +98,9 @@ const char *store_state_name(enum store_state state);
 const char *store_role_name(enum store_role role);
 
 /*
- * Fails with -ENOLINK if the store has a mirror that is out of use, and with
- * -EXDEV if the mirror has writes that the store lacks. So does store_begin().
+ * Brings a mirror that is behind level, so call it outside a transaction. Fails with
+ * -ENOLINK if the mirror is out of use, and with -EXDEV if it has writes that the
+ * store lacks. So does store_begin().
  */
 int store_check_mirror(struct store *store, struct fault *fault);
 

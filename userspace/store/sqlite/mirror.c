@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The mirror is a second file in the store's format. It is sent what it lacks. */
 
+#include <endian.h>
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "sqlite.h"
+#include "store/copy.h"
 
 /* @reach asks the mirror how far it is. @select takes that from the store. */
 static const struct table {
@@ -80,27 +82,52 @@ static int check_owner(struct store *store, struct sql *mirror, struct fault *fa
 	return 0;
 }
 
-static int inspect(struct sqlite_store *self, const char *begin, struct fault *fault)
+/* SQLite opens what it may not write for reading, and does not say so. */
+static int check_writable(const char *folder, struct fault *fault)
+{
+	static const char *const endings[] = STORE_ENDINGS;
+	char path[PATH_MAX + 32];
+
+	for (size_t i = 0; i < ARRAY_SIZE(endings); i++) {
+		snprintf(path, sizeof(path), "%s/" STORE_FILE "%s", folder, endings[i]);
+		if (!access(path, W_OK) || errno == ENOENT)
+			continue;
+		if (errno == EROFS)
+			return fail(fault, EROFS,
+				    "its disk is read-only, or the service's ReadWritePaths= leaves it out");
+		return fail_errno(fault, "cannot write %s", path);
+	}
+	return 0;
+}
+
+/* @fault has the cause. A disk that comes back is found by a new connection only. */
+static int out_of_use(struct sqlite_store *self, struct fault *fault)
+{
+	sqlite_disconnect(&self->mirror);
+	return fail(fault, ENOLINK,
+		    "the mirror %s is out of use: %s; bring its disk back, make a new one with 'kimapctl mirror DIR', or go on with 'kimapctl mirror --off'",
+		    self->store.site.mirror, fault->text);
+}
+
+static int inspect(struct sqlite_store *self, const char *begin, struct position *head,
+		   struct fault *fault)
 {
 	struct sql *mirror = &self->mirror.sql;
 	struct store *store = &self->store;
-	struct position head = { };
 	int err;
 
 	err = open_mirror(&self->mirror, store->site.mirror, fault) ?:
 	      sql_do(mirror, fault, begin, "") ?: check_owner(store, mirror, fault) ?:
-	      position_of_head(mirror, &head, fault);
+	      position_of_head(mirror, head, fault);
 	if (err) {
-		/* A disk that comes back is found by a new connection only. */
-		sqlite_disconnect(&self->mirror);
-		return fail(fault, ENOLINK,
-			    "the mirror %s is out of use: %s; bring its disk back, make a new one with 'kimapctl mirror DIR', or go on with 'kimapctl mirror --off'",
-			    store->site.mirror, fault->text);
+		/* It names the cause better, if it finds one. */
+		check_writable(store->site.mirror, fault);
+		return out_of_use(self, fault);
 	}
 
-	err = position_is_past(store->sql, &head, fault);
+	err = position_is_past(store->sql, head, fault);
 	if (err > 0)
-		return 0;
+		return check_writable(store->site.mirror, fault) ? out_of_use(self, fault) : 0;
 
 	sqlite_disconnect(&self->mirror);
 	return err ?: fail(fault, EXDEV,
@@ -110,17 +137,38 @@ static int inspect(struct sqlite_store *self, const char *begin, struct fault *f
 
 int mirror_begin(struct sqlite_store *self, struct fault *fault)
 {
-	return inspect(self, "BEGIN IMMEDIATE", fault);
+	struct position head = { };
+
+	return inspect(self, "BEGIN IMMEDIATE", &head, fault);
 }
 
+/* An empty transaction, which unlike others tells if an optional mirror fails it. */
+static int level(struct sqlite_store *self, struct fault *fault)
+{
+	const int err = sqlite_begin(&self->store, TRANSACTION_MINOR, fault);
+
+	if (err || !self->mirroring)
+		return sqlite_end(&self->store, err, fault);
+	self->mirror_needed = true;
+	return sqlite_end(&self->store, 0, fault) ? out_of_use(self, fault) : 0;
+}
+
+/* A mirror on a full or failing disk looks well, but for being behind. */
 int sqlite_check_mirror(struct store *store, struct fault *fault)
 {
-	const int err = site_read(store->sql, &store->site, fault);
 	struct sqlite_store *self = sqlite_store(store);
+	struct position own = { }, head = { };
+	int err;
 
+	err = site_read(store->sql, &store->site, fault);
 	if (err || store->site.role != STORE_LIVE || !*store->site.mirror)
 		return err;
-	return inspect(self, "BEGIN", fault) ?: sql_end(&self->mirror.sql, 0, fault);
+
+	err = position_of_head(store->sql, &own, fault) ?: inspect(self, "BEGIN", &head, fault) ?:
+	      sql_end(&self->mirror.sql, 0, fault);
+	if (err || be64toh(head.number_be) >= be64toh(own.number_be))
+		return err;
+	return level(self, fault);
 }
 
 int mirror_write(struct sqlite_store *self, struct fault *fault)
