@@ -2,8 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """mirror, backup, restore, check and load, as an operator uses them."""
 
+import contextlib
 import os
 import shutil
+import sqlite3
 import subprocess
 
 import tap
@@ -83,6 +85,29 @@ class Recovery(GatewayCase):
         self.refused("locked out", "restore", self.mirror)
         self.run_ctl("restore", self.mirror, "--accept-loss")
         self.assertRead("a", 3)
+
+    def test_an_optional_mirror_that_takes_no_writes_is_reported(self):
+        disk = self.mount_disk("second")
+        mirror = disk / "mirror"
+        self.run_ctl("mirror", mirror, "--when-missing", "continue")
+        # Shared, it keeps its log, and then SQLite can open it for reading.
+        for options in [], ["--group", "nogroup"]:
+            self.run_ctl("load", *options)
+            subprocess.run(["mount", "-B", "-o", "ro", disk, disk], check=True)
+            try:
+                self.refused("out of use: its disk is read-only", "mirror")
+            finally:
+                subprocess.run(["umount", disk], check=True)
+
+        # While it is open, its index needs no more room, and it reads well.
+        with contextlib.closing(sqlite3.connect(mirror / "store.db")) as db:
+            db.execute("SELECT * FROM site").fetchall()
+            with self.filled(disk):
+                self.run_ctl("mirror")
+                self.assertRead("a", 2)
+                self.refused("out of use: .*disk is full", "mirror")
+        self.run_ctl("mirror")
+        self.assertEqual(self.listed(state=mirror), self.listed())
 
     def test_a_mirror_that_was_switched_off_is_a_backup(self):
         self.run_ctl("mirror", self.mirror)
@@ -206,14 +231,34 @@ class Recovery(GatewayCase):
                 extra_groups=[], capture_output=True).returncode
 
         os.chmod(self.folder, 0o755)
+        self.mirror = self.folder / "new" / "parents" / "mirror"
         self.run_ctl("load", "--group", "nogroup")
         self.run_ctl("mirror", self.mirror)
+        (self.state / "store.db").write_text("rubbish" * 1000)
+        self.run_ctl("restore", self.mirror)
         self.assertEqual(self.run_ctl("status").stderr, "")
         for folder in self.state, self.mirror:
             self.assertTrue(may(f"cd {folder} && test -w store.db -a "
                                 "-w store.db-wal -a -w store.db-shm"))
             self.assertFalse(may(f"cat {folder}/master.key"))
             self.assertFalse(may(f"touch {folder}/new"))
+
+    def test_the_key_is_not_left_with_another_owner(self):
+        self.mirror.mkdir(0o700)
+        os.chown(self.mirror, NOBODY, -1)
+        self.refused("mirror belongs to another user", "mirror", self.mirror)
+        self.assertEqual(os.listdir(self.mirror), [])
+
+        load = "load", "--group", "nogroup"
+        for path in self.state, self.state / "master.key":
+            os.chown(path, NOBODY, -1)
+            self.refused(f"run 'chown 0 {path}'", *load)
+            os.chown(path, 0, -1)
+
+        target = (self.state / "store.db").rename(self.folder / "target")
+        (self.state / "store.db").symlink_to(target)
+        self.refused("store.db is a link", *load)
+        self.assertEqual(target.stat().st_mode & 0o777, 0o600)
 
 
 if __name__ == "__main__":

@@ -17,21 +17,45 @@
 /* By name only: closing a descriptor would drop this process's locks on a store. */
 static int share(const char *path, gid_t group, mode_t mode, struct fault *fault)
 {
+	struct stat status;
+
+	if (!lstat(path, &status) && S_ISLNK(status.st_mode))
+		return fail(fault, ELOOP, "%s is a link; put the file itself in its place", path);
 	if (chown(path, -1, group) || chmod(path, mode))
 		return fail_errno(fault, "cannot give the group access to %s", path);
 	return 0;
 }
 
+static int check_owner(const char *path, uid_t owner, struct fault *fault)
+{
+	struct stat status;
+
+	if (stat(path, &status) || status.st_uid == owner)
+		return 0;
+	return fail(fault, EPERM, "%s belongs to another user (uid %u); run 'chown %u %s'", path,
+		    status.st_uid, owner, path);
+}
+
+int site_check_owner(const struct site *site, uid_t owner, struct fault *fault)
+{
+	return check_owner(site->folder, owner, fault) ?: check_owner(site->key_path, owner, fault);
+}
+
+/* The folder comes first, so that nobody can swap a file for a link afterwards. */
 int site_share(const struct site *site, gid_t group, struct fault *fault)
 {
 	static const char *const endings[] = { "", "-wal", "-shm" };
 	char path[NAME_ROOM];
-	int err = 0;
+	int err;
 
+	err = site_check_owner(site, geteuid(), fault);
+	if (err)
+		return err;
 	if (chmod(site->key_path, 0600) && errno != ENOENT)
 		return fail_errno(fault, "cannot make %s private", site->key_path);
 
-	if (site->remote)
+	err = share(site->folder, group, 0750, fault);
+	if (!err && site->remote)
 		err = share(site->store_path, group, 0640, fault);
 	for (size_t i = 0; i < ARRAY_SIZE(endings) && !site->remote && !err; i++) {
 		sprintf(path, "%s%s", site->store_path, endings[i]);
@@ -39,7 +63,7 @@ int site_share(const struct site *site, gid_t group, struct fault *fault)
 			return fail_errno(fault, "cannot create %s", path);
 		err = share(path, group, 0660, fault);
 	}
-	return err ?: share(site->folder, group, 0750, fault);
+	return err;
 }
 
 gid_t site_group(const struct site *site)

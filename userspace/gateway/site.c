@@ -153,7 +153,9 @@ static int make_folder(const char *folder, struct fault *fault)
 		if (folder[i] != '/')
 			continue;
 		*(char *)mempcpy(path, folder, i) = '\0';
-		mkdir(path, 0755);
+		/* Whatever the umask: the daemon has to get through. */
+		if (!mkdir(path, 0755))
+			chmod(path, 0755);
 	}
 
 	if (!mkdir(folder, 0700))

@@ -41,6 +41,9 @@ int site_create(struct site *site, const char *folder,
 int site_open(struct site *site, const char *folder, struct store **store,
 	      struct fault *fault);
 
+/* Fails if the folder or the key is not @owner's. Its owner could be the daemon. */
+int site_check_owner(const struct site *site, uid_t owner, struct fault *fault);
+
 /* Lets @group write the store, but neither read the key nor change the folder. */
 int site_share(const struct site *site, gid_t group, struct fault *fault);
 gid_t site_group(const struct site *site);

@@ -180,7 +180,9 @@ int mirror_attach(struct gateway *gateway, const char *folder,
 	if (dir < 0)
 		return dir;
 
-	err = attach(gateway, &twin, options);
+	err = (twin.status.st_uid == geteuid() ? 0 :
+	       site_check_owner(&twin, home->st_uid, gateway->fault)) ?:
+	      attach(gateway, &twin, options);
 	if (!err && twin.status.st_dev == home->st_dev)
 		gateway_notice(gateway,
 			       "warning: %s is on the same disk as the store, and will die with it; is the second disk mounted?",

@@ -123,6 +123,7 @@ static bool source_is_mirror(const struct job *job)
 /* The key comes first: a store without it would look like a finished restore. */
 static int replace(struct job *job)
 {
+	const gid_t group = site_group(&job->home);
 	struct store_site site = { .role = STORE_LIVE };
 	struct source *source = &job->source;
 	struct fault *fault = job->fault;
@@ -137,7 +138,8 @@ static int replace(struct job *job)
 	return store_cast(source->snapshot, &site, fault) ?:
 	       master_key_copy(job->key_path, job->home.key_path, fault) ?:
 	       site_set_store_aside(&job->home, fault) ?:
-	       file_publish(source->snapshot, job->home.store_path, fault);
+	       file_publish(source->snapshot, job->home.store_path, fault) ?:
+	       (group == SITE_NO_GROUP ? 0 : site_share(&job->home, group, fault));
 }
 
 static int merge(struct job *job, struct gateway *gateway)
