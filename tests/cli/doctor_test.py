@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Each cause that doctor knows.
 
-Firmware, the pn533 driver and a signed module are staged under mounts.
+Firmware, the pn533 driver, a signed module and systemctl are staged.
 'make test-doctor' has what needs a machine of its own.
 """
 
@@ -69,6 +69,20 @@ class Site(Case):
         (self.state / "master.key").unlink()
         self.assertProblems(["site: the master key .* is missing"])
 
+    def test_a_key_that_would_fail_after_a_reboot(self):
+        mirror = self.folder / "mirror"
+        self.run_ctl("mirror", mirror)
+        key = self.state / "master.key"
+        right = key.read_text()
+        wrong = f"kimap-master-key 1 {os.urandom(32).hex()}\n"
+        key.write_text("")
+        self.assertProblems(["site: the master key .* is damaged.*=> restore"])
+        key.write_text(wrong)
+        self.assertProblems(["site: wrong master key", "mirror: .*not the"])
+        key.write_text(right)
+        (mirror / "master.key").write_text(right[:-9])
+        self.assertProblems([f"mirror: {mirror}/master.key is damaged"])
+
     def test_no_permission(self):
         self.folder.chmod(0o755)
         program = shutil.copy(shutil.which("kimapctl"), self.folder)
@@ -86,6 +100,13 @@ class Site(Case):
         self.run_ctl("mirror", mirror)
         self.run_ctl("load", "--group", "daemon")
         self.assertRegex(self.assertWell(), "(?s)group daemon.*ok mirror")
+
+        owned = self.state, self.state / "master.key"
+        for path in owned:
+            shutil.chown(path, "daemon")
+        self.assertProblems([f"=> run 'chown 0 {path}'" for path in owned])
+        for path in owned:
+            shutil.chown(path, "root")
 
         self.state.chmod(0o755)
         (self.state / "master.key").chmod(0o640)
@@ -169,12 +190,51 @@ class Readers(Case):
 
         text = subprocess.run(["kimapctl", "doctor", "--config", config],
                               stdout=subprocess.PIPE, text=True, check=True)
-        self.assertIn("in use by kimapd", text.stdout)
+        self.assertRegex(text.stdout, "note .*in use by kimapd, and was not")
+        self.assertIn("may be in use by kimapd",
+                      self.assertWell("--reader", "libnfc:acr122_usb"))
         self.refused("kimapd .*another reader, or stop the service",
                      "enroll", "a", "--reader", self.sim.port)
 
         config.write_text("[reader door]\ncolour = red\n")
         self.assertProblems(["config: .*2"], "--config", config)
+
+    def test_what_systemd_says_of_the_service(self):
+        def service(state, status=""):
+            script.write_text(f"""#!/bin/sh
+                case $4 in
+                LoadState) echo loaded ;;
+                SubState) echo {state} ;;
+                StatusText) echo '{status}' ;;
+                esac""")
+            script.chmod(0o755)
+
+        script, config = self.folder / "systemctl", self.folder / "kimapd.conf"
+        password = self.folder / "password"
+        config.write_text(f"[site]\nstate = {self.state}\n"
+                          f"[reader door]\ndevice = {self.sim.port}\n"
+                          "[mqtt]\nhost = broker.invalid\nusername = gate\n"
+                          f"password_file = {password}\n")
+        args = "--config", config
+        env = {**os.environ, "PATH": f"{self.folder}:{os.environ['PATH']}"}
+
+        service("dead")
+        self.assertIn("note service: kimapd is stopped",
+                      self.assertWell(*args, env=env))
+        with open(os.open(self.sim.port, os.O_RDWR | os.O_NOCTTY)) as port:
+            self.program("kimapd", stdin=port)
+        service("running", "1 of 1 readers up, 0 events waiting")
+        self.assertRegex(self.assertWell(*args, env=env),
+                         "ok service.*\nok reader: .*in use by kimapd")
+
+        for state in (["auto-restart"], ["running", "0 of 1 readers up"],
+                      ["running", "1 of 1 readers up, the mirror has failed"]):
+            service(*state)
+            self.assertProblems(["service: .*=> 'journalctl"], *args, env=env)
+
+        password.touch()
+        password.chmod(0o644)
+        self.assertProblems([f"'chmod o= {password}'"], *args)
 
     def test_devices_that_have_no_port(self):
         self.assertIn("note port: /dev/ttyS0", self.assertWell())

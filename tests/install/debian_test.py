@@ -102,7 +102,7 @@ class Site(unittest.TestCase):
             install -d -g kimap -m 775 {METRICS}
             kimapctl init
             echo '{CONFIGURATION}' >>/etc/kimap/kimapd.conf
-            kimapd --check
+            runuser -u kimap -- kimapd --check
             systemctl start kimapd""")
         self.assertEqual(service("ActiveState"), "active")
 
@@ -194,9 +194,18 @@ class Site(unittest.TestCase):
         machine("kimapctl check")
 
     def test_15_doctor_is_content(self):
-        machine("kimapctl doctor")
+        self.assertRegex(machine("kimapctl doctor"),
+                         "ok +service +kimapd has 1 of 1 readers up")
 
-    def test_16_tag_is_read_after_a_reboot_with_the_disk_mounted_late(self):
+    def test_16_mirror_outside_the_sandbox_is_reported(self):
+        machine("kimapctl mirror /data/sites/kimap --when-missing continue")
+        machine.until(f"grep -x 'kimap_mirror_up 0' {METRICS}/kimap.prom")
+        machine.until("journalctl -u kimapd | grep 'use:.*ReadWritePaths'")
+        machine.until("kimapctl doctor | grep 'problem *service.*mirror'")
+        machine(f"kimapctl mirror {MIRROR}; rm -r /data")
+        machine.until(f"grep -x 'kimap_mirror_up 1' {METRICS}/kimap.prom")
+
+    def test_17_tag_is_read_after_a_reboot_with_the_disk_mounted_late(self):
         boot = machine("cat /proc/sys/kernel/random/boot_id")
         machine.reboot()
         self.assertNotEqual(machine("cat /proc/sys/kernel/random/boot_id"),
@@ -209,13 +218,13 @@ class Site(unittest.TestCase):
         self.read_tag()
         machine("kimapctl check")
 
-    def test_17_reinstalling_keeps_the_settings_and_the_service(self):
+    def test_18_reinstalling_keeps_the_settings_and_the_service(self):
         pid = service("MainPID")
         machine(f"{APT} install --reinstall /media/packages/kimap-tools_*.deb")
         self.assertNotIn(service("MainPID"), (pid, "0"))
         self.read_tag()
 
-    def test_18_purge_keeps_the_keys(self):
+    def test_19_purge_keeps_the_keys(self):
         sums = (f"sha256sum {STATE}/master.key {MIRROR}/master.key;"
                 f" test -s {STATE}/store.db; test -s {MIRROR}/store.db")
         before, tags = machine(sums), machine("kimapctl list")
@@ -228,7 +237,7 @@ class Site(unittest.TestCase):
         machine(f"{APT} install /media/packages/kimap-tools_*.deb")
         self.assertEqual(machine("kimapctl list"), tags)
 
-    def test_19_kernel_never_complained(self):
+    def test_20_kernel_never_complained(self):
         machine.power_off()
         self.assertEqual(machine.complaints(), [])
 

@@ -58,3 +58,15 @@ size_t doctor_read(char *text, size_t size, const char *path_format, ...)
 	text[len] = '\0';
 	return len;
 }
+
+bool doctor_ask(const char *command, char *answer, size_t size)
+{
+	FILE *output = popen(command, "re");
+
+	if (!output || !fgets(answer, size, output))
+		*answer = '\0';
+	if (output)
+		pclose(output);
+	*strchrnul(answer, '\n') = '\0';
+	return *answer;
+}

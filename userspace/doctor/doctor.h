@@ -20,6 +20,8 @@ struct finding {
 struct doctor {
 	void (*report)(const struct finding *finding);
 	unsigned int problems;
+	bool has_module;	/* and may use it */
+	bool readers_up;	/* the service says that all of its own are */
 };
 
 /* The module, and the permission to use it. */
@@ -27,6 +29,13 @@ void doctor_check_module(struct doctor *doctor);
 
 /* The state folder, its mirror, who can read them, and their disks. */
 void doctor_check_site(struct doctor *doctor, const char *folder);
+
+/* Who can read a state folder or a mirror, and a password's file, which may be NULL. */
+void doctor_check_privacy(struct doctor *doctor, const char *folder);
+void doctor_check_secret(struct doctor *doctor, const char *path);
+
+/* How kimapd.service is doing, if there is one. */
+void doctor_check_service(struct doctor *doctor);
 
 /* Greets the reader, unless its port is taken. Returns true if it is well. */
 bool doctor_check_reader(struct doctor *doctor, const char *spec);
@@ -49,5 +58,8 @@ void doctor_blame(struct doctor *doctor, const char *check, const struct fault *
 /* Reads a small file, less its last newline. If it cannot, @text is empty. */
 __printf(3, 4)
 size_t doctor_read(char *text, size_t size, const char *path_format, ...);
+
+/* Gives the first line that a shell command prints, and whether there is one. */
+bool doctor_ask(const char *command, char *answer, size_t size);
 
 #endif /* _KIMAP_DOCTOR_H */

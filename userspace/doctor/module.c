@@ -20,18 +20,6 @@
 #define RELAX \
 	"sign it with a key that is built into the kernel, or boot without lockdown= and module.sig_enforce="
 
-static bool ask(const char *command, char *answer, size_t size)
-{
-	FILE *output = popen(command, "re");
-
-	if (!output || !fgets(answer, size, output))
-		*answer = '\0';
-	if (output)
-		pclose(output);
-	*strchrnul(answer, '\n') = '\0';
-	return *answer;
-}
-
 /* The variable is four bytes of attributes, and then its value. */
 static bool has_secure_boot(void)
 {
@@ -63,7 +51,7 @@ static void explain_signature(struct doctor *doctor, const char *cause)
 	const char *cure = has_secure_boot() ? ENROL_KEY : RELAX;
 	char signer[256];
 
-	if (ask(MODINFO("signer"), signer, sizeof(signer)))
+	if (doctor_ask(MODINFO("signer"), signer, sizeof(signer)))
 		doctor_say(doctor, "module", VERDICT_PROBLEM,
 			   "kimap is not loaded, and %s refuses it unless the key of its signer, '%s', is trusted; run 'modprobe kimap', and if the key is rejected, %s",
 			   cause, signer, cure);
@@ -104,7 +92,8 @@ static void check_permission(struct doctor *doctor)
 	struct kimap *kimap = kimap_new();
 	const int err = kimap ? kimap_server_dump(kimap, ignore, NULL) : -ENOMEM;
 
-	if (!err || err == -EAGAIN)
+	doctor->has_module = !err || err == -EAGAIN;
+	if (doctor->has_module)
 		doctor_say(doctor, "permission", VERDICT_OK, "this user may use the module");
 	else if (err == -EPERM)
 		doctor_say(doctor, "permission", VERDICT_PROBLEM,
@@ -122,7 +111,7 @@ void doctor_check_module(struct doctor *doctor)
 	char built_for[256];
 
 	uname(&system);
-	ask(MODINFO("vermagic"), built_for, sizeof(built_for));
+	doctor_ask(MODINFO("vermagic"), built_for, sizeof(built_for));
 	*strchrnul(built_for, ' ') = '\0';
 
 	/* Asking for its netlink family would load it. */

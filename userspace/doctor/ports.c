@@ -11,23 +11,35 @@
 #include "reader/holder.h"
 #include "reader/reader.h"
 
+static bool leave_to_daemon(struct doctor *doctor, const char *spec, const char *relation)
+{
+	if (doctor->readers_up)
+		doctor_say(doctor, "reader", VERDICT_OK, "%s %s kimapd", spec, relation);
+	else
+		doctor_say(doctor, "reader", VERDICT_NOTE,
+			   "%s %s kimapd, and was not tried; to try it, stop the service and run doctor again",
+			   spec, relation);
+	return true;
+}
+
 /* A greeting would disturb even a program that has taken no lock. */
 bool doctor_check_reader(struct doctor *doctor, const char *spec)
 {
+	char path[PATH_MAX];
+	const bool has_port = reader_port(spec, path, sizeof(path));
 	struct reader *reader;
 	struct holder holder;
-	char path[PATH_MAX];
 	struct fault fault;
 	struct stat st;
 	int err;
 
-	if (reader_port(spec, path, sizeof(path)) && !stat(path, &st) && S_ISCHR(st.st_mode) &&
-	    holder_find(&st, &holder)) {
-		if (holder_is_daemon(&holder)) {
-			doctor_say(doctor, "reader", VERDICT_OK, "%s is in use by kimapd (pid %d)",
-				   spec, holder.pid);
-			return true;
-		}
+	/* libnfc resets a USB reader before it finds out that it is taken. */
+	if (!has_port && holder_is_running("kimapd"))
+		return leave_to_daemon(doctor, spec, "may be in use by");
+
+	if (has_port && !stat(path, &st) && S_ISCHR(st.st_mode) && holder_find(&st, &holder)) {
+		if (holder_is_daemon(&holder))
+			return leave_to_daemon(doctor, spec, "is in use by");
 		err = holder_blame(&holder, path, &fault);
 	} else {
 		err = reader_open(&reader, spec, &fault);

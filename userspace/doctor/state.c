@@ -1,67 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <errno.h>
-#include <grp.h>
-#include <stdio.h>
 #include <sys/statvfs.h>
 
+#include "common/file.h"
 #include "doctor.h"
-#include "gateway/site.h"
+#include "gateway/gateway.h"
+#include "gateway/masterkey.h"
 
 /* Twice what the store's journal is cut back to. */
 #define ROOM_MIN	(16ULL << 20)
 /* With this much, a small share of a large disk is no worry. */
 #define ROOM_AMPLE	(1ULL << 30)
-
-static void check_file(struct doctor *doctor, const char *folder, const struct stat *home,
-		       const char *name, bool shared)
-{
-	char path[PATH_MAX + 32];
-	struct stat st;
-
-	snprintf(path, sizeof(path), "%s/%s", folder, name);
-	if (stat(path, &st))
-		return;
-
-	/* The folder's group is the daemon's, which has the store and not the key. */
-	shared &= st.st_gid == home->st_gid;
-	if (st.st_mode & (shared ? 0007 : 0077))
-		doctor_say(doctor, "privacy", VERDICT_PROBLEM,
-			   "%s is open to other users (mode %03o); run 'chmod %s %s'", path,
-			   st.st_mode & 0777, shared ? "o=" : "go=", path);
-	else if (!shared && st.st_uid && st.st_uid != home->st_uid)
-		doctor_say(doctor, "privacy", VERDICT_PROBLEM,
-			   "%s belongs to another user (uid %u); run 'chown %u %s'", path,
-			   st.st_uid, home->st_uid, path);
-}
-
-static void check_privacy(struct doctor *doctor, const char *folder)
-{
-	const unsigned int before = doctor->problems;
-	const struct group *group;
-	struct stat st;
-
-	if (stat(folder, &st))
-		return;
-	if (st.st_mode & 0027)
-		doctor_say(doctor, "privacy", VERDICT_PROBLEM,
-			   "%s is open to other users (mode %03o); run 'chmod g-w,o= %s'", folder,
-			   st.st_mode & 0777, folder);
-	check_file(doctor, folder, &st, "master.key", false);
-	check_file(doctor, folder, &st, STORE_FILE, true);
-	check_file(doctor, folder, &st, STORE_FILE "-wal", true);
-	check_file(doctor, folder, &st, STORE_FILE "-shm", true);
-	if (doctor->problems > before)
-		return;
-
-	group = getgrgid(st.st_gid);
-	if (st.st_mode & 0070)
-		doctor_say(doctor, "privacy", VERDICT_OK,
-			   "%s is private, but for the store, which the group %s may use", folder,
-			   group ? group->gr_name : "of the folder");
-	else
-		doctor_say(doctor, "privacy", VERDICT_OK, "%s is private", folder);
-}
 
 static void check_disk(struct doctor *doctor, const char *folder)
 {
@@ -85,6 +35,20 @@ static void check_disk(struct doctor *doctor, const char *folder)
 			   room >> 20);
 }
 
+/* It is the key that a restore will use. */
+static void check_spare_key(struct doctor *doctor, const struct site *site, const char *folder)
+{
+	struct fault fault;
+	struct site twin;
+
+	if (!site_locate(&twin, folder, &fault) && file_exists(twin.key_path) &&
+	    !master_key_check(site->key_path, NULL, &fault) &&
+	    master_key_check(site->key_path, twin.key_path, &fault) && fault.code != EACCES)
+		doctor_say(doctor, "mirror", VERDICT_PROBLEM,
+			   "%s is damaged, or is not the key in %s; copy the right one over the other",
+			   twin.key_path, site->key_path);
+}
+
 static void check_mirror(struct doctor *doctor, const struct site *site, struct store *store)
 {
 	const char *folder = store_site(store)->mirror;
@@ -105,7 +69,8 @@ static void check_mirror(struct doctor *doctor, const struct site *site, struct 
 			   folder);
 	else
 		doctor_say(doctor, "mirror", VERDICT_OK, "the mirror %s is in use", folder);
-	check_privacy(doctor, folder);
+	check_spare_key(doctor, site, folder);
+	doctor_check_privacy(doctor, folder);
 	check_disk(doctor, folder);
 }
 
@@ -116,6 +81,23 @@ static void check_database(struct doctor *doctor, const struct store *store)
 			   store_site(store)->warning, store_name(store));
 	else
 		doctor_say(doctor, "database", VERDICT_OK, "%s answers", store_name(store));
+}
+
+/* Until the next reboot the kernel has the key, and nothing else shows a bad file. */
+static int try_key(struct doctor *doctor, const struct site *site, const struct store *store,
+		   struct fault *fault)
+{
+	static const struct gateway_hooks hooks;
+	struct gateway trial;
+	int err;
+
+	err = master_key_check(site->key_path, NULL, fault);
+	if (err || !doctor->has_module || !store_site(store)->bound)
+		return err == -EACCES ? 0 : err;
+
+	err = gateway_open_trial(&trial, site, &hooks, fault) ?: gateway_check_key_file(&trial);
+	gateway_close(&trial);
+	return err;
 }
 
 void doctor_check_site(struct doctor *doctor, const char *folder)
@@ -135,13 +117,15 @@ void doctor_check_site(struct doctor *doctor, const char *folder)
 		doctor_say(doctor, "site", VERDICT_PROBLEM,
 			   "the master key %s is missing; put back your copy before the next reboot",
 			   site.key_path);
+	else if (try_key(doctor, &site, store, &fault))
+		doctor_blame(doctor, "site", &fault, "put back your copy before the next reboot");
 	else
 		doctor_say(doctor, "site", VERDICT_OK, "%s is a %s site", site.folder,
 			   store_site(store)->suite);
 
 	/* A folder that is not a site yet has nothing to hide. */
 	if (err != -ENOENT && err != -ENOTDIR) {
-		check_privacy(doctor, folder);
+		doctor_check_privacy(doctor, folder);
 		check_disk(doctor, folder);
 	}
 	if (!err && site.remote)

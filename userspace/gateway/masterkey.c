@@ -162,6 +162,16 @@ int master_key_copy(const char *from, const char *to, struct fault *fault)
 	return err;
 }
 
+int master_key_check(const char *path, const char *copy, struct fault *fault)
+{
+	uint8_t key[KIMAP_MASTER_LEN];
+	int err;
+
+	err = read_key(path, key, fault) ?: (copy ? check_same(copy, key, fault) : 0);
+	explicit_bzero(key, sizeof(key));
+	return err;
+}
+
 int master_key_load(const char *path, struct kimap *kimap, int32_t *serial,
 		    struct fault *fault)
 {

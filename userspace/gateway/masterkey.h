@@ -12,6 +12,9 @@ int master_key_create(const char *path, struct fault *fault);
 /* Durably copies a key. A file that is at @to already must have the same one. */
 int master_key_copy(const char *from, const char *to, struct fault *fault);
 
+/* Fails if the file is damaged, or with -EEXIST if @copy, which may be NULL, differs. */
+int master_key_check(const char *path, const char *copy, struct fault *fault);
+
 /* Returns 0, -EPROTONOSUPPORT for a later version, or -EINVAL. Wipe @key. */
 int master_key_parse(const char *text, size_t len, uint8_t key[KIMAP_MASTER_LEN]);
 

@@ -111,6 +111,12 @@ static int examine(struct job *job)
 	if (configured && !strcmp(state, DEFAULT_STATE))
 		state = job->config.state.text;
 	doctor_check_site(&job->doctor, state);
+	if (configured) {
+		doctor_check_secret(&job->doctor, job->config.mqtt.password_file.text);
+		doctor_check_secret(&job->doctor, job->config.mqtt.key_file.text);
+	}
+	if (configured && job->config.reader_count && !strcmp(state, job->config.state.text))
+		doctor_check_service(&job->doctor);
 	check_readers(job, configured ? job->config.reader_count : 0);
 	config_free(&job->config);
 
@@ -149,10 +155,10 @@ const struct command doctor_command = {
 	.usage =
 	"usage: kimapctl doctor [--reader READER]... [--config FILE]\n"
 	"\n"
-	"Check the module, permissions, the site, its mirror and their disks, and the\n"
-	"readers; mend nothing. With no --reader, it checks those of kimapd, and if there\n"
-	"are none, it only lists the serial ports. The exit status is 1 if it finds a\n"
-	"problem.\n"
+	"Check the module, permissions, the site, its mirror and their disks, the service\n"
+	"and the readers; mend nothing. With no --reader, it checks those of kimapd, and\n"
+	"if there are none, it only lists the serial ports. The exit status is 1 if it\n"
+	"finds a problem.\n"
 	"\n"
 	READER_HELP
 	"  --config FILE      kimapd's (default " DEFAULT_CONFIG ")\n",
