@@ -137,8 +137,10 @@ class Driver(Case):
         ask, wanted = MANUAL["ask power"], b"\7\x3a"
         rounded = frame(1, 0xb7, b"\7\x08")
         self.open("power=18.5:", (0xb6, wanted))
-        look((ask, MANUAL["26 dBm"]),
-             (frame(0, 0xb6, wanted), frame(1, 0xb6, b"\0")), (ask, rounded))
+        again = frame(0, 0xb6, wanted), frame(1, 0xb6, b"\0")
+        # A second reset comes just after the first has been put right.
+        look((ask, MANUAL["26 dBm"]), again, (ask, MANUAL["26 dBm"]), again,
+             (ask, rounded))
         look((ask, rounded))
         look((ask, frame(1, 0xff, b"\x17")))
 

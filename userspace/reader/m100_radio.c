@@ -57,16 +57,24 @@ int m100_radio_set(struct m100_radio *radio, struct m100_line *line,
 	return err;
 }
 
-/* A module may round the power, and should not be told again for that. */
+/*
+ * A module may round the power, and should not be told again for that. But one
+ * odd answer may be another reset, so it takes two.
+ */
 static int keep(struct m100_line *line, const struct setting *setting, int wanted, int *settled,
 		struct fault *fault)
 {
 	int value = *settled;
-	const int err = get(line, setting, &value, fault);
+	int err = get(line, setting, &value, fault);
 
 	if (err || value == *settled)
 		return err;
-	return set(line, setting, wanted, fault) ?: get(line, setting, settled, fault);
+	*settled = wanted;
+	for (int i = 0; i < 2 && !err && value != wanted; i++)
+		err = set(line, setting, wanted, fault) ?: get(line, setting, &value, fault);
+	if (!err)
+		*settled = value;
+	return err;
 }
 
 int m100_radio_keep(struct m100_radio *radio, struct m100_line *line, bool urgent,
@@ -76,9 +84,13 @@ int m100_radio_keep(struct m100_radio *radio, struct m100_line *line, bool urgen
 
 	if (!urgent && clock_ms() < radio->due)
 		return 0;
-	for (int i = 0; i < M100_RADIO_SETTINGS && !err; i++)
-		if (radio->wanted[i] >= 0)
-			err = keep(line, &settings[i], radio->wanted[i], &radio->settled[i], fault);
+	for (int i = 0; i < M100_RADIO_SETTINGS && !err; i++) {
+		const int wanted = radio->wanted[i];
+
+		if (wanted >= 0)
+			err = urgent ? set(line, &settings[i], wanted, fault) :
+				       keep(line, &settings[i], wanted, &radio->settled[i], fault);
+	}
 	radio->due = clock_ms() + CHECK_MS;
 	return err;
 }

@@ -17,7 +17,7 @@ struct m100_radio {
 int m100_radio_set(struct m100_radio *radio, struct m100_line *line,
 		   const struct m100_spec *spec, struct fault *fault);
 
-/* Puts back what a reset has undone. Unless @urgent, it asks once a second. */
+/* Puts back what a reset has undone. It asks once a second; if @urgent, it just sets. */
 int m100_radio_keep(struct m100_radio *radio, struct m100_line *line, bool urgent,
 		    struct fault *fault);
 
