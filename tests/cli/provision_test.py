@@ -136,6 +136,13 @@ class Provision(Case):
         self.refused("unfinished is left.*otherwise delete",
                      *self.provision("--count", 3))
 
+        # The same labels, stored by another run, do not make it good.
+        other = self.folder / "other.csv"
+        self.run_ctl("provision", "--count", 3, "--output", other)
+        self.refused("enrolled already", "import", "--dry-run", self.draft)
+        self.refused("key was given to .* before", "import", "--dry-run",
+                     other)
+
     def test_stored_keys_outlive_a_failed_rename(self):
         with self.held_before_its_commit() as job:
             self.output.write_text("another's")

@@ -25,20 +25,21 @@ static int work(struct gateway *gateway, void *arg)
 	struct import *import = NULL;
 	struct job *job = arg;
 	uint64_t count = 0;
+	bool commits;
 	int err;
 
 	err = gateway_sync(gateway) ?: import_begin(&import, gateway);
 	job->file.arg = import;
 	job->file.key_len = gateway->suite->key_len;
-	err = err ?: supplier_read(&job->file, gateway->fault) ?:
-	      import_finish(import, job->dry_run, &count);
+	err = err ?: supplier_read(&job->file, gateway->fault);
+	commits = !err && !job->dry_run;
+	err = err ?: import_finish(import, job->dry_run, &count);
 	import_free(import);
-	if (err == -EREMOTEIO)
-		return fail(gateway->fault, -err, "%s; the tags are imported even so",
-			    gateway->fault->text);
-	if (err == -EREMOTEIO)
+
+	/* A commit that reports a failure may have reached the disk all the same. */
+	if (commits && (err == -EREMOTEIO || err == -EIO))
 		return fail(gateway->fault, -err,
-			    "%s; 'kimapctl list' shows whether the tags are in",
+			    "%s; keep the file until 'kimapctl list' shows that the tags are in",
 			    gateway->fault->text);
 	if (err)
 		return fail(gateway->fault, -err, "%s; nothing was imported", gateway->fault->text);

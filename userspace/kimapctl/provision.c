@@ -111,9 +111,8 @@ static int provision(struct job *job, bool *keep_draft)
 	if (err && !*keep_draft)
 		return fail(fault, -err, "%s; nothing was provisioned", fault->text);
 	if (err)
-		return fail(fault, -err,
-			    "%s; if 'kimapctl list' shows the labels even so, their keys are in %s; otherwise delete that file",
-			    fault->text, job->order.draft);
+		return fail(fault, -err, "%s; the keys are in %s: " ORDER_ADVICE, fault->text,
+			    job->order.draft);
 
 	if (!job->dry_run && order_publish(&job->order, fault))
 		return fail(fault, fault->code,

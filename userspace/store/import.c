@@ -68,11 +68,18 @@ static int check_file(struct store *store, struct fault *fault)
 			  "GROUP BY label HAVING count(*) > 1 ORDER BY 1 LIMIT 1", fault);
 }
 
+/* Keys come first, so that a dry run tells whether this very file was stored. */
 static int check_store(struct store *store, uint64_t limit, uint64_t *last,
 		       struct fault *fault)
 {
 	store_be_patient(store);
-	return store_check_room(store, store->staged, limit, last, fault) ?:
+	return refuse_any(store,
+			  "SELECT line, 'this key was given to ''' || records.label ||\n"
+			  "''' before, and no key is used twice'\n"
+			  "FROM staged CROSS JOIN first_keys CROSS JOIN records\n"
+			  "WHERE first_keys.print = staged.print AND records.id = first_keys.id\n"
+			  "ORDER BY +line LIMIT 1", fault) ?:
+	       store_check_room(store, store->staged, limit, last, fault) ?:
 	       refuse_any(store,
 			  "SELECT line, '''' || staged.label || ''' is enrolled already'\n"
 			  "FROM staged CROSS JOIN records WHERE records.label = staged.label\n"
@@ -81,13 +88,7 @@ static int check_store(struct store *store, uint64_t limit, uint64_t *last,
 			  "SELECT line, '''' || staged.label ||\n"
 			  "''' has an unfinished enrolment; finish or revoke it'\n"
 			  "FROM staged CROSS JOIN records WHERE records.label = staged.label\n"
-			  "AND state = 'enrolling' ORDER BY +line LIMIT 1", fault) ?:
-	       refuse_any(store,
-			  "SELECT line, 'this key was given to ''' || records.label ||\n"
-			  "''' before, and no key is used twice'\n"
-			  "FROM staged CROSS JOIN first_keys CROSS JOIN records\n"
-			  "WHERE first_keys.print = staged.print AND records.id = first_keys.id\n"
-			  "ORDER BY +line LIMIT 1", fault);
+			  "AND state = 'enrolling' ORDER BY +line LIMIT 1", fault);
 }
 
 static int add_rows(struct store *store, uint64_t limit, struct fault *fault)

@@ -89,6 +89,27 @@ int cell_key(const char *cell, uint8_t *key, size_t len, struct fault *fault)
 		    count, 2 * len);
 }
 
+bool cell_holds_key(const char *text, const char *separators, size_t len)
+{
+	char piece[4 * CELL_KEY_MAX + 1];
+	uint8_t key[CELL_KEY_MAX];
+	struct fault ignored;
+	bool found = false;
+
+	while (*text && !found) {
+		const size_t size = strcspn(text, separators);
+
+		if (size < sizeof(piece)) {
+			*(char *)mempcpy(piece, text, size) = '\0';
+			found = !cell_key(piece, key, len, &ignored);
+		}
+		text += size + !!text[size];
+	}
+	explicit_bzero(piece, sizeof(piece));
+	explicit_bzero(key, sizeof(key));
+	return found;
+}
+
 int cell_check_label(const char *cell, struct fault *fault)
 {
 	if (cell_is_scientific(cell))

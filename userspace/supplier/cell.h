@@ -17,6 +17,9 @@ bool cell_is_heading(const char *cell, const char *name);
 /* Hex of either case, after an optional 0x, with optional spaces, ':' or '-'. */
 int cell_key(const char *cell, uint8_t *key, size_t len, struct fault *fault);
 
+/* Is any piece of @text, between @separators, a key of @len bytes? */
+bool cell_holds_key(const char *text, const char *separators, size_t len);
+
 /* As a spreadsheet shows a long number, whose last digits it has thrown away. */
 bool cell_is_scientific(const char *text);
 

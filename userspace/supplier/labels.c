@@ -17,6 +17,7 @@ struct list {
 	const struct labels_file *file;
 	char *first[TITLE_LINES_MAX];
 	size_t count;
+	bool has_keys;		/* by its header */
 };
 
 static bool split(struct sheet *sheet, const char *line, char delimiter)
@@ -49,38 +50,39 @@ static int refuse_fence(struct sheet *sheet)
 	return sheet_blame(sheet, -EINVAL);
 }
 
-static int take_row(struct sheet *sheet, void *list)
+static bool holds_any_key(const char *text, const char *separators)
 {
-	if (is_fence(sheet->lines.text))
-		return refuse_fence(sheet);
-	return take_cell(sheet, list, row_cell(&sheet->row, sheet->label_column));
+	return cell_holds_key(text, separators, 8) || cell_holds_key(text, separators, 16);
 }
 
-static bool starts_with_key(const char *line)
-{
-	const size_t len = strcspn(line, ",");
-	char piece[4 * CELL_KEY_MAX + 1] = "";
-	uint8_t key[CELL_KEY_MAX];
-	struct fault ignored;
-	bool found;
-
-	if (len >= sizeof(piece))
-		return false;
-	memcpy(piece, line, len);
-	found = !cell_key(piece, key, 8, &ignored) || !cell_key(piece, key, 16, &ignored);
-	explicit_bzero(piece, sizeof(piece));
-	explicit_bzero(key, sizeof(key));
-	return found;
-}
-
-/* A comma and a space, as in "Smith, J", is prose, unless a key is beside it. */
+/*
+ * A comma and a space, as in "Smith, J", is prose, unless a key is beside it. After
+ * a space alone, a short key would be just like a barcode.
+ */
 static bool has_columns(const char *line)
 {
-	bool found = strpbrk(line, ";\t|") || (strchr(line, ',') && starts_with_key(line));
+	bool found = strpbrk(line, ";\t|") || (strchr(line, ',') && holds_any_key(line, ",")) ||
+		     (strchr(line, ' ') && cell_holds_key(line, " ", 16));
 
 	while (!found && (line = strchr(line, ',')))
-		found = *++line != ' ' || starts_with_key(line);
+		found = *++line != ' ';
 	return found;
+}
+
+static int take_row(struct sheet *sheet, void *arg)
+{
+	const char *cell = row_cell(&sheet->row, sheet->label_column);
+	struct list *list = arg;
+
+	if (is_fence(sheet->lines.text))
+		return refuse_fence(sheet);
+	if (list->has_keys && strpbrk(cell, DELIMITERS " \n") &&
+	    holds_any_key(cell, DELIMITERS " \n")) {
+		fail(sheet->fault, EINVAL,
+		     "the label has a key in it; check the row's separators and quotes");
+		return sheet_blame(sheet, -EINVAL);
+	}
+	return take_cell(sheet, list, cell);
 }
 
 static int take_line(struct sheet *sheet, struct list *list, char *line)
@@ -176,9 +178,12 @@ static void mention_title(const struct sheet *sheet, const struct list *list)
 static int read_list(struct sheet *sheet, struct list *list)
 {
 	int err = find_header(sheet, list);
+	size_t column;
 
-	if (err > 0 && sheet->columns > 1)
+	if (err > 0 && sheet->columns > 1) {
+		list->has_keys = sheet_find_column(sheet, "key", &column);
 		return sheet_read_rows(sheet, take_row, list);
+	}
 	if (err > 0) {
 		mention_title(sheet, list);
 		return read_lines(sheet, list);

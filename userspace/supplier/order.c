@@ -28,7 +28,7 @@ int order_check(struct order *order, const char *path, struct fault *fault)
 			    "%s exists, and is never overwritten; name a new file", path);
 	if (!lstat(order->draft, &status))
 		return fail(fault, EEXIST,
-			    "%s is left by a run that has not finished; if 'kimapctl list' shows its labels, it is whole and the only copy of their keys, so rename it; otherwise delete it",
+			    "%s is left by a run that has not finished; " ORDER_ADVICE,
 			    order->draft);
 	return 0;
 }

@@ -14,6 +14,10 @@
 #include "common/fault.h"
 
 /* The buffer holds keys, so there is no stdio here. */
+/* Labels prove nothing: another run may have stored them, with other keys. */
+#define ORDER_ADVICE \
+	"if 'kimapctl import --dry-run' says that a key in it was given before, it is whole and the only copy, so rename it; otherwise delete it"
+
 struct order {
 	const char *path;
 	char draft[PATH_MAX];

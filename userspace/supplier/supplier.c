@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <errno.h>
+#include <inttypes.h>
 #include <string.h>
 
 #include "cell.h"
@@ -81,12 +82,28 @@ static int find_header(struct sheet *sheet, struct keys *keys)
 		    "found no header: one of the first rows must name the columns label and key");
 }
 
+/* Two stray quotes, such as ditto marks, make one cell of all between them. */
+static int check_swallowed(struct sheet *sheet, const struct keys *keys)
+{
+	const struct row *row = &sheet->row;
+	const char separators[] = { row->delimiter, '\n', '\0' };
+
+	for (size_t i = 0; i < row->count && sheet->lines.number > sheet->row_line; i++)
+		if (strchr(row->cells[i], '\n') &&
+		    cell_holds_key(row->cells[i], separators, keys->file->key_len))
+			return fail(sheet->fault, EINVAL,
+				    "a quoted cell runs on to line %" PRIu64
+				    " and has a key in it; look for a stray quote",
+				    sheet->lines.number);
+	return 0;
+}
+
 static int take_row(struct sheet *sheet, void *arg)
 {
 	struct keys *keys = arg;
 	int err;
 
-	err = read_key(sheet, keys, keys->column) ?:
+	err = check_swallowed(sheet, keys) ?: read_key(sheet, keys, keys->column) ?:
 	      sheet_take_label(sheet, row_cell(&sheet->row, sheet->label_column));
 	if (err)
 		return sheet_blame(sheet, err);
