@@ -49,12 +49,9 @@ static int load(struct tag_memory *memory, struct fault *fault)
 	char text[512];
 	int err;
 
-	if (!file_exists(memory->path))
-		return 0;
-
 	err = file_read(memory->path, text, sizeof(text), fault);
 	if (err)
-		return err;
+		return err == -ENOENT && !file_exists(memory->path) ? 0 : err;
 	err = tag_memory_parse(memory, text);
 	if (err == -EPROTONOSUPPORT)
 		return fail(fault, -err, "%s has an unknown format version; it needs a newer KIMAP",
