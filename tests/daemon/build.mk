@@ -10,7 +10,12 @@ $(BUILD)/tests/daemon/sandbox_test: $(call objects,tests/daemon/sandbox_test.c \
 		userspace/reader/sandbox.c userspace/reader/filter.c $(COMMON))
 	$(link)
 
-NATIVE_TESTS += $(BUILD)/tests/daemon/sandbox_test \
+$(call objects,tests/daemon/note_test.c): PART_CFLAGS += -Wno-missing-prototypes
+$(BUILD)/tests/daemon/note_test: $(call objects,tests/daemon/note_test.c \
+		userspace/kimapd/note.c userspace/format/escape.c $(COMMON))
+	$(link)
+
+NATIVE_TESTS += $(BUILD)/tests/daemon/sandbox_test $(BUILD)/tests/daemon/note_test \
 		$(addprefix tests/daemon/,config_test.py log_test.py usb_test.py)
 GUEST_TESTS += $(addprefix tests/daemon/,readers_test.py outlets_test.py)
 

@@ -10,6 +10,7 @@
 
 #define REPEATS_MAX	3
 #define QUIET_MINUTES	10
+#define TEXT_MAX	2048
 
 static const char *own_subject;
 
@@ -19,10 +20,17 @@ static struct memory {
 	unsigned int count;
 } memories[16];
 
+/* The latest line, if it was left out. It tells how things stand. */
+static struct {
+	char text[TEXT_MAX];
+	int64_t until;
+} withheld;
+
 void note_subject(const char *subject)
 {
 	own_subject = subject;
 	memset(memories, 0, sizeof(memories));
+	withheld.until = 0;
 }
 
 /* FNV-1a, and never 0. */
@@ -35,8 +43,8 @@ static uint64_t print_of(const char *text)
 	return print ?: 1;
 }
 
-/* Returns how often @text has come of late, this time included. */
-static unsigned int count_repeats(const char *text)
+/* Counts how often @text has come of late, this time included. */
+static const struct memory *count_repeats(const char *text)
 {
 	const uint64_t print = print_of(text);
 	const int64_t now = clock_ms();
@@ -48,30 +56,40 @@ static unsigned int count_repeats(const char *text)
 
 	if (memory->print != print || now >= memory->until)
 		*memory = (struct memory){ print, now + QUIET_MINUTES * 60000, 0 };
-	return ++memory->count;
+	memory->count++;
+	return memory;
 }
 
 void note(const char *format, ...)
 {
-	unsigned int repeats;
-	char text[2048];
+	const struct memory *memory;
+	char text[TEXT_MAX];
 	va_list args;
 
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
 
-	repeats = count_repeats(text);
-	if (repeats > REPEATS_MAX)
+	memory = count_repeats(text);
+	withheld.until = memory->count > REPEATS_MAX ? memory->until : 0;
+	if (withheld.until) {
+		strcpy(withheld.text, text);
 		return;
+	}
 
 	fputs("kimapd: ", stderr);
 	if (own_subject)
 		fprintf(stderr, "%s: ", own_subject);
 	put_escaped(stderr, text);
-	if (repeats == REPEATS_MAX)
+	if (memory->count == REPEATS_MAX)
 		fprintf(stderr, " (not said again for up to %d minutes)", QUIET_MINUTES);
 	fputc('\n', stderr);
+}
+
+void note_catch_up(void)
+{
+	if (withheld.until && clock_ms() >= withheld.until)
+		note("%s", withheld.text);
 }
 
 void note_trouble(struct trouble *trouble, int err, const struct fault *fault,

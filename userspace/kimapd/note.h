@@ -13,6 +13,9 @@ void note_subject(const char *subject);
 /* A line that keeps coming back is left out for a while. */
 __printf(1, 2) void note(const char *format, ...);
 
+/* Call it often: if the latest line was left out, it is said when that while ends. */
+void note_catch_up(void);
+
 /* Something that may be wrong for a long time. Zero it at first. */
 struct trouble {
 	uint64_t said;
