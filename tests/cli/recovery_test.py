@@ -205,6 +205,18 @@ class Recovery(GatewayCase):
         self.assertRead("a", 2)
         self.assertRead("b", 2)
 
+    def test_check_does_not_copy_damage_into_the_mirror(self):
+        self.run_ctl("mirror", self.mirror)
+        self.damage("a")
+        self.sql("INSERT INTO commits VALUES (99, 'crash', 0)")
+        self.sql("UPDATE records SET changed = 99 WHERE label = 'a'")
+        self.assertEqual([line["ok"] for line in
+                          self.lines("check", status=1)], [False, True])
+
+    def test_a_clock_that_has_gone_back_is_told(self):
+        self.sql("UPDATE commits SET time = time + 86400000")
+        self.refused("the clock is behind", "list", status=0)
+
     def test_nothing_of_another_site_is_overwritten(self):
         other = self.init(self.folder / "other")
         files = {path: path.read_bytes() for path in other.iterdir()}
@@ -255,8 +267,21 @@ class Recovery(GatewayCase):
             self.refused(f"run 'chown 0 {path}'", *load)
             os.chown(path, 0, -1)
 
+        self.run_ctl(*load)
+        self.run_ctl("backup", self.backup)
+        os.chown(self.state / "master.key", NOBODY, -1)
+        self.refused("another user", "migrate", "postgresql:///?host=" +
+                     str(self.folder))
+        store = (self.state / "store.db").read_bytes()
+        (self.state / "store.db").write_text("rubbish" * 1000)
+        self.refused("another user", "restore", self.backup, "--accept-loss")
+        self.assertFalse((self.state / "store.db.old-1").exists())
+        (self.state / "store.db").write_bytes(store)
+        os.chown(self.state / "master.key", 0, -1)
+
         target = (self.state / "store.db").rename(self.folder / "target")
         (self.state / "store.db").symlink_to(target)
+        target.chmod(0o600)
         self.refused("store.db is a link", *load)
         self.assertEqual(target.stat().st_mode & 0o777, 0o600)
 

@@ -145,10 +145,20 @@ class Readers(DaemonCase):
                      "--clear-groups", "--inh-caps=+net_admin",
                      "--ambient-caps=+net_admin", "--no-new-privs",
                      shutil.copy(shutil.which("kimapd"), home)])
-        heard = set()
-        while not heard >= {"READY=1", "WATCHDOG=1",
-                            "STATUS=1 of 1 readers up, 0 events waiting"}:
-            heard.add(manager.recv(256).decode())
+
+        def hear(*messages):
+            heard, deadline = set(), time.monotonic() + PATIENCE
+            while not heard >= set(messages):
+                self.assertLess(time.monotonic(), deadline, heard)
+                heard.add(manager.recv(256).decode())
+
+        status = "STATUS=1 of 1 readers up, 0 events waiting"
+        hear("READY=1", "WATCHDOG=1", status)
+        (home / "folder").symlink_to(home)
+        (home / "folder").replace(daemon.file)
+        hear(status + ", an outlet has failed")
+        daemon.file.unlink()
+        hear(status)
         manager.close()
         self.assertEqual(self.read(daemon, "alice")["result"], "authenticated")
         self.assertEqual(daemon.prom.stat().st_mode & 0o777, 0o644)
@@ -175,6 +185,8 @@ class Readers(DaemonCase):
                 self.sim.present("carol")
                 daemon.shows(count, "events_unstored_total", reader="door")
             self.sim("remove")
+            daemon.shows(0, "store_up")
+        daemon.shows(1, "store_up")
         self.assertEqual(daemon.log().count("events are being lost"), 1)
         self.assertEqual(self.read(daemon, "carol")["result"], "authenticated")
 

@@ -67,6 +67,10 @@ class Fleet(GatewayCase):
         self.assertEqual(self.contents(), before)
         self.refused("has moved", "status", state=second)
         self.refused("has moved", "migrate", "sqlite", state=second)
+        for command in ["backup", self.folder / "backup"], ["retention", 1]:
+            self.refused("has moved", *command, state=second)
+        for command in "list", "log":
+            self.refused("out of date", command, state=second, status=0)
         self.refused("has moved", "migrate", self.url, state=old)
         self.assertRead("a")
 
@@ -130,6 +134,52 @@ class Fleet(GatewayCase):
         self.refused("damaged", "check")
         self.assertEqual(self.lines("restore", backup)[0]["restored"], 1)
         self.assertRead("b", 2, state=second)
+
+        self.cluster.sql("DROP SCHEMA kimap CASCADE")
+        self.refused("move that file away", "restore", backup)
+        (self.state / "store.url").unlink()
+        self.run_ctl("restore", backup, "--accept-loss")
+        self.run_ctl("migrate", self.url)
+        self.assertRead("a", 4)
+
+    def test_the_daemon_goes_where_the_site_goes(self):
+        self.cluster.sql("CREATE DATABASE other TEMPLATE kimap OWNER kimap")
+        other = self.url.replace("/kimap?", "/other?")
+        daemon = Daemon(self.folder, self.state, {"door": self.sim.port})
+        self.addCleanup(daemon.kill)
+        daemon.shows(1, "reader_up", reader="door")
+        for count, url in enumerate((self.url, other), 1):
+            self.run_ctl("migrate", url)
+            self.sim.present("a")
+            daemon.shows(count, "reads_total", reader="door",
+                         result="authenticated")
+        daemon.shows(0, "reads_total", reader="door", result="interrupted")
+        self.assertEqual(len(self.lines("log")), 2)
+        self.assertNotIn("another copy", daemon.log())
+
+        link = self.state / "store.url"
+        link.write_text(link.read_text().replace("/other?", "/absent?"))
+        daemon.says('database "absent" does not exist')
+        daemon.shows(0, "reader_up", reader="door")
+
+    def test_a_standby_that_is_waited_for_and_absent_is_named(self):
+        def wait_for(names):
+            self.cluster.sql(
+                f"ALTER SYSTEM SET synchronous_standby_names = '{names}'",
+                "SELECT pg_reload_conf()")
+
+        self.run_ctl("migrate", self.url)
+        daemon = Daemon(self.folder, self.state, {})
+        self.addCleanup(daemon.kill)
+        daemon.shows(1, "store_up")
+        self.addCleanup(wait_for, "")
+        wait_for("absent")
+        daemon.shows(0, "store_up")
+        daemon.says("wait for a standby and none is connected")
+        self.assertRegex(self.run_ctl("doctor", status=1).stdout,
+                         "problem +database +commits wait for a standby")
+        wait_for("")
+        daemon.shows(1, "store_up")
 
     def test_the_daemon_follows_and_outlasts_the_database(self):
         self.run_ctl("migrate", self.url)

@@ -102,20 +102,55 @@ TEST_F(store, what_has_expired_leaves_the_file)
 	EXPECT_FALSE(file_has(self->path, "long ago"));
 }
 
-TEST_F(store, the_mirror_learns_and_forgets_with_the_store)
+/* Gives the store at @own a mirror in @folder, which is one commit behind. */
+static int attach(struct store *store, const char *own, const char *folder, char *path)
 {
 	struct store_site site = { .role = STORE_MIRROR };
+
+	sprintf(path, "%s/" STORE_FILE, folder);
+	strcpy(site.source, own);
+	return store_copy(own, path, &fault) ?: store_cast(path, &site, &fault) ?:
+	       store_begin(store, &fault) ?:
+	       store_end(store, store_set_mirror(store, folder, false, &fault), &fault);
+}
+
+static unsigned int pulses;
+
+static void count_pulse(void)
+{
+	pulses++;
+}
+
+TEST_F(store, a_check_levels_the_mirror_unless_another_is_writing)
+{
+	struct store *mirror;
+	char path[64];
+
+	ASSERT_EQ(0, attach(self->a, self->path, self->folder, path));
+	ASSERT_EQ(0, run_sql(self->path,
+			     "WITH n(i) AS (SELECT 1 UNION SELECT i + 1 FROM n LIMIT 2000)\n"
+			     "INSERT INTO commits SELECT NULL, 'unseen', 7 FROM n"));
+
+	ASSERT_EQ(0, store_begin_unmirrored(self->b, &fault));
+	EXPECT_EQ(0, store_check_mirror(self->a, &fault));
+	ASSERT_EQ(-ECANCELED, store_end(self->b, -ECANCELED, &fault));
+
+	store_set_pulse(self->a, count_pulse);
+	EXPECT_EQ(0, store_check_mirror(self->a, &fault));
+	EXPECT_LT(1, pulses);
+	ASSERT_EQ(0, store_open(&mirror, path, &fault));
+	EXPECT_EQ(7, store_site(mirror)->written_ms);
+	store_close(mirror);
+	store_remove(path);
+}
+
+TEST_F(store, the_mirror_learns_and_forgets_with_the_store)
+{
 	struct store *store = self->a, *mirror;
 	struct store_event first;
 	char path[64];
 
-	sprintf(path, "%s/" STORE_FILE, self->folder);
-	strcpy(site.source, self->path);
-	ASSERT_EQ(0, store_copy(self->path, path, &fault) ?: store_cast(path, &site, &fault));
-	ASSERT_EQ(0, store_begin(store, &fault));
-	ASSERT_EQ(0, store_set_mirror(store, self->folder, false, &fault));
-	ASSERT_EQ(0, store_end(store, 0, &fault));
-
+	ASSERT_EQ(0, attach(store, self->path, self->folder, path));
 	ASSERT_EQ(0, note(store, 1, "x", 25, LINES | MQTT) ?: note(store, 2, "x", 0, LINES | MQTT));
 	ASSERT_EQ(1, store_outbox(store, STORE_OUTLET_MQTT, &first, 1, &fault));
 	ASSERT_EQ(0, store_delivered(store, STORE_OUTLET_MQTT, &first, 1, &fault));

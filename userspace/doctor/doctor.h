@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Looks for the usual reasons why a gateway does not work, and changes nothing. */
+/* Looks for the usual reasons why a gateway does not work. */
 #ifndef _KIMAP_DOCTOR_H
 #define _KIMAP_DOCTOR_H
 

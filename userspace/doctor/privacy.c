@@ -42,7 +42,7 @@ static void check_file(struct doctor *doctor, const char *folder, const struct s
 	shared &= st.st_gid == home->st_gid;
 	if (st.st_mode & (shared ? 0007 : 0077))
 		tell_open(doctor, path, &st, shared ? "o=" : "go=");
-	else if (!shared)
+	else
 		check_owner(doctor, path, &st, home);
 }
 

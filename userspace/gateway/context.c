@@ -172,6 +172,15 @@ int gateway_check_key_file(struct gateway *gateway)
 	return err == -EACCES || err == -ENOSPC ? 0 : err;
 }
 
+void gateway_forget_cursor(struct gateway *gateway)
+{
+	char name[KIMAP_NAME_MAX + 1];
+
+	make_name(gateway, name);
+	if (!kimap_server_find(gateway->kimap, name, &gateway->server))
+		kimap_server_set_cursor(gateway->kimap, gateway->server.id, "", 0);
+}
+
 int gateway_unload(struct gateway *gateway)
 {
 	char name[KIMAP_NAME_MAX + 1];

@@ -66,6 +66,11 @@ int site_share(const struct site *site, gid_t group, struct fault *fault)
 	return err;
 }
 
+int site_check_sharing(const struct site *site, struct fault *fault)
+{
+	return site_group(site) == SITE_NO_GROUP ? 0 : site_check_owner(site, geteuid(), fault);
+}
+
 gid_t site_group(const struct site *site)
 {
 	struct stat status;

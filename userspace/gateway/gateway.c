@@ -4,7 +4,10 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "common/clock.h"
 #include "gateway.h"
+
+#define CLOCK_SLACK_MS (60 * 60 * 1000)
 
 static int prepare(struct gateway *gateway)
 {
@@ -37,6 +40,9 @@ int gateway_open(struct gateway *gateway, const char *folder,
 			       gateway->site.folder);
 	if (*store_site(gateway->store)->warning)
 		gateway_notice(gateway, "warning: %s", store_site(gateway->store)->warning);
+	if (wall_clock_ms() + CLOCK_SLACK_MS < store_site(gateway->store)->written_ms)
+		gateway_notice(gateway,
+			       "warning: the clock is behind the store's last write, so reads get a wrong time and may expire early; set it, and use NTP");
 	return prepare(gateway);
 }
 
@@ -57,6 +63,15 @@ bool gateway_check_mirror(struct gateway *gateway)
 		return true;
 	gateway_notice(gateway, "%s", cause.text);
 	return false;
+}
+
+void gateway_mention_move(const struct gateway *gateway)
+{
+	struct fault cause;
+
+	if (store_site(gateway->store)->role == STORE_MOVED &&
+	    store_check_role(gateway->store, &cause))
+		gateway_notice(gateway, "warning: this is out of date: %s", cause.text);
 }
 
 void gateway_close(struct gateway *gateway)

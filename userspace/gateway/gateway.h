@@ -58,6 +58,12 @@ int gateway_check_key_file(struct gateway *gateway);
 /* Gives notice if the site's mirror is out of use. Returns true if all is well. */
 bool gateway_check_mirror(struct gateway *gateway);
 
+/* Gives notice if the site has left this store. */
+void gateway_mention_move(const struct gateway *gateway);
+
+/* Makes the next sync load every record, if there is a context. */
+void gateway_forget_cursor(struct gateway *gateway);
+
 /* Removes the context, and the site's keys with it, from the kernel. */
 int gateway_unload(struct gateway *gateway);
 

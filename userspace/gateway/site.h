@@ -48,6 +48,9 @@ int site_check_owner(const struct site *site, uid_t owner, struct fault *fault);
 int site_share(const struct site *site, gid_t group, struct fault *fault);
 gid_t site_group(const struct site *site);
 
+/* Fails if the site is shared, and site_share() would refuse its next store. */
+int site_check_sharing(const struct site *site, struct fault *fault);
+
 /* Renames the store, if there is one, to store.db.old-N. */
 int site_set_store_aside(const struct site *site, struct fault *fault);
 

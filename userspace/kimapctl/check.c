@@ -51,13 +51,14 @@ static bool check_site(struct gateway *gateway, const char *what, const struct s
 	return well;
 }
 
-static bool check_mirror(struct gateway *gateway)
+/* Catching up with a damaged store would spoil the good copy. */
+static bool check_mirror(struct gateway *gateway, bool may_level)
 {
 	const char *folder = store_site(gateway->store)->mirror;
 	struct site mirror;
 	int err;
 
-	err = store_check_mirror(gateway->store, gateway->fault) ?:
+	err = (may_level ? store_check_mirror(gateway->store, gateway->fault) : 0) ?:
 	      site_locate(&mirror, folder, gateway->fault);
 	if (err)
 		return conclude("mirror", folder, NULL, err, gateway->fault);
@@ -89,7 +90,7 @@ static int work(struct gateway *gateway, void *source)
 
 	well = check_site(gateway, "store", &gateway->site);
 	if (*store_site(gateway->store)->mirror)
-		well &= check_mirror(gateway);
+		well &= check_mirror(gateway, well);
 	return well ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

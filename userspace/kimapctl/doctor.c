@@ -90,6 +90,8 @@ static void check_readers(struct job *job, size_t configured)
 {
 	bool well = job->reader_count || configured;
 
+	/* The service speaks only for its own. */
+	job->doctor.readers_up &= !job->reader_count;
 	for (size_t i = 0; i < job->reader_count; i++)
 		well &= doctor_check_reader(&job->doctor, job->readers[i]);
 	for (size_t i = 0; !job->reader_count && i < configured; i++)
@@ -156,9 +158,9 @@ const struct command doctor_command = {
 	"usage: kimapctl doctor [--reader READER]... [--config FILE]\n"
 	"\n"
 	"Check the module, permissions, the site, its mirror and their disks, the service\n"
-	"and the readers; mend nothing. With no --reader, it checks those of kimapd, and\n"
-	"if there are none, it only lists the serial ports. The exit status is 1 if it\n"
-	"finds a problem.\n"
+	"and the readers. With no --reader, it checks those of kimapd, and if there are\n"
+	"none, it only lists the serial ports. It changes no setting and reads no tag. The\n"
+	"exit status is 1 if it finds a problem.\n"
 	"\n"
 	READER_HELP
 	"  --config FILE      kimapd's (default " DEFAULT_CONFIG ")\n",

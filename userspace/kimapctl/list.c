@@ -38,6 +38,7 @@ static int work(struct gateway *gateway, void *arg)
 {
 	const struct listing *listing = arg;
 
+	gateway_mention_move(gateway);
 	if (listing->csv)
 		fputs(CSV_MARK "label,period,state" CSV_LINE_END, stdout);
 	else if (!globals.json && isatty(STDOUT_FILENO))

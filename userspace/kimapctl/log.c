@@ -38,6 +38,7 @@ static int print(const struct store_event *event, void *arg)
 
 static int work(struct gateway *gateway, void *query)
 {
+	gateway_mention_move(gateway);
 	return store_history(gateway->store, query, print, NULL, gateway->fault);
 }
 

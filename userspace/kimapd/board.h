@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * What the processes of kimapd tell one another, in shared memory. Each field has
- * one writer, and outlives it. There is no lock for a dying process to hold.
+ * one writer, unless it says otherwise, and outlives it. There is no lock for a
+ * dying process to hold.
  */
 #ifndef _KIMAPD_BOARD_H
 #define _KIMAPD_BOARD_H
@@ -30,6 +31,7 @@ struct board {
 	} outlets[STORE_OUTLETS];
 
 	_Atomic bool store_up, has_mirror, mirror_up;
+	_Atomic bool store_suspect;	/* any reader sets it; the keeper tries a write */
 };
 
 #endif /* _KIMAPD_BOARD_H */

@@ -40,6 +40,7 @@ bool job_goes_on(void)
 {
 	if (own_beat)
 		*own_beat = clock_ms();
+	note_catch_up();
 	return !job_stop;
 }
 
@@ -69,6 +70,11 @@ static void on_progress(const char *doing, uint64_t count)
 	job_goes_on();
 }
 
+static void on_pulse(void)
+{
+	job_goes_on();
+}
+
 int job_open_gateway(const struct daemon *daemon, struct gateway *gateway,
 		     struct fault *fault)
 {
@@ -83,6 +89,8 @@ int job_open_gateway(const struct daemon *daemon, struct gateway *gateway,
 	gateway->keyless = true;
 	if (err)
 		job_close_gateway(gateway);
+	else
+		store_set_pulse(gateway->store, on_pulse);
 	return err;
 }
 

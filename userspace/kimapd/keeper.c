@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The job that looks after the store and the context, whether tags come or not. */
 
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "common/clock.h"
@@ -15,7 +16,7 @@ struct keeper {
 	const struct daemon *daemon;
 	struct gateway gateway;
 	struct fault fault;
-	struct trouble store, mirror, backlogs[STORE_OUTLETS];
+	struct trouble store, mirror, settings, backlogs[STORE_OUTLETS];
 };
 
 /* What waits for an outlet that was taken out of the configuration is kept. */
@@ -65,6 +66,37 @@ static void check_mirror(struct keeper *keeper)
 		     board->has_mirror ? "the mirror is well again" : "the mirror is off");
 }
 
+/* They can change while kimapd runs, and do at a failover. */
+static int review_settings(struct keeper *keeper)
+{
+	struct store *store = keeper->gateway.store;
+	const char *warning = store_site(store)->warning;
+	const int err = store_review(store, &keeper->fault);
+	struct fault fault;
+
+	if (!err)
+		note_trouble(&keeper->settings,
+			     *warning ? fail(&fault, EINVAL, "warning: %s", warning) : 0, &fault,
+			     "the database's settings are sound again");
+	return err;
+}
+
+/* A store that takes no writes still reads well. The mirror has its own report. */
+static int try_write(struct keeper *keeper)
+{
+	struct board *board = keeper->daemon->board;
+	struct store *store = keeper->gateway.store;
+	int err;
+
+	if (!atomic_exchange(&board->store_suspect, false))
+		return 0;
+	err = store_begin(store, &keeper->fault) ?: store_end(store, 0, &keeper->fault);
+	if (!err || err == -ENOLINK || err == -EXDEV)
+		return 0;
+	board->store_suspect = true;
+	return err;
+}
+
 static int keep(struct keeper *keeper)
 {
 	struct gateway *gateway = &keeper->gateway;
@@ -76,7 +108,7 @@ static int keep(struct keeper *keeper)
 		return err;
 
 	check_mirror(keeper);
-	err = gateway_sync(gateway);
+	err = gateway_sync(gateway) ?: review_settings(keeper) ?: try_write(keeper);
 	for (int i = 0; !err && i < STORE_OUTLETS; i++)
 		err = trim(keeper, i);
 	return err ?: event_expire(gateway);

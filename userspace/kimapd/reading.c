@@ -103,12 +103,18 @@ static void read_tag(struct reading *reading)
 			eventfd_write(daemon->bells[i], 1);
 
 	/* The store's file may be another by now. */
-	if (failed || err)
+	if (failed || err) {
 		job_close_gateway(&reading->gateway);
+		daemon->board->store_suspect = true;
+	}
 }
 
 static bool have_gateway(struct reading *reading)
 {
+	/* After a move or a restore, the next tag must not be the one to find out. */
+	if (reading->gateway.store && store_check_in_place(reading->gateway.store, &reading->fault))
+		job_close_gateway(&reading->gateway);
+
 	while (!reading->gateway.store && job_goes_on()) {
 		const int err = job_open_gateway(reading->daemon, &reading->gateway,
 						 &reading->fault);
@@ -150,7 +156,7 @@ int reading_run(const struct daemon *daemon, size_t index)
 		yield_port(&reading);
 		reading.board->up = !watch->link.reader_lost;
 		watch->deadline = clock_ms() + TURN_MS;
-		if (watch_wait(watch))
+		if (watch_wait(watch) && have_gateway(&reading))
 			read_tag(&reading);
 	}
 	watch_close(watch);

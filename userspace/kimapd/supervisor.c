@@ -42,7 +42,7 @@ struct supervisor {
 	sigset_t signals;
 	int lock;
 	bool stopping, failed;
-	char status[128];
+	char status[192];
 };
 
 static void add(struct supervisor *boss, const char *kind, const char *name,
@@ -180,6 +180,18 @@ static void await_news(struct supervisor *boss)
 				bury(boss, job, status);
 }
 
+/* A consumer that has stopped taking events shows only in a full backlog. */
+static bool has_failed_outlet(const struct daemon *daemon)
+{
+	const struct board_outlet *outlets = daemon->board->outlets;
+
+	for (int i = 0; i < STORE_OUTLETS; i++)
+		if (daemon->outlets & 1 << i &&
+		    (!outlets[i].up || outlets[i].waiting >= daemon->config.backlog.number))
+			return true;
+	return false;
+}
+
 static void report(struct supervisor *boss)
 {
 	const struct daemon *daemon = boss->daemon;
@@ -192,8 +204,9 @@ static void report(struct supervisor *boss)
 		up += board->readers[i].up;
 	for (int i = 0; i < STORE_OUTLETS; i++)
 		waiting += board->outlets[i].waiting;
-	snprintf(status, sizeof(status), "%zu of %zu readers up, %" PRIu64 " events waiting%s%s",
+	snprintf(status, sizeof(status), "%zu of %zu readers up, %" PRIu64 " events waiting%s%s%s",
 		 up, daemon->config.reader_count, waiting,
+		 has_failed_outlet(daemon) ? ", an outlet has failed" : "",
 		 board->store_up ? "" : ", the store has failed",
 		 board->has_mirror && !board->mirror_up ? ", the mirror has failed" : "");
 
@@ -202,6 +215,7 @@ static void report(struct supervisor *boss)
 	if (sd_watchdog_enabled(0, NULL) > 0)
 		sd_notify(0, "WATCHDOG=1");
 	metrics_update(daemon, true);
+	note_catch_up();
 }
 
 /* Signals the outlets or all the other jobs, and returns how many there are. */

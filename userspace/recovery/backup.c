@@ -52,6 +52,8 @@ int backup_write(struct gateway *gateway, const char *path)
 		return fail(fault, ENAMETOOLONG, "the backup's name is too long");
 	if (store_is_url(path))
 		return fail(fault, EINVAL, "a backup is a file; 'kimapctl migrate' takes a URL");
+	if (site.role == STORE_MOVED)
+		return store_check_role(gateway->store, fault);
 	sprintf(draft, "%s.draft-%d", path, getpid());
 	site.role = STORE_BACKUP;
 

@@ -34,7 +34,8 @@ static int plan(struct move *move, const char *url)
 	char host[HOST_NAME_MAX + 1] = "";
 	int err;
 
-	err = (site->remote ? link_read(site->store_path, &old, fault) : 0) ?:
+	err = site_check_sharing(site, fault) ?:
+	      (site->remote ? link_read(site->store_path, &old, fault) : 0) ?:
 	      (url ? link_make(&move->link, url, fault) : 0);
 	if (err)
 		return err;
@@ -135,6 +136,9 @@ static int switch_folder(struct move *move)
 	else
 		err = link_write(move->to_site.store_path, &move->link, fault);
 
+	/* In the new database, the old one's would pass for a sign of a lost store. */
+	if (!err)
+		gateway_forget_cursor(gateway);
 	if (!err && group != SITE_NO_GROUP)
 		err = site_share(&move->to_site, group, fault);
 	if (err || gateway->site.remote)

@@ -156,6 +156,15 @@ static int attach(struct gateway *gateway, const struct site *twin,
 	return err;
 }
 
+/* Root may keep a user's private site in that user's folder. */
+static int check_owner(const struct site *site, const struct site *twin, struct fault *fault)
+{
+	if (site_group(site) != SITE_NO_GROUP)
+		return site_check_owner(twin, geteuid(), fault);
+	return twin->status.st_uid == geteuid() ? 0 :
+	       site_check_owner(twin, site->status.st_uid, fault);
+}
+
 int mirror_attach(struct gateway *gateway, const char *folder,
 		  const struct mirror_options *options)
 {
@@ -180,9 +189,7 @@ int mirror_attach(struct gateway *gateway, const char *folder,
 	if (dir < 0)
 		return dir;
 
-	err = (twin.status.st_uid == geteuid() ? 0 :
-	       site_check_owner(&twin, home->st_uid, gateway->fault)) ?:
-	      attach(gateway, &twin, options);
+	err = check_owner(&gateway->site, &twin, gateway->fault) ?: attach(gateway, &twin, options);
 	if (!err && twin.status.st_dev == home->st_dev)
 		gateway_notice(gateway,
 			       "warning: %s is on the same disk as the store, and will die with it; is the second disk mounted?",

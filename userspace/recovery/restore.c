@@ -53,6 +53,10 @@ static int home_works(struct job *job)
 			   "%s is a %s, not a site's own store; move it away, or name another folder with --state",
 			   job->home.store_path, store_role_name(store_site(store)->role));
 	store_close(store);
+	if (err == -ENOENT && job->home.remote)
+		return fail(job->fault, ENOENT,
+			    "the database of %s holds no site; move that file away, restore, and then run 'kimapctl migrate' with its URL",
+			    job->home.store_path);
 	return err == -EUCLEAN && !job->home.remote ? 0 : err ?: 1;
 }
 
@@ -182,7 +186,7 @@ static int restore_home(struct job *job)
 	int err;
 
 	if (!restore->merged) {
-		err = check_alone(job);
+		err = check_alone(job) ?: site_check_sharing(&job->home, job->fault);
 		if (err || restore->dry_run)
 			return err;
 		if (!restore->complete && !restore->accept_loss)

@@ -35,6 +35,8 @@ struct store {
 	bool any_role;		/* the store is being moved, so it need not be live */
 	int64_t fresh_until;	/* by clock_ms() */
 	uint64_t staged;	/* rows of the import */
+	char link_path[PATH_MAX];	/* if it was opened through a link */
+	void (*pulse)(void);
 };
 
 struct backend {
@@ -62,6 +64,8 @@ struct backend {
 	int (*wait)(struct store *store, int ms, struct fault *fault);
 	int (*check_mirror)(struct store *store, struct fault *fault);
 	int (*check_file)(struct store *store, struct fault *fault);
+	int (*review)(struct store *store, struct fault *fault);
+	void (*start_pulse)(struct store *store);
 	/* Keeps out, or lets in, the writers that do not look at the role. */
 	int (*fence)(struct store *store, bool shut, struct fault *fault);
 	/* Until the transaction ends, a statement may take long. */
@@ -81,6 +85,8 @@ int site_insert(struct sql *sql, const struct store_site *site, struct fault *fa
 
 /* Reads the site again, and fails unless the store may be written. */
 int store_check_live(struct store *store, struct fault *fault);
+/* Fails if the link that the store was opened through says something else now. */
+int store_check_link(struct store *store, struct fault *fault);
 int store_begin_as(struct store *store, enum transaction kind, struct fault *fault);
 void store_be_patient(struct store *store);
 

@@ -53,7 +53,7 @@ int store_expire(struct store *store, struct fault *fault)
 
 int store_set_retention(struct store *store, uint64_t days, struct fault *fault)
 {
-	return store_begin_as(store, TRANSACTION_MINOR, fault) ?:
+	return store_check_role(store, fault) ?: store_begin_as(store, TRANSACTION_MINOR, fault) ?:
 	       store_end(store, sql_do(store->sql, fault, "UPDATE site SET retention = ?",
 				       "i", days) ?: expire(store, fault), fault);
 }
@@ -182,7 +182,7 @@ int store_outbox(struct store *store, enum store_outlet outlet,
 	struct sql_row row;
 	int found, count = 0;
 
-	found = store->backend->check_current(store, fault) ?:
+	found = store_check_link(store, fault) ?: store->backend->check_current(store, fault) ?:
 		sql_first(store->sql, &row, fault,
 			  "SELECT * FROM outbox WHERE outlet = ? ORDER BY number LIMIT ?",
 			  "ii", store->gateway + outlet, (uint64_t)room);

@@ -41,7 +41,7 @@ static bool skip(const char **text, const char *prefix)
 	return true;
 }
 
-/* An operator edits the file when the database moves. */
+/* An operator edits the file when the database gets another address. */
 int link_parse(const char *text, struct store_link *link)
 {
 	size_t len;

@@ -78,7 +78,8 @@ int store_find(struct store *store, const char *label, uint64_t except_id,
 int store_changes(struct store *store, struct store_cursor *cursor,
 		  store_visitor *visit, void *arg, struct fault *fault)
 {
-	return store->backend->changes(store, cursor, visit, arg, fault);
+	return store_check_link(store, fault) ?:
+	       store->backend->changes(store, cursor, visit, arg, fault);
 }
 
 bool store_is_fresh(const struct store *store)

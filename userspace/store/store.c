@@ -16,9 +16,32 @@ static int open_link(struct store **store, const char *path, struct fault *fault
 	const int err = link_read(path, &link, fault) ?:
 			postgres_open(store, link.url, NULL, fault);
 
-	if (!err)
-		store_use_link(*store, &link);
+	if (err)
+		return err;
+	store_use_link(*store, &link);
+	strncat((*store)->link_path, path, PATH_MAX - 1);
+	return 0;
+}
+
+/* Or this program would store keys where the others no longer look. */
+int store_check_link(struct store *store, struct fault *fault)
+{
+	struct store_link link;
+	int err;
+
+	if (!*store->link_path)
+		return 0;
+	err = link_read(store->link_path, &link, fault);
+	if (!err && (strcmp(link.url, store_name(store)) ||
+		     link.gateway * OUTLET_SPACE != store->gateway))
+		return fail(fault, ENXIO, "%s was changed while in use", store->link_path);
 	return err;
+}
+
+int store_check_in_place(struct store *store, struct fault *fault)
+{
+	return store_is_url(store_name(store)) ? store_check_link(store, fault) :
+						 store->backend->check_current(store, fault);
 }
 
 void store_use_link(struct store *store, const struct store_link *link)
@@ -183,6 +206,18 @@ int store_check_mirror(struct store *store, struct fault *fault)
 int store_check_file(struct store *store, struct fault *fault)
 {
 	return store->backend->check_file ? store->backend->check_file(store, fault) : 0;
+}
+
+int store_review(struct store *store, struct fault *fault)
+{
+	return store->backend->review ? store->backend->review(store, fault) : 0;
+}
+
+void store_set_pulse(struct store *store, void (*pulse)(void))
+{
+	store->pulse = pulse;
+	if (store->backend->start_pulse)
+		store->backend->start_pulse(store);
 }
 
 int store_wait(struct store *store, int ms, struct fault *fault)

@@ -104,6 +104,15 @@ const char *store_role_name(enum store_role role);
  */
 int store_check_mirror(struct store *store, struct fault *fault);
 
+/* Fails if the state folder names another store by now. It asks no server. */
+int store_check_in_place(struct store *store, struct fault *fault);
+
+/* Renews the site's warning. Fails with -EROFS if that is one which stops all reads. */
+int store_review(struct store *store, struct fault *fault);
+
+/* @pulse is called now and then while this process does long work on the store. */
+void store_set_pulse(struct store *store, void (*pulse)(void));
+
 /* Ties an unbound store to a master key. Check the site afterwards. */
 int store_bind(struct store *store,
 	       const uint8_t fingerprint[KIMAP_FINGERPRINT_LEN],

@@ -35,6 +35,7 @@ static const struct backend backend = {
 	.hold = "SELECT " RECORD_COLUMNS " FROM records WHERE id = ? FOR UPDATE",
 	.advance = postgres_advance,
 	.wait = postgres_wait,
+	.review = postgres_review,
 	.fence = postgres_fence,
 	.be_patient = be_patient,
 };

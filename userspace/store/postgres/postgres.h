@@ -30,6 +30,8 @@ struct postgres {
 	unsigned int posted;	/* statements whose results have not been read */
 	bool listening;
 	bool cursor_checked;
+	char commit_mode[16];	/* synchronous_commit as the session found it */
+	bool stuck;		/* the settings let no change of a record commit */
 
 	bool bound_to_conn;	/* a transaction is open, so a new connection is no use */
 	bool known;		/* the site has been read, and must stay the same */
@@ -64,6 +66,11 @@ int session_lose(struct postgres *pg, const char *cause, struct fault *fault);
 /* Reads what the server has sent. Returns false if the connection is dead. */
 bool session_receive(struct postgres *pg);
 
+/* settings.c */
+
+/* Fills in the site's warning, and makes the session's commits synchronous. */
+int settings_review(struct postgres *pg, struct fault *fault);
+
 /* statement.c */
 
 extern const struct sql_driver postgres_driver;
@@ -85,6 +92,7 @@ int postgres_advance(struct store *store, struct store_record *record,
 int postgres_fence(struct store *store, bool shut, struct fault *fault);
 int postgres_changes(struct store *store, struct store_cursor *cursor,
 		     store_visitor *visit, void *arg, struct fault *fault);
+int postgres_review(struct store *store, struct fault *fault);
 int postgres_wait(struct store *store, int ms, struct fault *fault);
 
 #endif /* _KIMAP_STORE_POSTGRES_H */

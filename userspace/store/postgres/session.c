@@ -71,6 +71,7 @@ static void disconnect(struct postgres *pg)
 	pg->posted = 0;
 	pg->listening = false;
 	pg->cursor_checked = false;
+	*pg->commit_mode = '\0';
 	memset(pg->prepared, 0, sizeof(pg->prepared));
 }
 
@@ -149,36 +150,6 @@ static int dial(struct postgres *pg, struct fault *fault)
 	return 0;
 }
 
-/* A session may set synchronous_commit for itself, so that one is put right. */
-static int review_settings(struct postgres *pg, struct fault *fault)
-{
-	char *warning = pg->store.site.warning;
-	struct sql_row row;
-	int found;
-
-	found = sql_first(&pg->sql, &row, fault,
-			  "SELECT concat_ws('; ',\n"
-			  "CASE WHEN mode NOT IN ('on', 'remote_apply') THEN\n"
-			  "'synchronous_commit is ' || mode || ', so KIMAP turns it on for itself' END,\n"
-			  "CASE WHEN current_setting('fsync') = 'off' THEN\n"
-			  "'fsync is off, so no tag is read' END,\n"
-			  "CASE WHEN current_setting('full_page_writes') = 'off' THEN\n"
-			  "'full_page_writes is off, so a power cut may damage the store' END,\n"
-			  "CASE WHEN current_setting('synchronous_standby_names') = '' AND\n"
-			  "EXISTS (SELECT FROM pg_stat_replication WHERE application_name !=\n"
-			  "'pg_basebackup') THEN\n"
-			  "'no standby is synchronous, so a failover would lock tags out' END),\n"
-			  "set_config('synchronous_commit',\n"
-			  "CASE WHEN mode = 'remote_apply' THEN mode ELSE 'on' END, false)\n"
-			  "FROM (SELECT current_setting('synchronous_commit') AS mode OFFSET 0) AS t",
-			  "");
-	if (found > 0) {
-		sql_text(&row, 0, warning, sizeof(pg->store.site.warning));
-		sql_stop(&row);
-	}
-	return found < 0 ? found : 0;
-}
-
 static int connect_anew(struct postgres *pg, struct fault *fault)
 {
 	const bool patient = pg->patient;
@@ -188,7 +159,7 @@ static int connect_anew(struct postgres *pg, struct fault *fault)
 	pg->bound_to_conn = true;
 	pg->patient = false;
 	err = dial(pg, fault) ?: sql_script(&pg->sql, settings, fault) ?:
-	      review_settings(pg, fault) ?: (pg->known ? schema_recognise(pg, fault) : 0);
+	      settings_review(pg, fault) ?: (pg->known ? schema_recognise(pg, fault) : 0);
 	pg->bound_to_conn = false;
 	pg->patient = patient;
 	pg->news = true;

@@ -35,6 +35,7 @@ static const struct backend backend = {
 			"CREATE INDEX temp.staged_by_label ON staged (label);",
 	.check_mirror = sqlite_check_mirror,
 	.check_file = sqlite_check_file,
+	.start_pulse = sqlite_start_pulse,
 };
 
 int sqlite_open(struct store **store, const char *path, const struct store_site *site,

@@ -11,6 +11,9 @@
 
 /* Long enough for another program to add a large import. */
 #define BUSY_TIMEOUT_MS 30000
+#define BRIEF_TIMEOUT_MS 1000
+/* Of SQLite's virtual machine: some hundred rows. */
+#define PULSE_STEPS 2000
 
 static struct sqlite *sqlite_of(struct sql *sql)
 {
@@ -196,6 +199,27 @@ int sqlite_connect(struct sqlite *lite, const char *path, struct fault *fault)
 
 	sqlite3_busy_timeout(lite->db, BUSY_TIMEOUT_MS);
 	return 0;
+}
+
+int sqlite_begin_soon(struct sqlite *lite, struct fault *fault)
+{
+	int err;
+
+	sqlite3_busy_timeout(lite->db, BRIEF_TIMEOUT_MS);
+	err = sql_do(&lite->sql, fault, "BEGIN IMMEDIATE", "");
+	sqlite3_busy_timeout(lite->db, BUSY_TIMEOUT_MS);
+	return err;
+}
+
+static int on_steps(void *store)
+{
+	((struct store *)store)->pulse();
+	return 0;
+}
+
+void sqlite_start_pulse(struct store *store)
+{
+	sqlite3_progress_handler(sqlite_store(store)->own.db, PULSE_STEPS, on_steps, store);
 }
 
 /* A group may write the store but not its folder, so it cannot make a new WAL. */

@@ -142,15 +142,36 @@ int mirror_begin(struct sqlite_store *self, struct fault *fault)
 	return inspect(self, "BEGIN IMMEDIATE", &head, fault);
 }
 
-/* An empty transaction, which unlike others tells if an optional mirror fails it. */
+static bool has_mirror(const struct store *store)
+{
+	return store->site.role == STORE_LIVE && *store->site.mirror;
+}
+
+/* The site is read again under the lock: the mirror may have been switched off. */
+static int catch_up(struct sqlite_store *self, struct fault *fault)
+{
+	struct store *store = &self->store;
+	int err;
+
+	err = sqlite_check_in_place(&self->own, fault) ?:
+	      site_read(store->sql, &store->site, fault);
+	if (err || !has_mirror(store))
+		return err;
+
+	err = mirror_begin(self, fault);
+	if (!err && sql_end(&self->mirror.sql, mirror_write(self, fault), fault))
+		return out_of_use(self, fault);
+	return err;
+}
+
+/* Whoever keeps the store locked is about to level the mirror. */
 static int level(struct sqlite_store *self, struct fault *fault)
 {
-	const int err = sqlite_begin(&self->store, TRANSACTION_MINOR, fault);
+	const int err = sqlite_begin_soon(&self->own, fault);
 
-	if (err || !self->mirroring)
-		return sqlite_end(&self->store, err, fault);
-	self->mirror_needed = true;
-	return sqlite_end(&self->store, 0, fault) ? out_of_use(self, fault) : 0;
+	if (err)
+		return err == -EBUSY ? 0 : err;
+	return sql_end(self->store.sql, catch_up(self, fault), fault);
 }
 
 /* A mirror on a full or failing disk looks well, but for being behind. */
@@ -161,7 +182,7 @@ int sqlite_check_mirror(struct store *store, struct fault *fault)
 	int err;
 
 	err = site_read(store->sql, &store->site, fault);
-	if (err || store->site.role != STORE_LIVE || !*store->site.mirror)
+	if (err || !has_mirror(store))
 		return err;
 
 	err = position_of_head(store->sql, &own, fault) ?: inspect(self, "BEGIN", &head, fault) ?:

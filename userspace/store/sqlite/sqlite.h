@@ -43,6 +43,9 @@ int sqlite_create(const char *path, struct fault *fault);
 int sqlite_connect(struct sqlite *lite, const char *path, struct fault *fault);
 void sqlite_disconnect(struct sqlite *lite);
 
+/* Takes the write lock, or fails with -EBUSY after a short wait. */
+int sqlite_begin_soon(struct sqlite *lite, struct fault *fault);
+
 /* Fails if the path no longer names the open file, whose writes would be lost. */
 int sqlite_check_in_place(struct sqlite *lite, struct fault *fault);
 int sqlite_damaged(const struct sql *sql, const char *detail, struct fault *fault);
@@ -85,5 +88,6 @@ int sqlite_changes(struct store *store, struct store_cursor *cursor,
 		   store_visitor *visit, void *arg, struct fault *fault);
 int sqlite_check_mirror(struct store *store, struct fault *fault);
 int sqlite_check_file(struct store *store, struct fault *fault);
+void sqlite_start_pulse(struct store *store);
 
 #endif /* _KIMAP_STORE_SQLITE_H */
