@@ -133,7 +133,7 @@ class Provision(Case):
             job.kill()
             job.wait()
         self.assertEqual(self.labels(), [])
-        self.refused("unfinished is left.*otherwise delete",
+        self.refused("unfinished is left.*--dry-run.*cannot run, keep it",
                      *self.provision("--count", 3))
 
         # The same labels, stored by another run, do not make it good.

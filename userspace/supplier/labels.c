@@ -18,6 +18,7 @@ struct list {
 	char *first[TITLE_LINES_MAX];
 	size_t count;
 	bool has_keys;		/* by its header */
+	size_t key_column;
 };
 
 static bool split(struct sheet *sheet, const char *line, char delimiter)
@@ -57,12 +58,12 @@ static bool holds_any_key(const char *text, const char *separators)
 
 /*
  * A comma and a space, as in "Smith, J", is prose, unless a key is beside it. After
- * a space alone, a short key would be just like a barcode.
+ * a space alone, a short key would be just like a barcode, and a dashed one a UUID.
  */
 static bool has_columns(const char *line)
 {
 	bool found = strpbrk(line, ";\t|") || (strchr(line, ',') && holds_any_key(line, ",")) ||
-		     (strchr(line, ' ') && cell_holds_key(line, " ", 16));
+		     (strchr(line, ' ') && cell_holds_key(line, " -", 16));
 
 	while (!found && (line = strchr(line, ',')))
 		found = *++line != ' ';
@@ -76,7 +77,7 @@ static int take_row(struct sheet *sheet, void *arg)
 
 	if (is_fence(sheet->lines.text))
 		return refuse_fence(sheet);
-	if (list->has_keys && strpbrk(cell, DELIMITERS " \n") &&
+	if (list->has_keys && !*row_cell(&sheet->row, list->key_column) &&
 	    holds_any_key(cell, DELIMITERS " \n")) {
 		fail(sheet->fault, EINVAL,
 		     "the label has a key in it; check the row's separators and quotes");
@@ -178,10 +179,9 @@ static void mention_title(const struct sheet *sheet, const struct list *list)
 static int read_list(struct sheet *sheet, struct list *list)
 {
 	int err = find_header(sheet, list);
-	size_t column;
 
 	if (err > 0 && sheet->columns > 1) {
-		list->has_keys = sheet_find_column(sheet, "key", &column);
+		list->has_keys = sheet_find_column(sheet, "key", &list->key_column);
 		return sheet_read_rows(sheet, take_row, list);
 	}
 	if (err > 0) {

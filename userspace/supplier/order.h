@@ -16,7 +16,7 @@
 /* The buffer holds keys, so there is no stdio here. */
 /* Labels prove nothing: another run may have stored them, with other keys. */
 #define ORDER_ADVICE \
-	"if 'kimapctl import --dry-run' says that a key in it was given before, it is whole and the only copy, so rename it; otherwise delete it"
+	"try it with 'kimapctl import --dry-run': if a key was given before, it is whole and the only copy, so rename it; if it would be imported, or a line has another fault, delete it; if that command cannot run, keep it"
 
 struct order {
 	const char *path;
