@@ -125,7 +125,10 @@ static int sync_once(struct gateway *gateway)
 	if (gateway->damaged ||
 	    (cursor.len == server->cursor_len && !memcmp(cursor.bytes, server->cursor, cursor.len)))
 		return 0;
-	return gateway_kernel(gateway, kimap_server_set_cursor(gateway->kimap, server->id,
+
+	/* The load may have waited for a move, which ends the cursor's meaning. */
+	return store_check_in_place(gateway->store, gateway->fault) ?:
+	       gateway_kernel(gateway, kimap_server_set_cursor(gateway->kimap, server->id,
 							       cursor.bytes, cursor.len));
 }
 

@@ -67,11 +67,11 @@ static void check_mirror(struct keeper *keeper)
 }
 
 /* They can change while kimapd runs, and do at a failover. */
-static int review_settings(struct keeper *keeper)
+static int review_settings(struct keeper *keeper, struct fault *cause)
 {
 	struct store *store = keeper->gateway.store;
 	const char *warning = store_site(store)->warning;
-	const int err = store_review(store, &keeper->fault);
+	const int err = store_review(store, cause);
 	struct fault fault;
 
 	if (!err)
@@ -91,7 +91,7 @@ static int try_write(struct keeper *keeper)
 	if (!atomic_exchange(&board->store_suspect, false))
 		return 0;
 	err = store_begin(store, &keeper->fault) ?: store_end(store, 0, &keeper->fault);
-	if (!err || err == -ENOLINK || err == -EXDEV)
+	if (!err || err == -ENOLINK || err == -EXDEV || (err == -EREMOTEIO && board->has_mirror))
 		return 0;
 	board->store_suspect = true;
 	return err;
@@ -100,7 +100,8 @@ static int try_write(struct keeper *keeper)
 static int keep(struct keeper *keeper)
 {
 	struct gateway *gateway = &keeper->gateway;
-	int err = 0;
+	struct fault cause;
+	int err = 0, stuck;
 
 	if (!gateway->store)
 		err = job_open_gateway(keeper->daemon, gateway, &keeper->fault);
@@ -108,10 +109,18 @@ static int keep(struct keeper *keeper)
 		return err;
 
 	check_mirror(keeper);
-	err = gateway_sync(gateway) ?: review_settings(keeper) ?: try_write(keeper);
+	err = gateway_sync(gateway);
+	if (err)
+		return err;
+
+	/* The limits hold whatever the settings are, but those explain a failure best. */
+	stuck = review_settings(keeper, &cause);
 	for (int i = 0; !err && i < STORE_OUTLETS; i++)
 		err = trim(keeper, i);
-	return err ?: event_expire(gateway);
+	err = err ?: event_expire(gateway);
+	if (stuck)
+		keeper->fault = cause;
+	return stuck ?: err ?: try_write(keeper);
 }
 
 /* What other gateways change is loaded before its tag comes. The next round tells. */

@@ -131,14 +131,17 @@ static int switch_folder(struct move *move)
 	struct fault *fault = gateway->fault;
 	int err;
 
+	/*
+	 * The new database would take the old one's cursor for a sign of lost writes.
+	 * A daemon may set it again until it sees the new link, so it goes twice.
+	 */
+	gateway_forget_cursor(gateway);
 	if (move->to_sqlite)
 		err = file_remove(gateway->site.store_path, fault);
 	else
 		err = link_write(move->to_site.store_path, &move->link, fault);
+	gateway_forget_cursor(gateway);
 
-	/* In the new database, the old one's would pass for a sign of a lost store. */
-	if (!err)
-		gateway_forget_cursor(gateway);
 	if (!err && group != SITE_NO_GROUP)
 		err = site_share(&move->to_site, group, fault);
 	if (err || gateway->site.remote)

@@ -34,7 +34,9 @@ int store_check_link(struct store *store, struct fault *fault)
 	err = link_read(store->link_path, &link, fault);
 	if (!err && (strcmp(link.url, store_name(store)) ||
 		     link.gateway * OUTLET_SPACE != store->gateway))
-		return fail(fault, ENXIO, "%s was changed while in use", store->link_path);
+		return fail(fault, ENXIO,
+			    "%s was changed while in use; kimapd follows it, and any other command must be started again",
+			    store->link_path);
 	return err;
 }
 
