@@ -78,7 +78,7 @@ static int take_row(struct sheet *sheet, void *arg)
 	if (is_fence(sheet->lines.text))
 		return refuse_fence(sheet);
 	if (list->has_keys && !*row_cell(&sheet->row, list->key_column) &&
-	    holds_any_key(cell, DELIMITERS " \n")) {
+	    holds_any_key(cell, DELIMITERS "\n ")) {
 		fail(sheet->fault, EINVAL,
 		     "the label has a key in it; check the row's separators and quotes");
 		return sheet_blame(sheet, -EINVAL);
