@@ -196,7 +196,7 @@ class Program(Case):
             self.sim(line)
         self.assertEqual((self.sim.tags / "b.tag").stat().st_mode, 0o100600)
         self.sim.stop()
-        self.assertEqual(sorted(os.listdir(self.sim.folder)), ["air", "tags"])
+        self.assertEqual(os.listdir(self.sim.folder), ["air"])
         self.sim.start()
         self.assertEqual(self.sim("list").split(), [
             "a:kimap128:blank:away", "b:paper64:keyed:away",
