@@ -172,24 +172,27 @@ int gateway_check_key_file(struct gateway *gateway)
 	return err == -EACCES || err == -ENOSPC ? 0 : err;
 }
 
-void gateway_forget_cursor(struct gateway *gateway)
+/* Unlike context_attach(), it makes none. */
+static int find_context(struct gateway *gateway)
 {
 	char name[KIMAP_NAME_MAX + 1];
 
 	make_name(gateway, name);
-	if (!kimap_server_find(gateway->kimap, name, &gateway->server))
+	return kimap_server_find(gateway->kimap, name, &gateway->server);
+}
+
+void gateway_forget_cursor(struct gateway *gateway)
+{
+	if (!find_context(gateway))
 		kimap_server_set_cursor(gateway->kimap, gateway->server.id, "", 0);
 }
 
 int gateway_unload(struct gateway *gateway)
 {
-	char name[KIMAP_NAME_MAX + 1];
 	int err;
 
 	delete_chosen(gateway, is_dead_trial);
-	make_name(gateway, name);
-	err = kimap_server_find(gateway->kimap, name, &gateway->server) ?:
-	      kimap_server_del(gateway->kimap, gateway->server.id);
+	err = find_context(gateway) ?: kimap_server_del(gateway->kimap, gateway->server.id);
 	return err == -ENODEV ? 0 : gateway_kernel(gateway, err);
 }
 
