@@ -13,11 +13,11 @@
 
 #include "common/fault.h"
 
-/* The buffer holds keys, so there is no stdio here. */
 /* Labels prove nothing: another run may have stored them, with other keys. */
 #define ORDER_ADVICE \
 	"try it with 'kimapctl import --dry-run': if a key was given before, it is whole and the only copy, so rename it; if it would be imported, or a line has another fault, delete it; if that command cannot run, keep it"
 
+/* The buffer holds keys, so there is no stdio here. */
 struct order {
 	const char *path;
 	char draft[PATH_MAX];
