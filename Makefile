@@ -12,7 +12,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes \
 	    -Wstrict-prototypes -Wvla -Wno-unused-parameter $(if $(WERROR),-Werror)
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -DKIMAP_VERSION='"$(VERSION)"' -fPIC \
-	      -Iuapi -Ikmod -Iuserspace $(WARNINGS) $(PART_CFLAGS)
+	      -Iuapi -Ikmod -Ifirmware -Iuserspace $(WARNINGS) $(PART_CFLAGS)
 # Lazy binding saves vector registers, and any key in them, on the stack.
 BASE_LDFLAGS := -Wl,-z,relro,-z,now
 
@@ -43,17 +43,20 @@ CORE := $(wildcard kmod/core/*.c)
 VECTOR_x86_64 := kmod/core/vector/avx2.c kmod/core/vector/avx512.c
 VECTOR_aarch64 := kmod/core/vector/neon.c
 VECTOR := $(VECTOR_$(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))))
-COMMON := $(wildcard userspace/common/*.c)
+JSON := userspace/common/json.c
+COMMON := $(filter-out $(JSON),$(wildcard userspace/common/*.c))
 LIBKIMAP := $(wildcard userspace/libkimap/*.c)
-READER := $(wildcard userspace/reader/*.c)
+MAILBOX := firmware/layout.c firmware/mailbox.c
+# Both sides of the mailbox share its layout, which copies and wipes as the core does.
+READER := $(wildcard userspace/reader/*.c userspace/reader/*/*.c) firmware/layout.c kmod/core/base.c
 STORE := $(wildcard userspace/store/*.c userspace/store/*/*.c)
-SUPPLIER := $(wildcard userspace/supplier/*.c)
+CSV := $(wildcard userspace/csv/*.c)
 GATEWAY := $(wildcard userspace/gateway/*.c)
 
 include $(wildcard kmod/build.mk)
 include $(sort $(wildcard userspace/*/build.mk))
-include $(wildcard dist/build.mk firmware/build.mk)
-include $(sort $(wildcard tests/*/build.mk))
+include $(wildcard userspace/build.mk firmware/build.mk debian/build.mk)
+include $(sort $(wildcard tests/*/*.mk)) $(sort $(wildcard tests/*/*/build.mk))
 include $(wildcard tests/build.mk)
 
 tools: $(TOOLS)

@@ -5,11 +5,11 @@
 
 FW := $(BUILD)/firmware
 FW_CORE := $(addprefix kmod/core/,apdu.c base.c hash.c kimap128.c paper.c suite.c tag.c)
-FW_LIBRARY := $(FW_CORE) firmware/device.c firmware/keystore.c $(wildcard mailbox/*.c)
-FW_HEADERS := $(wildcard kmod/core/*.h mailbox/*.h firmware/*.h firmware/ports/*.h \
+FW_LIBRARY := $(FW_CORE) firmware/device.c firmware/keystore.c $(MAILBOX)
+FW_HEADERS := $(wildcard kmod/core/*.h firmware/*.h firmware/ports/*.h \
 			 firmware/ports/*/*.h)
 FW_CFLAGS = -std=gnu11 -g -fshort-enums -ffunction-sections -fdata-sections \
-	    -Ikmod -Ifirmware -Imailbox $(WARNINGS)
+	    -Ikmod -Ifirmware $(WARNINGS)
 
 # The sample board is for the default chip only. The library is for any with LPM and MOVW.
 AVR_MCU ?= atmega328p

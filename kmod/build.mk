@@ -7,10 +7,11 @@ BUILD ?= build
 KDIR ?= /lib/modules/$(shell uname -r)/build
 MODULE ?= kimap.ko
 STAGE ?= $(BUILD)/kmod/$(firstword $(shell realpath -m '$(KDIR)' | cksum))
+DKMSDIR ?= $(PREFIX)/src/kimap-$(VERSION)
 
 MODULE_SOURCES = Kbuild $(shell find kmod uapi -name '*.[chS]' ! -name '*.mod.c')
 
-.PHONY: module module-headers install-module
+.PHONY: module module-headers install-module install-dkms
 
 module-headers:
 	@test -f '$(KDIR)/Makefile' || { \
@@ -41,3 +42,10 @@ install-module: module
 	release=$$(modinfo -F vermagic '$(MODULE)' | cut -d ' ' -f 1); \
 	install -v -D -m 644 '$(MODULE)' "$(DESTDIR)/lib/modules/$$release/extra/kimap.ko"; \
 	$(if $(DESTDIR),,depmod "$$release")
+
+# The module's sources, for "dkms install DIR".
+install-dkms:
+	$(call put,$(FILL) kmod/dkms.conf.in,$(DKMSDIR)/dkms.conf)
+	$(Q)for file in $(MODULE_SOURCES); do \
+		install -D -m 644 $$file '$(DESTDIR)$(DKMSDIR)'/$$file || exit; \
+	done

@@ -34,7 +34,7 @@ test:
 demo:
 	@tests/need build fetch vm demo
 	@$(MAKE) $(SUBMAKE_FLAGS) tools
-	@tests/demo/run
+	@tests/system/demo/run
 
 lint:
 	@tests/need build fetch test lint

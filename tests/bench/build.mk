@@ -16,7 +16,7 @@ BENCH_CORE := $(patsubst %.c,$(BUILD)/bench/%.o,$(CORE) $(VECTOR))
 $(BENCH_CORE): $(wildcard kmod/core/*.h)
 
 # They need no kselftest header, so timing the search downloads nothing.
-$(BUILD)/bench/tests/%.o: tests/%.c $(wildcard tests/bench/*.h kmod/core/*.h) tests/lib/paths.h
+$(BUILD)/bench/tests/%.o: tests/%.c $(wildcard tests/bench/*.h kmod/core/*.h) tests/lib/search_paths.h
 	$(call say,CC,$<)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(BASE_CFLAGS) -Itests $(CFLAGS) -c -o $@ $<
@@ -28,11 +28,17 @@ $(BUILD)/bench/search: $(call bench_objects,search rig)
 	$(link)
 
 $(BUILD)/bench/report: LIBS = -pthread $(call libs,libcrypto) $(STORE_LIBS)
-$(BUILD)/bench/report: $(call bench_objects,report rig rivals writes) \
+$(BUILD)/bench/report: $(call bench_objects,report rig baselines writes) \
 		       $(call objects,$(STORE) $(COMMON))
 	$(link)
 
-.PHONY: bench-search bench bench-guest
+$(BUILD)/tests/bench/fleet: LIBS = $(STORE_LIBS)
+$(BUILD)/tests/bench/fleet: $(call objects,tests/bench/fleet.c $(STORE) $(COMMON))
+	$(link)
+
+TEST_TOOLS += $(BUILD)/tests/bench/fleet
+
+.PHONY: bench-search bench bench-guest bench-fleet
 
 bench-search: $(BUILD)/bench/search
 	@$<
@@ -46,3 +52,8 @@ bench-guest:
 	@tests/need build fetch vm test bench
 	@$(MAKE) $(SUBMAKE_FLAGS) tools
 	@tests/bench/scale.py
+
+bench-fleet:
+	@tests/need build test
+	@$(MAKE) $(SUBMAKE_FLAGS) $(CLUSTER) $(BUILD)/tests/bench/fleet
+	@PYTHONPATH=tests/lib tests/bench/fleet.py

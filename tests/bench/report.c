@@ -9,9 +9,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "baselines.h"
 #include "common/macros.h"
 #include "rig.h"
-#include "rivals.h"
 #include "writes.h"
 
 #define ROUNDS 25

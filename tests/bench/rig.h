@@ -3,7 +3,7 @@
 #ifndef _KIMAP_BENCH_RIG_H
 #define _KIMAP_BENCH_RIG_H
 
-#include "lib/paths.h"
+#include "lib/search_paths.h"
 
 #define MILLION (1U << 20)
 

@@ -9,8 +9,10 @@ FUZZ_STEPS ?= 200000
 
 FUZZ := $(BUILD)/tests/fuzz
 FUZZERS := $(patsubst tests/fuzz/targets/%.c,$(FUZZ)/targets/%,$(wildcard tests/fuzz/targets/*.c))
-FUZZED := $(filter-out %/generic.c %/main.c,$(CORE) $(wildcard userspace/*/*.c))
+FUZZED := $(filter-out %/generic.c %/main.c $(wildcard userspace/store/*/*.c), \
+	$(CORE) $(MAILBOX) $(sort $(shell find userspace -name '*.c')))
 FUZZ_PACKAGES := libnl-genl-3.0 libkeyutils jansson
+$(FUZZ)/targets/config: FUZZ_PACKAGES += inih libnfc libseccomp
 
 fuzzed = $(patsubst %.c,$(BUILD)/san/fuzz/%.o,$(1))
 

@@ -13,7 +13,7 @@ import unittest
 
 from sim import PATIENCE, Sim
 
-RELEASED = pathlib.Path("tests/cli/released")
+RELEASED = pathlib.Path("tests/system/released")
 
 
 class GatewayCase(unittest.TestCase):

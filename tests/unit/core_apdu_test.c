@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The commands and refusals that docs/protocol.md gives for ISO 7816-4. */
 
-#include "rig.h"
+#include "core_rig.h"
 
 #define SELECT "00a4040006f04b494d4150"
 

@@ -6,7 +6,7 @@
 
 #include "core/hash.h"
 #include "core/search.h"
-#include "lib/paths.h"
+#include "lib/search_paths.h"
 #include "lib/vectors.h"
 
 #define GROUPS	2

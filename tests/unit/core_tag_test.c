@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What docs/protocol.md asks of a tag in an exchange. */
 
-#include "rig.h"
+#include "core_rig.h"
 
 static bool confirms(struct rig *rig, struct bytes pairs,
 		     const struct exchange_vector *row)

@@ -2,7 +2,7 @@
 
 BINDIR ?= $(PREFIX)/bin
 
-KIMAPCTL := $(wildcard userspace/kimapctl/*.c)
+KIMAPCTL := $(sort $(shell find userspace/kimapctl -name '*.c'))
 
 TOOLS += $(BUILD)/bin/kimapctl
 
@@ -11,8 +11,11 @@ $(call objects,$(KIMAPCTL)): PART_CFLAGS = $(shell $(PKG_CONFIG) --cflags jansso
 $(BUILD)/bin/kimapctl: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
 			      $(call libs,jansson inih) -lcsv
 $(BUILD)/bin/kimapctl: $(call objects,$(KIMAPCTL) $(COMMON) $(LIBKIMAP) $(READER) \
-				      $(STORE) $(GATEWAY) $(SUPPLIER) $(FORMAT))
+				      $(STORE) $(GATEWAY) $(CSV) $(JSON))
 	$(link)
+
+# doctor reads the daemon's configuration with the daemon's own parser.
+$(BUILD)/bin/kimapctl: $(call objects,userspace/kimapd/config.c userspace/kimapd/device.c)
 
 .PHONY: install install-kimapctl
 

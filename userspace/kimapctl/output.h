@@ -3,8 +3,8 @@
 #ifndef _KIMAPCTL_OUTPUT_H
 #define _KIMAPCTL_OUTPUT_H
 
-#include "format/escape.h"
-#include "format/json.h"
+#include "common/escape.h"
+#include "common/json.h"
 
 /*
  * Each takes over @object and prints it as one JSON line under --json.

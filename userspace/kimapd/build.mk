@@ -12,7 +12,7 @@ $(call objects,$(KIMAPD)) $(call sanitized,$(KIMAPD)): \
 
 $(BUILD)/bin/kimapd: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
 			    $(call libs,$(KIMAPD_PACKAGES))
-$(BUILD)/bin/kimapd: $(call objects,$(KIMAPD) $(COMMON) $(FORMAT) $(LIBKIMAP) \
+$(BUILD)/bin/kimapd: $(call objects,$(KIMAPD) $(COMMON) $(JSON) $(LIBKIMAP) \
 				    $(READER) $(STORE) $(GATEWAY))
 	$(link)
 

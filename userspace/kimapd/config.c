@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/escape.h"
 #include "common/utf8.h"
 #include "config.h"
 #include "device.h"
-#include "format/escape.h"
 
 #define BOM		"\xef\xbb\xbf"
 #define BLANKS		" \t"

@@ -6,7 +6,7 @@
 
 #include "common/clock.h"
 #include "job.h"
-#include "note.h"
+#include "log.h"
 
 #define FINISH_MS	2000
 #define BEAT_MS		500

@@ -8,7 +8,7 @@
 
 #include <signal.h>
 
-#include "board.h"
+#include "status.h"
 
 /* The exit status by which a job ends the whole daemon, having said why. */
 #define JOB_FATAL 3

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "device.h"
-#include "note.h"
+#include "log.h"
 #include "outlet.h"
 #include "supervisor.h"
 

@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "log.h"
 #include "metrics.h"
-#include "note.h"
 #include "outlet.h"
 
 /* Even with nothing new, so that the file's age tells of a dead daemon. */

@@ -15,7 +15,7 @@
 #include "common/clock.h"
 #include "common/macros.h"
 #include "job.h"
-#include "note.h"
+#include "log.h"
 #include "outlet.h"
 
 #define QOS		1

@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "format/json.h"
+#include "common/json.h"
 #include "job.h"
-#include "note.h"
+#include "log.h"
 #include "outlet.h"
 
 #define IDLE_MS		1000

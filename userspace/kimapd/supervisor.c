@@ -14,8 +14,8 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "log.h"
 #include "metrics.h"
-#include "note.h"
 #include "outlet.h"
 #include "supervisor.h"
 

@@ -4,7 +4,7 @@
 
 #include "air.h"
 #include "common/hex.h"
-#include "count.h"
+#include "fault_count.h"
 
 enum { CLA, INS, P1, P2, LC, DATA };
 

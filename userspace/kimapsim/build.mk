@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-MAILBOX := $(wildcard mailbox/*.c)
-KIMAPSIM := $(wildcard userspace/kimapsim/*.c) $(MAILBOX)
+KIMAPSIM := $(wildcard userspace/kimapsim/*.c userspace/kimapsim/*/*.c) $(MAILBOX)
 TOOLS += $(BUILD)/bin/kimapsim
 
 $(BUILD)/bin/kimapsim: $(call objects,$(KIMAPSIM) $(CORE) $(COMMON))

@@ -7,8 +7,8 @@
 #include "command.h"
 #include "common/hex.h"
 #include "common/macros.h"
-#include "count.h"
-#include "image.h"
+#include "fault_count.h"
+#include "tag_image.h"
 
 #define WORDS_MAX	3
 #define NUMBER_MAX	1000000

@@ -3,11 +3,11 @@
 #ifndef _KIMAPSIM_SIM_H
 #define _KIMAPSIM_SIM_H
 
-#include "facing.h"
-#include "folder.h"
 #include "line.h"
-#include "uart.h"
-#include "wire.h"
+#include "m100/uart.h"
+#include "pn532/second_chip.h"
+#include "pn532/uart.h"
+#include "tag_folder.h"
 
 struct sim {
 	struct folder folder;

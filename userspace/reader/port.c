@@ -11,8 +11,8 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "holder.h"
 #include "port.h"
+#include "port_owner.h"
 
 #define BUSY_WAIT_MS	500
 #define QUIET_MS	100

@@ -4,7 +4,7 @@
 
 #include "common/macros.h"
 #include "driver.h"
-#include "m100_spec.h"
+#include "m100/spec.h"
 
 #define FORMS "use pn532:PATH, m100:PATH, libnfc:CONNSTRING or a device's path"
 

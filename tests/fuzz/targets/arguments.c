@@ -18,7 +18,7 @@ static _Noreturn void leave(int status)
 
 #define exit leave
 #include "kimapctl/command.c"
-#include "kimapctl/bytes.h"
+#include "kimapctl/hex_input.h"
 
 #define MIN 2
 #define MAX 16

@@ -7,7 +7,7 @@
 #include "fuzz.h"
 #include "layout.h"
 #include "reader/driver.h"
-#include "reader/m100_frame.h"
+#include "reader/m100/frame.h"
 #include "reader/port.h"
 
 /* After QUIET come raw bytes, a type and code with parameters, or an answer. */

@@ -5,9 +5,9 @@
  */
 
 #include "fuzz.h"
+#include "reader/libnfc/sandbox.h"
+#include "reader/libnfc/worker.h"
 #include "reader/port.h"
-#include "reader/sandbox.h"
-#include "reader/worker.h"
 
 const struct input seeds[] = {
 	SEED("\x08pn532:/p\0\0\0\0\0\0\0\1\0\0\0\0\0\1\1\4\0uid!\2\0\1\0\2\0\x90\0"

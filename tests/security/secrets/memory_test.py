@@ -1,0 +1,279 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""Search all of a guest's memory for keys, from the host."""
+
+import collections
+import json
+import mmap
+import os
+import socket
+import subprocess
+import unittest
+
+import tap
+from patterns import KIMAP128, LANES, Needles, veil
+from sim import Sim
+
+MEMORY_MIB = 192
+# Each of these would wipe memory for the module, and hide that it did not.
+NO_WIPING = "slub_debug=- page_poison=0 init_on_alloc=0 init_on_free=0"
+HOLDER = "build/tests/security/secrets/load_keys"
+VEIL = "build/tests/security/secrets/mask"
+
+# What a context cannot work without. Finding these shows that we can.
+LOADED = {"master key state", "seal mac key state", "seal cipher key",
+          "key plane"}
+# What even a live context must not have. An open tag has its chaining values.
+SPENT = {"master key", "master key pad", "seal mac key", "seal mac key pad",
+         "retired key", "refused key", "x", "search plane"}
+
+
+class Guest:
+    """A shell in a guest, whose USB port has an emulated reader."""
+
+    def __init__(self, sim):
+        self.folder = sim.folder
+        self.shell = subprocess.Popen(
+            ["tests/vm/run", "--no-tools", "--memory", str(MEMORY_MIB),
+             "--append", NO_WIPING, "--timeout", "1100",
+             "--usb-serial", sim.port, "--monitor", self.folder / "qmp", "sh"],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def close(self):
+        self.shell.communicate("")
+        if self.shell.returncode:
+            raise OSError(f"the guest ended with {self.shell.returncode}")
+
+    def tell(self, line):
+        """Send a line, and return those that come back before "done 0"."""
+        print(line, file=self.shell.stdin, flush=True)
+        lines = []
+        for answer in self.shell.stdout:
+            if answer == "done 0\n":
+                return lines
+            lines.append(answer.strip())
+            if answer.startswith("done "):
+                break
+        raise OSError(f"{line[:200]}: {lines[-5:]}")
+
+    def run(self, command):
+        return self.tell(command + "; echo done $?")
+
+    def memory(self):
+        path = self.folder / "memory"
+        save = {"val": 0, "size": MEMORY_MIB << 20, "filename": str(path)}
+        with socket.socket(socket.AF_UNIX) as monitor:
+            monitor.connect(str(self.folder / "qmp"))
+            replies = (reply for reply in map(json.loads, monitor.makefile())
+                       if "return" in reply or "error" in reply)
+            for name, arguments in (("qmp_capabilities", {}), ("stop", {}),
+                                    ("pmemsave", save), ("cont", {})):
+                monitor.sendall(json.dumps(
+                    {"execute": name, "arguments": arguments}).encode())
+                if "error" in (reply := next(replies)):
+                    raise OSError(reply)
+        with open(path, "r+b") as file:
+            return mmap.mmap(file.fileno(), 0)
+
+
+def setUpModule():
+    global sim, guest
+    sim = unittest.enterModuleContext(Sim(kind="socket"))
+    guest = Guest(sim)
+    unittest.addModuleCleanup(guest.close)
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.needles = Needles()
+
+    def search(self):
+        with guest.memory() as memory:
+            return self.needles.find(memory)
+
+    def assertFound(self, kinds):
+        finds = self.search()
+        counts = collections.Counter(find.kind for find in finds)
+        print(f"# of {len(self.needles.kinds)} needles: {dict(counts)}")
+        self.assertEqual(kinds - set(counts), set())
+        return finds
+
+    def assertNone(self, finds):
+        pages = {(find.address >> 12, find.kind): find for find in finds}
+        if finds:
+            self.fail(f"{len(finds)} finds, such as\n" + "\n".join(
+                f"{find.kind} at {find.address:#x} after {find.before.hex()}"
+                for find in list(pages.values())[:30]))
+
+    def assertGone(self):
+        self.assertNone(self.search())
+
+
+class Guests(Case):
+    def test_the_kernel_wipes_nothing_by_itself(self):
+        self.assertEqual(guest.run("cat /sys/kernel/slab/*/poison | sort -u"),
+                         ["0"])
+        self.assertIn("heap alloc:off, heap free:off",
+                      guest.run("dmesg | grep auto-init:.stack")[0])
+
+    def test_control_a_file_that_is_only_unlinked_is_found(self):
+        secret = os.urandom(16)
+        self.needles.add("secret", secret)
+        # Many copies, since some of the freed pages are soon used again.
+        guest.run(f"yes {veil(secret).hex()} | head -n 20000 |"
+                  " tr a-f A-F | basenc -d --base16 >/run/veiled")
+        guest.run(f"{VEIL} </run/veiled >/run/plain && rm /run/plain")
+        self.assertFound({"secret"})
+
+
+class Library(Case):
+    def learn(self, name, data):
+        """Take a line of load_keys.c."""
+        if name == "suite":
+            self.suite, self.keys, self.blocks = data[0], [], []
+        elif name == "master":
+            self.needles.add_master(veil(data))
+        elif name == "refused":
+            self.needles.add("refused key", veil(data))
+        elif name == "key":
+            self.keys.append(veil(data))
+            self.needles.add("first key", veil(data))
+        elif name == "challenge":
+            self.xs = data
+        elif name == "hello":
+            self.hello = data
+            self.blocks.append(data[:8])
+        else:
+            self.learn_offer(data)
+
+    def learn_offer(self, offer):
+        next_keys = self.needles.add_exchange(
+            self.suite, self.keys, self.xs, self.hello[:len(self.xs)], offer)
+        self.assertTrue(next_keys)
+        for key in next_keys.values():
+            self.needles.add("next key", key)
+        # Only the first tag's reads are finished.
+        if self.keys[0] in next_keys and len(self.blocks) <= 2:
+            self.needles.add("retired key", self.keys[0])
+            self.keys[0] = next_keys[self.keys[0]]
+
+    def hold(self):
+        for line in guest.run(HOLDER):
+            name, data = line.split()
+            self.learn(name, bytes.fromhex(data))
+        self.assertEqual(self.suite, KIMAP128)
+        for at in range(0, len(self.keys), LANES):
+            self.needles.add_planes(self.keys[at:at + LANES], self.blocks[2:])
+
+    def test_deleting_contexts_wipes_them(self):
+        self.hold()
+        try:
+            finds = self.assertFound(LOADED | {"first key", "next key"})
+            with self.subTest("what is of no more use goes at once"):
+                self.assertNone([find for find in finds if find.kind in SPENT])
+            guest.tell("delete")
+            self.assertGone()
+        finally:
+            guest.tell("leave")
+
+    def test_unloading_the_module_wipes_them(self):
+        self.hold()
+        guest.tell("leave")
+        guest.run("rmmod kimap && modprobe kimap")
+        self.assertGone()
+
+
+class Tool(Case):
+    """The tags are on the host. Files that hold keys are overwritten."""
+
+    def ctl(self, words):
+        return guest.run(f"kimapctl --state /run/{self.id()} {words}")
+
+    def setUp(self):
+        super().setUp()
+        self.heard = len(sim.air())
+        self.master_file = f"/run/{self.id()}/master.key"
+        self.ctl("init")
+        text = guest.run(f"{VEIL} <{self.master_file} | od -An -v -tx1")
+        master = veil(bytes.fromhex("".join(text))).split()[-1]
+        self.needles.add_master(bytes.fromhex(master.decode()))
+
+    def supply(self, keys, encoding):
+        rows = [f"tag{i},{key.hex()}\n" for i, key in enumerate(keys)]
+        text = veil(("label,key\n" + "".join(rows)).encode(encoding))
+        guest.run(f"echo {text.hex().upper()} | basenc -d --base16 |"
+                  f" {VEIL} >/run/tags.csv")
+        self.ctl("import /run/tags.csv")
+        guest.run("shred -n 0 -zu /run/tags.csv")
+        for key in keys:
+            self.needles.add("first key", key)
+
+    def follow_air(self, key):
+        """Return the last key that the exchanges since setUp() led to."""
+        seen = {}
+        for message in sim.air()[self.heard:]:
+            seen[message.name] = data = bytes.fromhex(message.data)
+            if message.name == "offer":
+                key = self.needles.add_exchange(
+                    KIMAP128, [key], seen["challenge"][5:13],
+                    seen["hello"][:8], data[5:29]).get(key, key)
+                self.needles.add("next key", key)
+        return key.hex()
+
+    def unload(self):
+        self.ctl("unload")
+        guest.run(f"shred -n 0 -zu {self.master_file}")
+
+    def test_import_scan_and_unload(self):
+        sim("stranger", "bought")
+        first = bytes.fromhex(sim.key("bought"))
+        keys = [os.urandom(16) for _ in range(5 * LANES)] + [first]
+        self.supply(keys, "utf-8")
+        for _ in range(2):
+            sim.present("bought")
+            self.ctl("scan --reader /dev/ttyUSB0 --count 1")
+        self.assertEqual(self.follow_air(first), sim.key("bought"))
+        for at in range(0, len(keys) - 1, LANES):
+            self.needles.add_planes(keys[at:at + LANES])
+
+        self.assertFound(LOADED | {"master key in hex"})
+        self.unload()
+        self.assertGone()
+
+    def test_import_from_utf16(self):
+        keys = [os.urandom(16) for _ in range(LANES)]
+        self.supply(keys, "utf-16")
+        for key in keys:
+            for encoding in "utf-16-le", "utf-32-le":
+                wide = key.hex().encode(encoding)
+                for half in wide[:len(wide) // 2], wide[len(wide) // 2:]:
+                    self.needles.kinds[half] = "first key in " + encoding
+        self.unload()
+        self.assertGone()
+
+    def test_enroll_and_unload(self):
+        sim("blank", "new")
+        sim.present("new")
+        sim("stall", "personalised")
+        guest.run("{ kimapctl --state /run/%s enroll new --reader /dev/ttyUSB0"
+                  " >/dev/null & }" % self.id())
+        sim("wait", 120)
+        first = bytes.fromhex(sim.key("new"))
+        sim("release")
+        guest.run("wait $!")
+        self.needles.add("first key", first)
+        self.assertEqual(self.follow_air(first), sim.key("new"))
+        self.unload()
+
+        # The serial driver's queue keeps what it has sent until more has
+        # passed through it. That one copy is out of our reach.
+        finds = self.search()
+        frame = bytes.fromhex("0000ff18e8d44001 8030030010")
+        start = next((find.address for find in finds
+                      if find.before.endswith(frame)), -16)
+        self.assertNone([find for find in finds
+                         if not start <= find.address < start + 16])
+
+
+if __name__ == "__main__":
+    tap.main()

@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Every form that a site's secrets take in memory, and a search for them."""
+
+import array
+import collections
+import ctypes
+import hmac
+
+SIFT = ctypes.CDLL("build/tests/security/secrets/memory_search.so")
+SIFT.sift.restype = ctypes.c_size_t
+SIFT.follow.restype = ctypes.c_bool
+# Python's own hashlib does not show a hash's inner state.
+OPENSSL = ctypes.CDLL("libcrypto.so.3")
+
+KIMAP128 = 3
+LANES = 64
+ONES = (1 << LANES) - 1
+SBOX = (12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2)
+
+Find = collections.namedtuple("Find", "kind address before")
+
+
+def xor(one, other):
+    return bytes(a ^ b for a, b in zip(one, other))
+
+
+def veil(data):
+    """As veil.h."""
+    return bytes(byte ^ 0xa7 for byte in data)
+
+
+def sha256_state(block):
+    context = ctypes.create_string_buffer(256)
+    OPENSSL.SHA256_Init(context)
+    OPENSSL.SHA256_Update(context, block, ctypes.c_size_t(len(block)))
+    return context.raw[:32]
+
+
+def substitute(planes):
+    out = [0] * 4
+    for nibble, image in enumerate(SBOX):
+        lanes = ONES
+        for i, plane in enumerate(planes):
+            lanes &= plane if nibble >> i & 1 else ~plane
+        out = [plane | lanes * (image >> i & 1) for i, plane in enumerate(out)]
+    return out
+
+
+def slice_keys(keys):
+    numbers = [int.from_bytes(key, "big") for key in keys]
+    return [sum((number >> i & 1) << lane
+                for lane, number in enumerate(numbers)) for i in range(128)]
+
+
+def search_planes(key, block):
+    """Yield the planes of PRESENT-128's key and state, in every round."""
+    state = [ONES * (block >> i & 1) for i in range(64)]
+    for count in range(1, 32):
+        state = [a ^ b for a, b in zip(state, key[64:])]
+        yield from state
+        state = [plane for at in range(0, 64, 4)
+                 for plane in substitute(state[at:at + 4])]
+        yield from state
+        state = [state[4 * (i % 16) + i // 16] for i in range(64)]
+        key = key[67:] + key[:67]
+        key[120:] = substitute(key[120:124]) + substitute(key[124:])
+        for i in range(5):
+            key[62 + i] ^= ONES * (count >> i & 1)
+        yield from key
+
+
+class Needles:
+    """Any 8 bytes of a secret, from a multiple of 4 on, count as a find."""
+
+    def __init__(self):
+        self.kinds = {}
+
+    def add(self, kind, secret):
+        swapped = array.array("I", secret)
+        swapped.byteswap()
+        for form in secret, secret[::-1], swapped.tobytes():
+            for at in range(0, len(form) - 7, 4):
+                self.kinds[form[at:at + 8]] = kind
+        for at in range(0, len(secret), 8):
+            self.kinds[secret[at:at + 8].hex().encode()] = kind + " in hex"
+
+    def add_hmac_key(self, kind, key):
+        self.add(kind, key)
+        for byte in b"\x36\x5c":
+            pad = xor(key.ljust(64, b"\0"), [byte] * 64)
+            self.add(kind + " pad", pad[:len(key)])
+            self.add(kind + " state", sha256_state(pad))
+
+    def add_master(self, master):
+        def derive(label):
+            return hmac.digest(master, label + b"\0", "sha256")
+
+        self.add_hmac_key("master key", master)
+        self.add_hmac_key("seal mac key", derive(b"kimap seal mac"))
+        self.add("seal cipher key", derive(b"kimap seal cipher"))
+
+    def add_planes(self, keys, blocks=()):
+        """Take 64 keys that share a word, and the xt they were tried on."""
+        def add(kind, planes):
+            for plane in set(planes):
+                for form in plane, plane ^ ONES:
+                    self.kinds.setdefault(form.to_bytes(8, "little"), kind)
+
+        planes = slice_keys(keys)
+        add("key plane", planes)
+        for block in blocks:
+            add("search plane",
+                search_planes(planes, int.from_bytes(block, "big")))
+
+    def add_exchange(self, suite, keys, xs, xt, offer):
+        """Return the next key of each of keys that the offer has a pair for.
+
+        The caller adds those, as it knows what became of them.
+        """
+        size = len(xs) + len(keys[0])
+        next_keys = {}
+        for key in keys:
+            for at in range(0, len(offer), size):
+                pair = offer[at:at + size]
+                next_key = ctypes.create_string_buffer(len(key))
+                chain = ctypes.create_string_buffer(16)
+                if not SIFT.follow(suite, key, xs, xt, pair, next_key, chain):
+                    continue
+                next_keys[key] = next_key.raw
+                self.add("x", xor(key, pair[len(xs):]))
+                if suite == KIMAP128:
+                    self.add("chaining value", chain.raw)
+        return next_keys
+
+    def find(self, memory):
+        """Search a writable buffer."""
+        starts = b"".join(needle[:8] for needle in self.kinds)
+        words = array.array("Q", sorted(array.array("Q", starts)))
+        places = (ctypes.c_uint64 * 200000)()
+        size = ctypes.c_size_t
+        count = SIFT.sift(ctypes.byref(ctypes.c_char.from_buffer(memory)),
+                          size(len(memory)), words.tobytes(), size(len(words)),
+                          places, size(len(places)))
+        if count == len(places):
+            raise OverflowError("too many finds to keep")
+        lengths = set(map(len, self.kinds))
+        return [Find(kind, at, memory[max(at - 32, 0):at])
+                for at in places[:count] for length in lengths
+                if (kind := self.kinds.get(memory[at:at + length]))]

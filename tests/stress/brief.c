@@ -1,6 +1,0 @@
-// SPDX-License-Identifier: GPL-2.0
-/* The size of the races in "make test". */
-
-#include "crowd.h"
-
-const unsigned int effort = 2;

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+
+$(BUILD)/tests/system/estimate/count_calls: LIBS = -Wl,--wrap=kimap_present80,--wrap=kimap_present128
+$(BUILD)/tests/system/estimate/count_calls: $(call sanitized,tests/system/estimate/count_calls.c $(CORE))
+	$(link)
+
+TEST_TOOLS += $(BUILD)/tests/system/estimate/count_calls
+NATIVE_TESTS += tests/system/estimate/estimate_test.py
+GUEST_TESTS += tests/system/estimate/traffic_test.py
+
+.PHONY: timing-plot
+
+timing-plot:
+	@tests/need build bench
+	@$(MAKE) $(SUBMAKE_FLAGS) $(BUILD)/bin/kimapctl
+	@PATH="$(abspath $(BUILD))/bin:$$PATH" tests/system/estimate/plot_data >$(BUILD)/timing.dat
+	@gnuplot -c tests/system/estimate/plot.gp $(BUILD)/timing.dat docs/timing.svg

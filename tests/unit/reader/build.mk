@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The sanitizers change how libnfc's overruns end, so there is a plain shell too.
+
+READER_SHELL := tests/unit/reader/reader_shell.c $(READER) $(CORE) $(COMMON)
+READER_RIG := $(addprefix $(BUILD)/tests/unit/reader/,reader_shell plain_reader_shell kimapsim)
+READER_SUITES := $(wildcard tests/unit/reader/*_test.py)
+
+$(BUILD)/tests/unit/reader/reader_shell: $(call sanitized,$(READER_SHELL))
+$(BUILD)/tests/unit/reader/plain_reader_shell: $(call objects,$(READER_SHELL))
+$(BUILD)/tests/unit/reader/kimapsim: $(call sanitized,$(KIMAPSIM) $(CORE) $(COMMON))
+$(filter %reader_shell,$(READER_RIG)): LIBS = $(READER_LIBS)
+
+$(BUILD)/tests/unit/reader/sim_parsers_test: $(call sanitized,tests/unit/reader/sim_parsers_test.c \
+		userspace/kimapsim/pn532/frame.c userspace/kimapsim/tag_image.c $(CORE) $(COMMON))
+
+$(READER_RIG) $(BUILD)/tests/unit/reader/sim_parsers_test:
+	$(link)
+
+TEST_TOOLS += $(READER_RIG)
+NATIVE_TESTS += $(BUILD)/tests/unit/reader/sim_parsers_test $(READER_SUITES)

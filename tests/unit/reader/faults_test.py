@@ -1,0 +1,96 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0
+"""A bad reader is ridden out or reported, and then opens again."""
+
+import errno
+import os
+
+import tap
+from rig import OK, SELECT, Case
+
+
+class RiddenOut(Case):
+    def test_split_and_joined_frames(self):
+        for fault in "split", "join":
+            self.sim("fault", fault, "always")
+            self.assert_works()
+            self.sim("clear")
+
+    def test_a_reader_in_disorder_opens(self):
+        for fault in "stream", "midframe", "at", "noise", "hang":
+            with self.subTest(fault):
+                self.probe("close")
+                self.sim("fault", fault)
+                self.assert_works()
+                self.assertEqual(self.sim.status()["pending"], "0")
+
+    def test_a_modem_probe_between_commands(self):
+        self.open()
+        port = os.open(self.sim.port, os.O_WRONLY | os.O_NOCTTY)
+        os.write(port, b"AT\r")
+        os.close(port)
+        self.assertEqual(self.probe.send(SELECT), OK)
+
+    def test_a_missed_look_is_repeated(self):
+        self.open()
+        self.sim("fault at 2")
+        self.assertTrue(self.probe.holds())
+        self.sim.present("a")
+        self.assertFalse(self.probe.holds())
+        self.sim("fault at")
+        self.assertTrue(self.probe.find())
+
+
+class Reported(Case):
+    def check(self, fault, call, code, text):
+        self.open()
+        self.sim("fault", fault, "always")
+        with self.fails(code, text):
+            self.probe(call)
+        self.assertEqual(self.probe.workers(), [])
+        self.sim("clear")
+        self.assert_works()
+
+    def test_stray_bytes(self):
+        for call in "find", "holds", f"send {SELECT}":
+            self.check("noise", call, errno.EIO, "stray bytes.*ModemManager")
+
+    def test_a_hang(self):
+        for call in "find", f"send {SELECT}":
+            self.check("hang", call, errno.EIO, "stopped answering")
+
+    def test_a_trickle(self):
+        self.check("trickle", "holds", errno.ETIME, "did not finish")
+
+    def test_libnfc_aborts(self):
+        for call in "holds", f"send {SELECT}":
+            self.check("nad", call, errno.EPIPE, r"crashed \(Aborted\)")
+
+    def test_a_lying_uid(self):
+        self.probe = self.start_probe("plain_reader_shell")
+        self.check("uid-length", "find", errno.EPROTO, "impossible lengths")
+
+    def test_a_lying_ats(self):
+        # Whether an overrun crashes is up to the C library's memcpy().
+        self.probe = self.start_probe("plain_reader_shell")
+        self.check("ats-length", "find", (errno.EPIPE, errno.EPROTO),
+                   "crashed|impossible lengths")
+
+    def test_an_unplug_in_mid_read(self):
+        self.open()
+        self.sim("stall selected")
+        self.probe.begin("send", SELECT)
+        self.sim("wait")
+        self.sim("unplug")
+        with self.fails(errno.EIO, "unplugged"):
+            self.probe.finish()
+        with self.fails(errno.ENOENT):
+            self.open()
+
+        path = self.sim("plug")
+        self.assertNotEqual(path, self.sim.path)
+        self.assert_works(path)
+        self.assert_works(self.sim.port)
+
+
+tap.main()

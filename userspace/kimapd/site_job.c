@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The job that looks after the store and the context, whether tags come or not. */
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#include "common/clock.h"
+#include "gateway/event.h"
+#include "job.h"
+#include "log.h"
+#include "outlet.h"
+
+#define ROUND_MS	1000
+
+struct keeper {
+	const struct daemon *daemon;
+	struct gateway gateway;
+	struct fault fault;
+	struct trouble store, mirror, settings, backlogs[STORE_OUTLETS];
+};
+
+/* What waits for an outlet that was taken out of the configuration is kept. */
+static int trim(struct keeper *keeper, enum store_outlet outlet)
+{
+	const struct daemon *daemon = keeper->daemon;
+	struct board_outlet *board = &daemon->board->outlets[outlet];
+	const uint64_t limit = daemon->config.backlog.number;
+	const char *name = outlet_name(outlet);
+	uint64_t waiting, dropped;
+	struct fault fault;
+	char well[64];
+	int err;
+
+	err = store_outbox_trim(keeper->gateway.store, outlet, limit, &waiting, &dropped,
+				&keeper->fault);
+	if (err)
+		return err;
+	board->waiting = waiting;
+	board->dropped += dropped;
+
+	if (dropped)
+		err = fail(&fault, ENOBUFS,
+			   "the backlog for [%s] is full; the oldest are being dropped",
+			   name);
+	else if (waiting >= limit)
+		return 0;
+	else if (waiting && !(daemon->outlets & 1 << outlet))
+		err = fail(&fault, ENOENT,
+			   "events wait in the store for [%s], which is not configured",
+			   name);
+	snprintf(well, sizeof(well), "the backlog for [%s] has room again", name);
+	note_trouble(&keeper->backlogs[outlet], err, &fault, well);
+	return 0;
+}
+
+static void check_mirror(struct keeper *keeper)
+{
+	struct board *board = keeper->daemon->board;
+	struct store *store = keeper->gateway.store;
+	struct fault fault;
+	const int err = store_check_mirror(store, &fault);
+
+	board->mirror_up = !err;
+	board->has_mirror = *store_site(store)->mirror;
+	note_trouble(&keeper->mirror, err, &fault,
+		     board->has_mirror ? "the mirror is well again" : "the mirror is off");
+}
+
+/* They can change while kimapd runs, and do at a failover. */
+static int review_settings(struct keeper *keeper, struct fault *cause)
+{
+	struct store *store = keeper->gateway.store;
+	const char *warning = store_site(store)->warning;
+	const int err = store_review(store, cause);
+	struct fault fault;
+
+	if (!err)
+		note_trouble(&keeper->settings,
+			     *warning ? fail(&fault, EINVAL, "warning: %s", warning) : 0, &fault,
+			     "the database's settings are sound again");
+	return err;
+}
+
+/* A store that takes no writes still reads well. The mirror has its own report. */
+static int try_write(struct keeper *keeper)
+{
+	struct board *board = keeper->daemon->board;
+	struct store *store = keeper->gateway.store;
+	int err;
+
+	if (!atomic_exchange(&board->store_suspect, false))
+		return 0;
+	err = store_begin(store, &keeper->fault) ?: store_end(store, 0, &keeper->fault);
+	if (!err || err == -ENOLINK || err == -EXDEV || (err == -EREMOTEIO && board->has_mirror))
+		return 0;
+	board->store_suspect = true;
+	return err;
+}
+
+static int keep(struct keeper *keeper)
+{
+	struct gateway *gateway = &keeper->gateway;
+	struct fault cause;
+	int err = 0, stuck;
+
+	if (!gateway->store)
+		err = job_open_gateway(keeper->daemon, gateway, &keeper->fault);
+	if (err)
+		return err;
+
+	check_mirror(keeper);
+	err = gateway_sync(gateway);
+	if (err)
+		return err;
+
+	/* The limits hold whatever the settings are, but those explain a failure best. */
+	stuck = review_settings(keeper, &cause);
+	for (int i = 0; !err && i < STORE_OUTLETS; i++)
+		err = trim(keeper, i);
+	err = err ?: event_expire(gateway);
+	if (stuck)
+		keeper->fault = cause;
+	return stuck ?: err ?: try_write(keeper);
+}
+
+/* What other gateways change is loaded before its tag comes. The next round tells. */
+static void follow(struct keeper *keeper)
+{
+	const int64_t end = clock_ms() + ROUND_MS;
+	int64_t left = ROUND_MS;
+
+	while (left > 0 && job_goes_on() && !gateway_follow(&keeper->gateway, left))
+		left = end - clock_ms();
+	job_pause(end - clock_ms());
+}
+
+/* Only a program that may read the master key can mend these. */
+static bool is_fatal(int err)
+{
+	return err == -ENOKEY || err == -EKEYREJECTED || err == -ENOPKG;
+}
+
+int keeper_run(const struct daemon *daemon, size_t index)
+{
+	struct keeper keeper = { .daemon = daemon };
+	int err = 0;
+
+	while (!is_fatal(err) && job_goes_on()) {
+		err = keep(&keeper);
+		daemon->board->store_up = !err;
+		note_trouble(&keeper.store, err, &keeper.fault, "the store is well again");
+		if (err)
+			job_close_gateway(&keeper.gateway);
+		if (!err)
+			follow(&keeper);
+		else if (!is_fatal(err))
+			job_pause(ROUND_MS);
+	}
+	job_close_gateway(&keeper.gateway);
+	return is_fatal(err) ? JOB_FATAL : EXIT_SUCCESS;
+}

@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <string.h>
+
+#include "common/macros.h"
+#include "kimapsim/fault_count.h"
+#include "pn532.h"
+
+#define FROM_HOST		0xd4
+#define TO_HOST			0xd5
+#define SYNTAX_ERROR		0x7f
+
+#define DIAGNOSE		0x00
+#define GET_FIRMWARE_VERSION	0x02
+#define READ_REGISTER		0x06
+#define WRITE_REGISTER		0x08
+#define SET_PARAMETERS		0x12
+#define SAM_CONFIGURATION	0x14
+#define POWER_DOWN		0x16
+#define RF_CONFIGURATION	0x32
+#define IN_DATA_EXCHANGE	0x40
+#define IN_COMMUNICATE_THRU	0x42
+#define IN_DESELECT		0x44
+#define IN_LIST_PASSIVE_TARGET	0x4a
+#define IN_RELEASE		0x52
+#define TG_GET_DATA		0x86
+#define TG_INIT_AS_TARGET	0x8c
+#define TG_SET_DATA		0x8e
+
+#define STATUS_OK		0x00
+#define STATUS_TIMEOUT		0x01
+#define STATUS_CRC		0x02
+#define STATUS_COLLISION	0x06
+#define STATUS_RELEASED		0x29
+#define STATUS_NAD		0x80
+
+#define ITEM_FIELD		0x01
+#define TYPE_A_106		0x00
+#define SAK_MEMORY		0x08
+#define SAK_ISO_DEP		0x20
+#define R_NAK			0xb2
+#define R_ACK			0xa3
+#define UID_RANDOM		0x08
+#define MODE_PICC_106		0x08
+
+const char *const pn532_fault_names[PN532_FAULTS] = {
+	[PN532_NAD] = "nad",
+	[PN532_UID_LENGTH] = "uid-length",
+	[PN532_ATS_LENGTH] = "ats-length",
+	[PN532_SPLIT] = "split",
+	[PN532_JOIN] = "join",
+	[PN532_STREAM] = "stream",
+	[PN532_MIDFRAME] = "midframe",
+	[PN532_AT] = "at",
+	[PN532_NOISE] = "noise",
+	[PN532_HANG] = "hang",
+	[PN532_TRICKLE] = "trickle",
+};
+
+static void put(struct pn532 *chip, const u8 *bytes, size_t len)
+{
+	memcpy(chip->reply + chip->reply_len, bytes, len);
+	chip->reply_len += len;
+}
+
+static void put_byte(struct pn532 *chip, u8 byte)
+{
+	put(chip, &byte, 1);
+}
+
+static void put_status(struct pn532 *chip, u8 status)
+{
+	if (count_take(&chip->faults[PN532_NAD]))
+		status |= STATUS_NAD;
+	put_byte(chip, status);
+}
+
+static void begin_reply(struct pn532 *chip, u8 code)
+{
+	chip->reply_len = 0;
+	put_byte(chip, TO_HOST);
+	put_byte(chip, code + 1);
+}
+
+static void do_diagnose(struct pn532 *chip, const u8 *data, size_t len)
+{
+	put(chip, data, len);
+}
+
+static void do_version(struct pn532 *chip, const u8 *data, size_t len)
+{
+	static const u8 version[] = { 0x32, 0x01, 0x06, 0x07 };
+
+	put(chip, version, sizeof(version));
+}
+
+static void do_read(struct pn532 *chip, const u8 *data, size_t len)
+{
+	for (; len >= 2; data += 2, len -= 2)
+		put_byte(chip, chip->registers[data[0] << 8 | data[1]]);
+}
+
+static void do_write(struct pn532 *chip, const u8 *data, size_t len)
+{
+	for (; len >= 3; data += 3, len -= 3)
+		chip->registers[data[0] << 8 | data[1]] = data[2];
+}
+
+static void do_power_down(struct pn532 *chip, const u8 *data, size_t len)
+{
+	field_switch(chip->air->field, false);
+	put_byte(chip, STATUS_OK);
+}
+
+static void do_configure(struct pn532 *chip, const u8 *data, size_t len)
+{
+	if (data[0] == ITEM_FIELD && len > 1)
+		field_switch(chip->air->field, data[1] & 1);
+}
+
+static void finish_exchange(struct pn532 *chip, enum air_result result)
+{
+	static const u8 statuses[] = {
+		[AIR_OK] = STATUS_OK,
+		[AIR_SILENCE] = STATUS_TIMEOUT,
+		[AIR_BAD_CRC] = STATUS_CRC,
+		[AIR_COLLISION] = STATUS_COLLISION,
+	};
+
+	chip->reply_len = 0;
+	if (result == AIR_HELD)
+		return;
+
+	begin_reply(chip, IN_DATA_EXCHANGE);
+	put_status(chip, statuses[result]);
+	if (result == AIR_OK)
+		put(chip, chip->air->bytes, chip->air->len);
+}
+
+static void do_exchange(struct pn532 *chip, const u8 *data, size_t len)
+{
+	finish_exchange(chip, air_send(chip->air, data + 1, len - 1));
+}
+
+/* Of all raw frames, only ISO-DEP's presence check gets an answer. */
+static void do_raw(struct pn532 *chip, const u8 *data, size_t len)
+{
+	const bool answers = field_has_partner(chip->air->field) && len == 1 && data[0] == R_NAK;
+
+	put_status(chip, answers ? STATUS_OK : STATUS_TIMEOUT);
+	if (answers)
+		put_byte(chip, R_ACK);
+}
+
+static void do_deselect(struct pn532 *chip, const u8 *data, size_t len)
+{
+	chip->target.active = false;
+	field_deselect(chip->air->field);
+	put_byte(chip, STATUS_OK);
+}
+
+static void put_target(struct pn532 *chip, const struct tag *tag)
+{
+	static const u8 number_and_atqa[] = { 0x01, 0x00, 0x04 };
+	/* Frames of 256 bytes, at 106 kbit/s only. */
+	static const u8 ats[] = { 0x78, 0x80, 0x70, 0x02 };
+	const bool iso_dep = tag->image.kind != TAG_MEMORY;
+	unsigned int *faults = chip->faults;
+
+	put(chip, number_and_atqa, sizeof(number_and_atqa));
+	put_byte(chip, iso_dep ? SAK_ISO_DEP : SAK_MEMORY);
+	put_byte(chip, count_take(&faults[PN532_UID_LENGTH]) ? 0xff : TAG_UID_LEN);
+	put(chip, tag->uid, TAG_UID_LEN);
+	if (!iso_dep)
+		return;
+	/* The length counts itself, so 0 underflows in a trusting host. */
+	put_byte(chip, count_take(&faults[PN532_ATS_LENGTH]) ? 0 : sizeof(ats) + 1);
+	put(chip, ats, sizeof(ats));
+}
+
+static void do_list(struct pn532 *chip, const u8 *data, size_t len)
+{
+	const size_t uid_len = len - 2;
+	const struct tag *tag = NULL;
+
+	field_switch(chip->air->field, true);
+	if (data[1] == TYPE_A_106 && (!uid_len || uid_len == TAG_UID_LEN))
+		tag = air_select(chip->air, uid_len ? data + 2 : NULL);
+
+	put_byte(chip, !!tag);
+	if (tag)
+		put_target(chip, tag);
+}
+
+/* The mode, ATQA (2), the UID's last three bytes, and SAK come first. */
+static void do_init_as_target(struct pn532 *chip, const u8 *data, size_t len)
+{
+	chip->target = (struct target){
+		.waiting = TARGET_FOR_READER,
+		.uid = { UID_RANDOM, data[3], data[4], data[5] },
+	};
+	chip->reply_len = 0;
+}
+
+static void do_get_data(struct pn532 *chip, const u8 *data, size_t len)
+{
+	if (!chip->target.active) {
+		put_byte(chip, STATUS_RELEASED);
+		return;
+	}
+	chip->target.waiting = TARGET_FOR_COMMAND;
+	chip->reply_len = 0;
+}
+
+static void do_set_data(struct pn532 *chip, const u8 *data, size_t len)
+{
+	struct target *target = &chip->target;
+
+	target->answer_len = len < sizeof(target->answer) ? len : sizeof(target->answer);
+	memcpy(target->answer, data, target->answer_len);
+	put_byte(chip, target->active ? STATUS_OK : STATUS_RELEASED);
+}
+
+void pn532_target_activate(struct pn532 *chip)
+{
+	static const u8 mode_and_rats[] = { MODE_PICC_106, 0xe0, 0x80 };
+
+	chip->target.waiting = TARGET_FOR_HOST;
+	chip->target.active = true;
+	begin_reply(chip, TG_INIT_AS_TARGET);
+	put(chip, mode_and_rats, sizeof(mode_and_rats));
+}
+
+void pn532_target_deliver(struct pn532 *chip, const u8 *command, size_t len)
+{
+	chip->target.waiting = TARGET_FOR_HOST;
+	chip->target.answer_len = 0;
+	begin_reply(chip, TG_GET_DATA);
+	put_byte(chip, STATUS_OK);
+	put(chip, command, len);
+}
+
+bool pn532_target_release(struct pn532 *chip)
+{
+	chip->target.active = false;
+	if (chip->target.waiting != TARGET_FOR_COMMAND)
+		return false;
+
+	chip->target.waiting = TARGET_FOR_HOST;
+	begin_reply(chip, TG_GET_DATA);
+	put_byte(chip, STATUS_RELEASED);
+	return true;
+}
+
+static const struct command {
+	u8 code;
+	u8 min_len;
+	/* NULL if it changes nothing that is emulated */
+	void (*run)(struct pn532 *chip, const u8 *data, size_t len);
+} commands[] = {
+	{ DIAGNOSE, 1, do_diagnose },
+	{ GET_FIRMWARE_VERSION, 0, do_version },
+	{ READ_REGISTER, 2, do_read },
+	{ WRITE_REGISTER, 3, do_write },
+	{ SET_PARAMETERS, 1, NULL },
+	{ SAM_CONFIGURATION, 1, NULL },
+	{ POWER_DOWN, 1, do_power_down },
+	{ RF_CONFIGURATION, 1, do_configure },
+	{ IN_DATA_EXCHANGE, 1, do_exchange },
+	{ IN_COMMUNICATE_THRU, 0, do_raw },
+	{ IN_DESELECT, 1, do_deselect },
+	{ IN_LIST_PASSIVE_TARGET, 2, do_list },
+	{ IN_RELEASE, 1, do_deselect },
+	{ TG_GET_DATA, 0, do_get_data },
+	{ TG_INIT_AS_TARGET, 37, do_init_as_target },
+	{ TG_SET_DATA, 0, do_set_data },
+};
+
+static const struct command *find_command(const u8 *body, size_t len)
+{
+	if (len < 2 || body[0] != FROM_HOST)
+		return NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (commands[i].code == body[1] && len - 2 >= commands[i].min_len)
+			return &commands[i];
+	return NULL;
+}
+
+void pn532_run(struct pn532 *chip, const u8 *body, size_t len)
+{
+	const struct command *command = find_command(body, len);
+
+	if (!command) {
+		chip->reply_len = 0;
+		put_byte(chip, SYNTAX_ERROR);
+		return;
+	}
+	begin_reply(chip, command->code);
+	if (command->run)
+		command->run(chip, body + 2, len - 2);
+}
+
+void pn532_release(struct pn532 *chip)
+{
+	finish_exchange(chip, air_release(chip->air));
+}
+
+bool pn532_reply_is_open_ended(const struct pn532 *chip)
+{
+	const u8 code = chip->reply[1] - 1;
+
+	return chip->reply_len > 1 &&
+	       (code == IN_DATA_EXCHANGE || code == IN_COMMUNICATE_THRU ||
+		code == IN_LIST_PASSIVE_TARGET);
+}

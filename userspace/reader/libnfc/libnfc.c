@@ -1,0 +1,307 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The driver for the PN532 and libnfc's other readers. A bad reader can make
+ * libnfc abort, overrun a buffer or wait for ever, so it runs in a worker
+ * process. This side holds the port's lock and the deadlines.
+ */
+
+#include <limits.h>
+#include <nfc/nfc-types.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "common/macros.h"
+#include "reader/driver.h"
+#include "reader/port.h"
+#include "sandbox.h"
+#include "worker.h"
+
+#define CALL_MS		8000
+#define CLOSE_MS	2000
+#define OPEN_TRIES	3
+
+#define PN532_UART	"pn532_uart:"
+#define PN532_FRAME_MAX	275
+
+#define REPLUG "if this goes on, check its cable and plug it in again"
+
+struct libnfc {
+	struct reader reader;
+	struct sandbox box;
+	int port;		/* -1 if the reader is not on a serial port */
+	char name[];
+};
+
+static const struct failure {
+	int code;
+	const char *text;
+} failures[WORKER_RESULTS] = {
+	[WORKER_TAG_SILENT] = { ETIMEDOUT,
+		"got no clear answer from the tag; hold one tag still on it" },
+	[WORKER_TAG_GARBLED] = { EBADMSG,
+		"got a garbled answer from the tag; hold one tag still on it" },
+	[WORKER_READER_SILENT] = { EIO, "stopped answering; " REPLUG },
+	[WORKER_READER_BROKEN] = { EIO,
+		"was unplugged or sent stray bytes; check its cable, and stop ModemManager" },
+	[WORKER_READER_LIED] = { EPROTO,
+		"reported a tag with impossible lengths; try another tag or reader" },
+};
+
+static struct libnfc *libnfc_of(struct reader *reader)
+{
+	return container_of(reader, struct libnfc, reader);
+}
+
+/* Ends a worker that gave no usable reply, and says why it did not. */
+static int dismiss(struct libnfc *nfc, ssize_t got, struct fault *fault)
+{
+	const int status = sandbox_stop(&nfc->box, 0);
+
+	if (got == -ETIME)
+		return fail(fault, ETIME,
+			    "the reader %s did not finish a reply in %d seconds; " REPLUG,
+			    nfc->name, CALL_MS / 1000);
+	if (got >= 0)
+		return fail(fault, EPROTO,
+			    "libnfc made no sense of the reader %s; " REPLUG,
+			    nfc->name);
+	if (WIFEXITED(status) && WEXITSTATUS(status) == SANDBOX_UNCONFINED)
+		return fail(fault, EPERM,
+			    "cannot confine the process for the reader %s; allow it to open /dev/null and /proc, to drop privileges and to use seccomp",
+			    nfc->name);
+	return fail(fault, EPIPE, "libnfc crashed (%s) on the reader %s; " REPLUG,
+		    WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "Exited",
+		    nfc->name);
+}
+
+/* Returns 1 for yes and 0 for no. */
+static int call(struct libnfc *nfc, const struct worker_request *request,
+		struct worker_reply *reply, struct fault *fault)
+{
+	const struct failure *failure;
+	ssize_t got;
+
+	if (!nfc->box.pid)
+		return fail(fault, ENOTCONN,
+			    "the reader %s was lost; open it again", nfc->name);
+
+	got = sandbox_call(&nfc->box, request, sizeof(*request), reply,
+			   sizeof(*reply), request->call == WORKER_LISTEN ? INT_MAX : CALL_MS);
+	if (got < 0 || !worker_reply_valid(request->call, reply, got))
+		return dismiss(nfc, got, fault);
+
+	failure = &failures[reply->result];
+	if (!failure->code)
+		return reply->result == WORKER_YES;
+	if (reader_is_lost(-failure->code))
+		sandbox_stop(&nfc->box, 0);
+	return fail(fault, failure->code, "the reader %s %s", nfc->name,
+		    failure->text);
+}
+
+static int libnfc_find(struct reader *reader, struct reader_tag *tag,
+		       struct fault *fault)
+{
+	const struct worker_request request = { .call = WORKER_FIND };
+	struct worker_reply reply;
+	const int found = call(libnfc_of(reader), &request, &reply, fault);
+
+	if (found > 0) {
+		*tag = (struct reader_tag){
+			.address_len = reply.len,
+			.takes_messages = reply.takes_messages,
+		};
+		memcpy(tag->address, reply.data, reply.len);
+	}
+	return found;
+}
+
+static int libnfc_holds(struct reader *reader, struct fault *fault)
+{
+	const struct worker_request request = { .call = WORKER_HOLDS };
+	struct worker_reply reply;
+
+	return call(libnfc_of(reader), &request, &reply, fault);
+}
+
+static int libnfc_send(struct reader *reader, const uint8_t *command,
+		       size_t len, uint8_t *answer, struct fault *fault)
+{
+	struct worker_request request = { .call = WORKER_SEND, .len = len };
+	struct worker_reply reply;
+	int err;
+
+	memcpy(request.data, command, len);
+	err = call(libnfc_of(reader), &request, &reply, fault);
+	explicit_bzero(&request, sizeof(request));
+	if (err < 0)
+		return err;
+
+	memcpy(answer, reply.data, reply.len);
+	return reply.len;
+}
+
+static int libnfc_listen(struct reader *reader, const uint8_t *answer, size_t len,
+			 uint8_t *command, struct fault *fault)
+{
+	struct worker_request request = { .call = WORKER_LISTEN, .len = len };
+	struct worker_reply reply;
+	int heard;
+
+	if (getentropy(request.uid, sizeof(request.uid)))
+		return fail_errno(fault, "cannot draw a UID");
+	memcpy(request.data, answer, len);
+
+	heard = call(libnfc_of(reader), &request, &reply, fault);
+	if (heard > 0) {
+		memcpy(command, reply.data, reply.len);
+		heard = reply.len;
+	}
+	explicit_bzero(&reply, sizeof(reply));
+	return heard;
+}
+
+static void libnfc_close(struct reader *reader)
+{
+	struct libnfc *nfc = libnfc_of(reader);
+
+	sandbox_stop(&nfc->box, CLOSE_MS);
+	if (nfc->port >= 0)
+		port_close(nfc->port);
+	free(nfc);
+}
+
+static const struct reader_ops libnfc_ops = {
+	.close = libnfc_close,
+	.find = libnfc_find,
+	.holds = libnfc_holds,
+	.send = libnfc_send,
+	.listen = libnfc_listen,
+};
+
+/*
+ * The chip may be waiting for the rest of a frame, or still answering an
+ * earlier one. Zeros run out the first, and an ACK aborts the second.
+ */
+static void resynchronise(int port)
+{
+	static const uint8_t bytes[] = {
+		[PN532_FRAME_MAX] = 0x00, 0x00, 0xff, 0x00, 0xff, 0x00
+	};
+
+	port_reset(port);
+	if (write(port, bytes, sizeof(bytes)) > 0)
+		port_drain(port);
+}
+
+static int start_once(struct libnfc *nfc, const char *connstring,
+		      struct fault *fault)
+{
+	const struct worker_request request = { .call = WORKER_OPEN };
+	struct worker_reply reply;
+	int opened;
+
+	opened = sandbox_start(&nfc->box, nfc->port, worker_run, connstring,
+			       fault) ?: call(nfc, &request, &reply, fault);
+	if (opened <= 0)
+		sandbox_stop(&nfc->box, 0);
+	return opened;
+}
+
+static int start(struct libnfc *nfc, const char *connstring,
+		 struct fault *fault)
+{
+	int opened = start_once(nfc, connstring, fault);
+
+	if (strncmp(connstring, PN532_UART, strlen(PN532_UART)))
+		return opened ?: fail(fault, ENODEV,
+				      "libnfc cannot open %s; nfc-scan-device lists the readers that it can (the kernel's pn533 driver or pcscd may hold this one)",
+				      nfc->name);
+
+	for (int tries = 1; !opened && tries < OPEN_TRIES; tries++) {
+		resynchronise(nfc->port);
+		opened = start_once(nfc, connstring, fault);
+	}
+	return opened ?: fail(fault, ENODEV,
+			      "no PN532 answers on %s; check the wiring, and that the board is switched to HSU (UART)",
+			      nfc->name);
+}
+
+/* @name is the path of the port if @serial, and else only for messages. */
+static int attach(struct reader **reader, const char *name, bool serial,
+		  const char *connstring, struct fault *fault)
+{
+	const int port = serial ? port_open(name, fault) : -1;
+	const size_t size = strlen(name) + 1;
+	struct libnfc *nfc;
+	int err;
+
+	if (serial && port < 0)
+		return port;
+
+	nfc = calloc(1, sizeof(*nfc) + size);
+	if (!nfc) {
+		err = fail_errno(fault, "cannot open the reader %s", name);
+		if (serial)
+			port_close(port);
+		return err;
+	}
+	nfc->reader.ops = &libnfc_ops;
+	nfc->port = port;
+	memcpy(nfc->name, name, size);
+
+	err = start(nfc, connstring, fault);
+	if (err < 0) {
+		libnfc_close(&nfc->reader);
+		return err;
+	}
+	*reader = &nfc->reader;
+	return 0;
+}
+
+/* libnfc gets the very port that was locked, by a path that has no colon. */
+int libnfc_open_pn532(struct reader **reader, const char *path,
+		      struct fault *fault)
+{
+	return attach(reader, path, true, PN532_UART SANDBOX_DEVICE_PATH, fault);
+}
+
+/* Returns the PORT[:SPEED] of a serial reader's connection string, or NULL. */
+static const char *serial_part(const char *connstring)
+{
+	static const char *const serial[] = { PN532_UART, "arygon:", "ACR122S:" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(serial); i++)
+		if (!strncmp(connstring, serial[i], strlen(serial[i])))
+			return connstring + strlen(serial[i]);
+	return NULL;
+}
+
+int libnfc_open(struct reader **reader, const char *connstring,
+		struct fault *fault)
+{
+	const char *where = serial_part(connstring), *speed;
+	nfc_connstring path, through;
+
+	if (strlen(connstring) + sizeof(SANDBOX_DEVICE_PATH) > sizeof(through))
+		return fail(fault, EINVAL,
+			    "the connection string is too long for libnfc; copy it from nfc-scan-device");
+	if (!where)
+		return attach(reader, connstring, false, connstring, fault);
+
+	speed = strchrnul(where, ':');
+	if (speed == where ||
+	    (*speed && (!speed[1] || speed[1 + strspn(speed + 1, "0123456789")])))
+		return fail(fault, EINVAL,
+			    "'%s' is not DRIVER:PORT[:SPEED]; for a path with colons, use pn532:PATH",
+			    connstring);
+
+	snprintf(path, sizeof(path), "%.*s", (int)(speed - where), where);
+	snprintf(through, sizeof(through), "%.*s" SANDBOX_DEVICE_PATH "%s",
+		 (int)(where - connstring), connstring, speed);
+	return attach(reader, path, true, through, fault);
+}

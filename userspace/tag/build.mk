@@ -1,3 +1,0 @@
-# SPDX-License-Identifier: GPL-2.0
-
-$(BUILD)/bin/kimapctl: $(call objects,$(wildcard userspace/tag/*.c))
