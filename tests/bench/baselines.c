@@ -136,7 +136,7 @@ static u32 vaes_find(const struct plain_key *keys, u32 count, const u8 *block, c
 }
 #endif
 
-size_t usable_rivals(struct rival rivals[RIVALS_MAX])
+size_t usable_baselines(struct baseline baselines[BASELINES_MAX])
 {
 	size_t count = 0;
 
@@ -145,11 +145,13 @@ size_t usable_rivals(struct rival rivals[RIVALS_MAX])
 	if (!aes || !EVP_EncryptInit_ex2(aes, EVP_aes_128_ecb(), NULL, NULL, NULL))
 		errx(1, "OpenSSL has no AES-128");
 
-	rivals[count++] = (struct rival){ "PRESENT-128 by tables", present_encrypt, present_find };
-	rivals[count++] = (struct rival){ "AES-128 by OpenSSL", aes_encrypt, aes_find };
+	baselines[count++] = (struct baseline){
+		"PRESENT-128 by tables", present_encrypt, present_find
+	};
+	baselines[count++] = (struct baseline){ "AES-128 by OpenSSL", aes_encrypt, aes_find };
 #ifdef __x86_64__
 	if (__builtin_cpu_supports("vaes") && __builtin_cpu_supports("avx512bw"))
-		rivals[count++] = (struct rival){ "AES-128 by VAES", aes_encrypt, vaes_find };
+		baselines[count++] = (struct baseline){ "AES-128 by VAES", aes_encrypt, vaes_find };
 #endif
 	return count;
 }

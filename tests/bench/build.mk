@@ -16,7 +16,8 @@ BENCH_CORE := $(patsubst %.c,$(BUILD)/bench/%.o,$(CORE) $(VECTOR))
 $(BENCH_CORE): $(wildcard kmod/core/*.h)
 
 # They need no kselftest header, so timing the search downloads nothing.
-$(BUILD)/bench/tests/%.o: tests/%.c $(wildcard tests/bench/*.h kmod/core/*.h) tests/lib/search_paths.h
+$(BUILD)/bench/tests/%.o: tests/%.c $(wildcard tests/bench/*.h kmod/core/*.h) \
+		tests/lib/search_paths.h
 	$(call say,CC,$<)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(BASE_CFLAGS) -Itests $(CFLAGS) -c -o $@ $<

@@ -19,26 +19,26 @@
 static struct search_path paths[PATHS_MAX];
 static size_t path_count;
 
-static double time_rival(const struct rival *rival, const struct plain_key *keys)
+static double time_rival(const struct baseline *baseline, const struct plain_key *keys)
 {
 	const u32 slot = lrand48() % MILLION;
 	u8 block[16], want[16];
 	double start;
 
 	fill_random(block, sizeof(block));
-	rival->encrypt(keys[slot].bytes, block, want);
+	baseline->encrypt(keys[slot].bytes, block, want);
 	start = now_ns();
-	if (rival->find(keys, MILLION, block, want) != slot)
-		errx(1, "%s did not find its key", rival->name);
+	if (baseline->find(keys, MILLION, block, want) != slot)
+		errx(1, "%s did not find its key", baseline->name);
 	return now_ns() - start;
 }
 
 static void report_methods(const struct rig *rig)
 {
 	struct plain_key *keys = aligned_alloc(64, 16 * MILLION);
-	double ours[PATHS_MAX] = { }, theirs[RIVALS_MAX] = { };
-	struct rival rivals[RIVALS_MAX];
-	const size_t rival_count = usable_rivals(rivals);
+	double ours[PATHS_MAX] = { }, theirs[BASELINES_MAX] = { };
+	struct baseline baselines[BASELINES_MAX];
+	const size_t baseline_count = usable_baselines(baselines);
 
 	if (!keys)
 		errx(1, "out of memory");
@@ -47,16 +47,16 @@ static void report_methods(const struct rig *rig)
 	for (int round = 0; round < ROUNDS; round++) {
 		for (size_t i = 0; i < path_count; i++)
 			keep_best(&ours[i], rig_search(rig, &paths[i], 1, 1));
-		for (size_t i = 0; i < rival_count; i++)
-			keep_best(&theirs[i], time_rival(&rivals[i], keys));
+		for (size_t i = 0; i < baseline_count; i++)
+			keep_best(&theirs[i], time_rival(&baselines[i], keys));
 	}
 
 	printf("%-24s %10s %10s\n", "2^20 keys, one core", "ns a key", "ratio");
 	for (size_t i = 0; i < path_count; i++)
 		printf("%-24s %10.2f %10.2f\n", paths[i].name, ours[i] / MILLION,
 		       ours[i] / ours[0]);
-	for (size_t i = 0; i < rival_count; i++)
-		printf("%-24s %10.2f %10.2f\n", rivals[i].name, theirs[i] / MILLION,
+	for (size_t i = 0; i < baseline_count; i++)
+		printf("%-24s %10.2f %10.2f\n", baselines[i].name, theirs[i] / MILLION,
 		       theirs[i] / ours[0]);
 	free(keys);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The core's search paths, outside the kernel. Link $(VECTOR) with $(CORE). */
-#ifndef _KIMAP_TESTS_PATHS_H
-#define _KIMAP_TESTS_PATHS_H
+#ifndef _KIMAP_TESTS_SEARCH_PATHS_H
+#define _KIMAP_TESTS_SEARCH_PATHS_H
 
 #include "core/search.h"
 
@@ -29,4 +29,4 @@ static inline size_t usable_paths(struct search_path paths[PATHS_MAX])
 	return count;
 }
 
-#endif /* _KIMAP_TESTS_PATHS_H */
+#endif /* _KIMAP_TESTS_SEARCH_PATHS_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A tag on a port that a test can watch and break, and commands to send it. */
-#ifndef _KIMAP_TESTS_RIG_H
-#define _KIMAP_TESTS_RIG_H
+#ifndef _KIMAP_TESTS_CORE_RIG_H
+#define _KIMAP_TESTS_CORE_RIG_H
 
 #include <kselftest_harness.h>
 
@@ -124,4 +124,4 @@ FIXTURE_TEARDOWN(tag)
 {
 }
 
-#endif /* _KIMAP_TESTS_RIG_H */
+#endif /* _KIMAP_TESTS_CORE_RIG_H */

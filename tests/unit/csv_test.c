@@ -34,7 +34,7 @@ static int take(uint64_t line, const char *label, const uint8_t *key, void *arg)
 /* Gives the rows that were taken, or else the fault. */
 static const char *parse(const char *bytes, size_t len, const char *encoding)
 {
-	const struct supplier_file file = {
+	const struct keys_file file = {
 		.fd = memfd_create("csv", 0), .encoding = encoding, .key_len = 8, .take = take,
 		.notice = notice,
 	};
@@ -45,7 +45,7 @@ static const char *parse(const char *bytes, size_t len, const char *encoding)
 	*noticed = '\0';
 	if (pwrite(file.fd, bytes, len, 0) != (ssize_t)len)
 		abort();
-	err = supplier_read(&file, &fault);
+	err = keys_read(&file, &fault);
 	close(file.fd);
 	return err ? fault.text : taken;
 }

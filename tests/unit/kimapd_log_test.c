@@ -25,9 +25,9 @@ static const char *logged(const char *lines, time_t seconds)
 
 	stderr = open_memstream(&log, &len);
 	for (; *lines; lines++)
-		note("%c", *lines);
+		log_line("%c", *lines);
 	now += seconds;
-	note_catch_up();
+	log_catch_up();
 	fclose(stderr);
 	stderr = real;
 

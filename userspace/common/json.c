@@ -50,12 +50,12 @@ json_t *json_text(const char *text)
 
 json_t *json_event(const struct store_event *event)
 {
-	char time[MOMENT_SIZE];
+	char time[TIMESTAMP_SIZE];
 	json_t *object;
 
 	object = json_pack("{s:o,s:s,s:o,s:o}",
 			   "id", json_hex(event->id, sizeof(event->id)),
-			   "time", moment_format(time, event->time_ms),
+			   "time", timestamp_format(time, event->time_ms),
 			   "reader", json_text(event->reader),
 			   "result", json_text(event->result));
 	if ((*event->label &&

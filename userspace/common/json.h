@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* JSON, as all the programs write it. Out of memory, these give NULL or false. */
-#ifndef _KIMAP_FORMAT_JSON_H
-#define _KIMAP_FORMAT_JSON_H
+#ifndef _KIMAP_COMMON_JSON_H
+#define _KIMAP_COMMON_JSON_H
 
 #include <jansson.h>
 #include <stdio.h>
@@ -21,4 +21,4 @@ json_t *json_event(const struct store_event *event);
 /* Writes @value with no line break in it or after it. */
 bool json_put(FILE *stream, const json_t *value);
 
-#endif /* _KIMAP_FORMAT_JSON_H */
+#endif /* _KIMAP_COMMON_JSON_H */

@@ -10,7 +10,7 @@
 #define SPAN_DIGITS_MAX	9
 #define SPAN_PARTS_MAX	5
 
-char *moment_format(char text[MOMENT_SIZE], int64_t ms)
+char *timestamp_format(char text[TIMESTAMP_SIZE], int64_t ms)
 {
 	const int fraction = (ms % 1000 + 1000) % 1000;
 	const time_t seconds = ms / 1000 - (ms % 1000 < 0);
@@ -18,8 +18,8 @@ char *moment_format(char text[MOMENT_SIZE], int64_t ms)
 	size_t len;
 
 	gmtime_r(&seconds, &tm);
-	len = strftime(text, MOMENT_SIZE, "%Y-%m-%dT%H:%M:%S", &tm);
-	snprintf(text + len, MOMENT_SIZE - len, ".%03dZ", fraction);
+	len = strftime(text, TIMESTAMP_SIZE, "%Y-%m-%dT%H:%M:%S", &tm);
+	snprintf(text + len, TIMESTAMP_SIZE - len, ".%03dZ", fraction);
 	return text;
 }
 
@@ -120,20 +120,20 @@ static int64_t local_ms(struct tm tm, int days_later)
 	return (int64_t)mktime(&tm) * 1000;
 }
 
-static bool whole_day(struct moment *moment, const struct tm *tm, int days_later)
+static bool whole_day(struct timestamp *timestamp, const struct tm *tm, int days_later)
 {
-	moment->ms = local_ms(*tm, days_later);
-	moment->end_ms = local_ms(*tm, days_later + 1);
+	timestamp->ms = local_ms(*tm, days_later);
+	timestamp->end_ms = local_ms(*tm, days_later + 1);
 	return true;
 }
 
-static bool instant(struct moment *moment, int64_t ms)
+static bool instant(struct timestamp *timestamp, int64_t ms)
 {
-	*moment = (struct moment){ ms, ms };
+	*timestamp = (struct timestamp){ ms, ms };
 	return true;
 }
 
-bool moment_parse(struct moment *moment, const char *text, int64_t now_ms)
+bool timestamp_parse(struct timestamp *timestamp, const char *text, int64_t now_ms)
 {
 	const time_t now = now_ms / 1000;
 	int ms = 0, offset;
@@ -141,28 +141,28 @@ bool moment_parse(struct moment *moment, const char *text, int64_t now_ms)
 	struct tm tm;
 
 	if (!strcasecmp(text, "now") || parse_span(text, &span))
-		return instant(moment, now_ms - span);
+		return instant(timestamp, now_ms - span);
 
 	if (!localtime_r(&now, &tm))
 		return false;
 	tm = (struct tm){ .tm_year = tm.tm_year, .tm_mon = tm.tm_mon, .tm_mday = tm.tm_mday };
 	if (!strcasecmp(text, "today"))
-		return whole_day(moment, &tm, 0);
+		return whole_day(timestamp, &tm, 0);
 	if (!strcasecmp(text, "yesterday"))
-		return whole_day(moment, &tm, -1);
+		return whole_day(timestamp, &tm, -1);
 
 	if (text[strspn(text, "0123456789")] == '-') {
 		if (!parse_date(&text, &tm))
 			return false;
 		if (!*text)
-			return whole_day(moment, &tm, 0);
+			return whole_day(timestamp, &tm, 0);
 		if (!skip(&text, "Tt "))
 			return false;
 	}
 	if (!parse_clock(&text, &tm, &ms))
 		return false;
 	if (!*text)
-		return instant(moment, local_ms(tm, 0) + ms);
+		return instant(timestamp, local_ms(tm, 0) + ms);
 	return parse_offset(text, &offset) &&
-	       instant(moment, ((int64_t)timegm(&tm) - offset) * 1000 + ms);
+	       instant(timestamp, ((int64_t)timegm(&tm) - offset) * 1000 + ms);
 }

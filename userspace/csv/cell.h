@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What a cell holds. No fault repeats a cell: any of them may be a key. */
-#ifndef _KIMAP_SUPPLIER_CELL_H
-#define _KIMAP_SUPPLIER_CELL_H
+#ifndef _KIMAP_CSV_CELL_H
+#define _KIMAP_CSV_CELL_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -25,4 +25,4 @@ bool cell_is_scientific(const char *text);
 
 int cell_check_label(const char *cell, struct fault *fault);
 
-#endif /* _KIMAP_SUPPLIER_CELL_H */
+#endif /* _KIMAP_CSV_CELL_H */

@@ -103,7 +103,7 @@ static bool sign_fits(uint8_t before, uint8_t c, uint8_t after)
 	return c == MICRO && !is_letter(before) && isalpha(after);
 }
 
-bool western_is_plausible(const char *text)
+bool cp1252_is_plausible(const char *text)
 {
 	const uint8_t *at = (const uint8_t *)text;
 
@@ -119,10 +119,10 @@ bool western_is_plausible(const char *text)
 			return false;
 		at += len ?: 1;
 	}
-	return !western_is_ruled_out(text);
+	return !cp1252_is_ruled_out(text);
 }
 
-bool western_is_ruled_out(const char *text)
+bool cp1252_is_ruled_out(const char *text)
 {
 	size_t run = 0;
 

@@ -3,8 +3,8 @@
  * Labels as CSV cells that a spreadsheet neither runs nor reinterprets. Quotes
  * alone stop neither, so =1+1 is written '=1+1, and 007 is written ="007".
  */
-#ifndef _KIMAP_SUPPLIER_GUARD_H
-#define _KIMAP_SUPPLIER_GUARD_H
+#ifndef _KIMAP_CSV_FORMULA_GUARD_H
+#define _KIMAP_CSV_FORMULA_GUARD_H
 
 #include <stdbool.h>
 
@@ -26,4 +26,4 @@ char *guard_label(char cell[GUARDED_MAX], const char *label);
 /* Undoes that for an unquoted @cell. @label has room for as much. */
 void guard_remove(char *label, const char *cell);
 
-#endif /* _KIMAP_SUPPLIER_GUARD_H */
+#endif /* _KIMAP_CSV_FORMULA_GUARD_H */

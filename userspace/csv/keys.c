@@ -9,7 +9,7 @@
 #include "sheet.h"
 
 struct keys {
-	const struct supplier_file *file;
+	const struct keys_file *file;
 	size_t column;
 	uint8_t key[CELL_KEY_MAX];
 };
@@ -120,7 +120,7 @@ static int read_sheet(struct sheet *sheet, struct keys *keys)
 	       sheet_read_rows(sheet, take_row, keys);
 }
 
-int supplier_read(const struct supplier_file *file, struct fault *fault)
+int keys_read(const struct keys_file *file, struct fault *fault)
 {
 	struct keys keys = { .file = file };
 	struct sheet *sheet;

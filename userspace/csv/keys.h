@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A supplier's file of labels and first keys, as a spreadsheet may save it. */
-#ifndef _KIMAP_SUPPLIER_H
-#define _KIMAP_SUPPLIER_H
+#ifndef _KIMAP_CSV_KEYS_H
+#define _KIMAP_CSV_KEYS_H
 
 #include <stddef.h>
 #include <stdint.h>
 
 #include "common/fault.h"
 
-struct supplier_file {
+struct keys_file {
 	int fd;
 	const char *encoding;	/* or NULL, to go by the file */
 	size_t key_len;
@@ -23,6 +23,6 @@ struct supplier_file {
  * Reads to the end or to the first bad row, in constant memory. A bad file fails
  * with -EINVAL, and a fault that names the line and shows no key.
  */
-int supplier_read(const struct supplier_file *file, struct fault *fault);
+int keys_read(const struct keys_file *file, struct fault *fault);
 
-#endif /* _KIMAP_SUPPLIER_H */
+#endif /* _KIMAP_CSV_KEYS_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A list of labels: one a line, or a CSV file with a column named label. */
-#ifndef _KIMAP_SUPPLIER_LABELS_H
-#define _KIMAP_SUPPLIER_LABELS_H
+#ifndef _KIMAP_CSV_LABELS_H
+#define _KIMAP_CSV_LABELS_H
 
 #include <stdint.h>
 
@@ -23,4 +23,4 @@ struct labels_file {
  */
 int labels_read(const struct labels_file *file, struct fault *fault);
 
-#endif /* _KIMAP_SUPPLIER_LABELS_H */
+#endif /* _KIMAP_CSV_LABELS_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A text file as lines of UTF-8, whatever its encoding and its line ends. */
-#ifndef _KIMAP_SUPPLIER_LINES_H
-#define _KIMAP_SUPPLIER_LINES_H
+#ifndef _KIMAP_CSV_LINES_H
+#define _KIMAP_CSV_LINES_H
 
 #include <iconv.h>
 #include <stdbool.h>
@@ -40,4 +40,4 @@ void lines_close(struct lines *lines);
 /* Returns 1 with the next line, or 0 at the end. */
 int lines_next(struct lines *lines, struct fault *fault);
 
-#endif /* _KIMAP_SUPPLIER_LINES_H */
+#endif /* _KIMAP_CSV_LINES_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One row of a CSV file, split by libcsv. A quoted cell may span lines. */
-#ifndef _KIMAP_SUPPLIER_ROW_H
-#define _KIMAP_SUPPLIER_ROW_H
+#ifndef _KIMAP_CSV_ROW_H
+#define _KIMAP_CSV_ROW_H
 
 #include <csv.h>
 
@@ -32,4 +32,4 @@ int row_feed(struct row *row, const char *line, size_t len, struct fault *fault)
 /* The cell in @column, or "" if the row ends before it. */
 const char *row_cell(const struct row *row, size_t column);
 
-#endif /* _KIMAP_SUPPLIER_ROW_H */
+#endif /* _KIMAP_CSV_ROW_H */

@@ -42,13 +42,13 @@ int sheet_close(struct sheet *sheet, int err, void (*notice)(const char *text))
 {
 	char text[LABEL_MAX + 160];
 
-	if (sheet->western_line)
-		iconv_close(sheet->western);
-	if (sheet->western_line && !err && notice) {
+	if (sheet->cp1252_line)
+		iconv_close(sheet->cp1252);
+	if (sheet->cp1252_line && !err && notice) {
 		snprintf(text, sizeof(text),
-			 "the file is not UTF-8, so " WESTERN
+			 "the file is not UTF-8, so " CP1252
 			 " is assumed: line %" PRIu64 " reads '%s' (--encoding names another)",
-			 sheet->western_line, sheet->western_label);
+			 sheet->cp1252_line, sheet->cp1252_label);
 		notice(text);
 	}
 
@@ -73,15 +73,15 @@ static bool has_utf8(const char *text)
 /* A label that is not UTF-8 is refused anyway, but other cells are evidence. */
 static bool is_foreign(const char *text)
 {
-	return (has_utf8(text) && utf8_is_valid(text)) || western_is_ruled_out(text);
+	return (has_utf8(text) && utf8_is_valid(text)) || cp1252_is_ruled_out(text);
 }
 
 static int check_one_encoding(struct sheet *sheet)
 {
-	if (!sheet->western_line || !sheet->foreign_line)
+	if (!sheet->cp1252_line || !sheet->foreign_line)
 		return 0;
 	return fail(sheet->fault, EINVAL,
-		    "the label is not UTF-8, and line %" PRIu64 " is not " WESTERN "; " NAME_IT,
+		    "the label is not UTF-8, and line %" PRIu64 " is not " CP1252 "; " NAME_IT,
 		    sheet->foreign_line);
 }
 
@@ -99,7 +99,7 @@ int sheet_next_line(struct sheet *sheet)
 		sheet->foreign_line = lines->number;
 	if (!check_one_encoding(sheet))
 		return 1;
-	sheet->row_line = sheet->western_line;
+	sheet->row_line = sheet->cp1252_line;
 	return sheet_blame(sheet, -EINVAL);
 }
 
@@ -130,45 +130,45 @@ static int decode(struct sheet *sheet, const char *cell)
 	if (sheet->lines.marked)
 		return fail(sheet->fault, EINVAL,
 			    "the label is not UTF-8, though the file is marked as that; type it again");
-	if (!western_is_plausible(cell))
+	if (!cp1252_is_plausible(cell))
 		return fail(sheet->fault, EINVAL,
-			    "the label is not UTF-8, and does not look like " WESTERN "; " NAME_IT);
+			    "the label is not UTF-8, and does not look like " CP1252 "; " NAME_IT);
 
-	if (!sheet->western_line) {
-		sheet->western = iconv_open("UTF-8", WESTERN);
-		if (sheet->western == (iconv_t)-1)
+	if (!sheet->cp1252_line) {
+		sheet->cp1252 = iconv_open("UTF-8", CP1252);
+		if (sheet->cp1252 == (iconv_t)-1)
 			return fail(sheet->fault, EINVAL,
-				    "iconv lacks " WESTERN "; save the file as CSV UTF-8");
-		sheet->western_line = sheet->row_line;
+				    "iconv lacks " CP1252 "; save the file as CSV UTF-8");
+		sheet->cp1252_line = sheet->row_line;
 	}
-	if (iconv(sheet->western, &in, &left, &out, &room) == (size_t)-1)
+	if (iconv(sheet->cp1252, &in, &left, &out, &room) == (size_t)-1)
 		return fail(sheet->fault, EINVAL, "the label is not UTF-8; " NAME_IT);
 	return 0;
 }
 
 int sheet_take_label(struct sheet *sheet, const char *cell)
 {
-	const bool western = !utf8_is_valid(cell);
+	const bool cp1252 = !utf8_is_valid(cell);
 	int err;
 
 	if (strlen(cell) >= GUARDED_MAX)
 		return label_check(cell, sheet->fault);
 
-	if (!western && !sheet->foreign_line && has_utf8(cell))
+	if (!cp1252 && !sheet->foreign_line && has_utf8(cell))
 		sheet->foreign_line = sheet->row_line;
-	err = (western ? decode(sheet, cell) : 0) ?: check_one_encoding(sheet);
+	err = (cp1252 ? decode(sheet, cell) : 0) ?: check_one_encoding(sheet);
 	if (err)
 		return err;
 
-	if (western)
+	if (cp1252)
 		cell = sheet->decoded;
 
 	/* A guarded 1.2E+15 is a label, and no damage. */
 	guard_remove(sheet->label, cell);
 	err = strcmp(sheet->label, cell) ? label_check(sheet->label, sheet->fault) :
 					   cell_check_label(cell, sheet->fault);
-	if (!err && western && !*sheet->western_label)
-		strcpy(sheet->western_label, sheet->label);
+	if (!err && cp1252 && !*sheet->cp1252_label)
+		strcpy(sheet->cp1252_label, sheet->label);
 	return err;
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the readers of keys and of labels share: rows, and the label in each. */
-#ifndef _KIMAP_SUPPLIER_SHEET_H
-#define _KIMAP_SUPPLIER_SHEET_H
+#ifndef _KIMAP_CSV_SHEET_H
+#define _KIMAP_CSV_SHEET_H
 
 #include "formula_guard.h"
 #include "row.h"
@@ -18,9 +18,9 @@ struct sheet {
 	char label[3 * GUARDED_MAX];
 
 	uint64_t foreign_line;	/* the first that cannot be Windows-1252, or 0 */
-	uint64_t western_line;	/* the first whose label was read as that, or 0 */
-	char western_label[LABEL_MAX + 1];
-	iconv_t western;	/* open if there is such a line */
+	uint64_t cp1252_line;	/* the first whose label was read as that, or 0 */
+	char cp1252_label[LABEL_MAX + 1];
+	iconv_t cp1252;	/* open if there is such a line */
 	char decoded[3 * GUARDED_MAX];
 };
 
@@ -45,4 +45,4 @@ int sheet_take_label(struct sheet *sheet, const char *cell);
 int sheet_read_rows(struct sheet *sheet, int (*take)(struct sheet *sheet, void *arg),
 		    void *arg);
 
-#endif /* _KIMAP_SUPPLIER_SHEET_H */
+#endif /* _KIMAP_CSV_SHEET_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Bytes in hex: public ones in arguments, secret ones in files. */
-#ifndef _KIMAPCTL_BYTES_H
-#define _KIMAPCTL_BYTES_H
+#ifndef _KIMAPCTL_HEX_INPUT_H
+#define _KIMAPCTL_HEX_INPUT_H
 
 #include <stdbool.h>
 #include <sys/types.h>
@@ -24,4 +24,4 @@ ssize_t read_hex_file(const char *path, const char *option, uint8_t *bytes,
 /* Makes a new file for its owner alone, or complains and leaves none. */
 bool write_key_file(const char *path, const uint8_t *key, size_t len);
 
-#endif /* _KIMAPCTL_BYTES_H */
+#endif /* _KIMAPCTL_HEX_INPUT_H */

@@ -5,8 +5,8 @@
 
 #include "subcommand.h"
 
-int pick_verb(struct kimap *kimap, int argc, char **argv,
-	      const struct verb *verbs)
+int pick_subcommand(struct kimap *kimap, int argc, char **argv,
+		    const struct subcommand *subcommands)
 {
 	next_leading_option(argc, argv, NULL);
 	expect_operands(argc, argv, 1, argc, "a subcommand");
@@ -14,20 +14,20 @@ int pick_verb(struct kimap *kimap, int argc, char **argv,
 	argv += optind;
 	optind = 0;
 
-	for (; verbs->name; verbs++)
-		if (!strcmp(argv[0], verbs->name))
-			return verbs->run(kimap, argc, argv);
+	for (; subcommands->name; subcommands++)
+		if (!strcmp(argv[0], subcommands->name))
+			return subcommands->run(kimap, argc, argv);
 	unknown_word("subcommand", argv[0]);
 }
 
-int run_verb(int argc, char **argv, const struct verb *verbs)
+int run_subcommand(int argc, char **argv, const struct subcommand *subcommands)
 {
 	struct kimap *kimap = kimap_new();
 	int status;
 
 	if (!kimap)
 		return complain("out of memory");
-	status = pick_verb(kimap, argc, argv, verbs);
+	status = pick_subcommand(kimap, argc, argv, subcommands);
 	if (!flush_output())
 		status = EXIT_FAILURE;
 	else if (status < 0)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the commands that speak netlink, message by message, share. */
-#ifndef _KIMAPCTL_VERB_H
-#define _KIMAPCTL_VERB_H
+#ifndef _KIMAPCTL_SUBCOMMAND_H
+#define _KIMAPCTL_SUBCOMMAND_H
 
 #include <stdlib.h>
 
@@ -10,23 +10,23 @@
 #include "output.h"
 
 /* A table of these ends with an empty one. */
-struct verb {
+struct subcommand {
 	const char *name;
 	/* Returns an exit status, or what a call of the library failed with. */
 	int (*run)(struct kimap *kimap, int argc, char **argv);
 };
 
-/* Runs the verb that the first operand names, and returns as that does. */
-int pick_verb(struct kimap *kimap, int argc, char **argv,
-	      const struct verb *verbs);
+/* Runs the subcommand that the first operand names, and returns as that does. */
+int pick_subcommand(struct kimap *kimap, int argc, char **argv,
+		    const struct subcommand *subcommands);
 
 /* The same for a whole command. Returns its exit status. */
-int run_verb(int argc, char **argv, const struct verb *verbs);
+int run_subcommand(int argc, char **argv, const struct subcommand *subcommands);
 
-int record_verb(struct kimap *kimap, int argc, char **argv);
-int serve_verb(struct kimap *kimap, int argc, char **argv);
+int record_subcommand(struct kimap *kimap, int argc, char **argv);
+int serve_subcommand(struct kimap *kimap, int argc, char **argv);
 
-/* For a verb with no options of its own. Returns its @count operands. */
+/* For a subcommand with no options of its own. Returns its @count operands. */
 char **only_operands(int argc, char **argv, int count, const char *what);
 
 /* Digits alone are an id, and anything else is a name. */
@@ -44,4 +44,4 @@ json_t *with_step(json_t *object, const struct kimap_step *step);
 json_t *json_name(const char *name, uint32_t number);
 json_t *json_suite(uint32_t id);
 
-#endif /* _KIMAPCTL_VERB_H */
+#endif /* _KIMAPCTL_SUBCOMMAND_H */

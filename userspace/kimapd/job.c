@@ -40,7 +40,7 @@ bool job_goes_on(void)
 {
 	if (own_beat)
 		*own_beat = clock_ms();
-	note_catch_up();
+	log_catch_up();
 	return !job_stop;
 }
 
@@ -62,7 +62,7 @@ void job_pause(int ms)
 
 static void on_notice(const char *text)
 {
-	note("%s", text);
+	log_line("%s", text);
 }
 
 static void on_progress(const char *doing, uint64_t count)

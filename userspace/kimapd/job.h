@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A job is a process under the supervisor. Each opens the store for itself, and
- * may be killed at any moment: what matters is in the store or on the board.
+ * may be killed at any moment: what matters is in the store or in the status.
  */
 #ifndef _KIMAPD_JOB_H
 #define _KIMAPD_JOB_H
@@ -15,7 +15,7 @@
 
 struct daemon {
 	struct config config;
-	struct board *board;
+	struct status *status;
 	unsigned int outlets;		/* a bit for each that is configured */
 	int bells[STORE_OUTLETS];	/* eventfds: there is something to deliver */
 };
@@ -23,9 +23,9 @@ struct daemon {
 /* Returns the exit status. @index says which reader or outlet. */
 typedef int job_fn(const struct daemon *daemon, size_t index);
 
-int reading_run(const struct daemon *daemon, size_t index);
+int reader_job_run(const struct daemon *daemon, size_t index);
 int outlet_run(const struct daemon *daemon, size_t index);
-int keeper_run(const struct daemon *daemon, size_t index);
+int site_job_run(const struct daemon *daemon, size_t index);
 
 /* Makes a new child a job, which dies with @parent and beats at @beat. */
 void job_begin(pid_t parent, _Atomic int64_t *beat);

@@ -26,7 +26,7 @@ static struct {
 	int64_t until;
 } withheld;
 
-void note_subject(const char *subject)
+void log_subject(const char *subject)
 {
 	own_subject = subject;
 	memset(memories, 0, sizeof(memories));
@@ -60,7 +60,7 @@ static const struct memory *count_repeats(const char *text)
 	return memory;
 }
 
-void note(const char *format, ...)
+void log_line(const char *format, ...)
 {
 	const struct memory *memory;
 	char text[TEXT_MAX];
@@ -86,18 +86,18 @@ void note(const char *format, ...)
 	fputc('\n', stderr);
 }
 
-void note_catch_up(void)
+void log_catch_up(void)
 {
 	if (withheld.until && clock_ms() >= withheld.until)
-		note("%s", withheld.text);
+		log_line("%s", withheld.text);
 }
 
-void note_trouble(struct trouble *trouble, int err, const struct fault *fault,
-		  const char *well)
+void log_trouble(struct trouble *trouble, int err, const struct fault *fault,
+		 const char *well)
 {
 	const uint64_t print = err ? print_of(fault->text) : 0;
 
 	if (print != trouble->said)
-		note("%s", err ? fault->text : well);
+		log_line("%s", err ? fault->text : well);
 	trouble->said = print;
 }

@@ -51,7 +51,7 @@ static bool prepare_process(void)
 static int misuse(const char *text)
 {
 	if (text)
-		note("%s", text);
+		log_line("%s", text);
 	fputs("Try 'kimapd --help'.\n", stderr);
 	return EXIT_MISUSE;
 }
@@ -100,7 +100,7 @@ int main(int argc, char **argv)
 	int option;
 
 	if (!prepare_process()) {
-		note("cannot set up the process: %m");
+		log_line("cannot set up the process: %m");
 		return EXIT_FAILURE;
 	}
 
@@ -128,7 +128,7 @@ int main(int argc, char **argv)
 
 	/* A broker's missing file is no reason to stop reading tags. */
 	if (load(config, path, &fault) || (check && mqtt_check(config, &fault))) {
-		note("%s", fault.text);
+		log_line("%s", fault.text);
 		return EXIT_FAILURE;
 	}
 	if (!check)

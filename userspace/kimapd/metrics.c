@@ -50,22 +50,22 @@ static void sample(struct page *page, const char *label, const char *name,
 static void put_readers(struct page *page, const struct daemon *daemon)
 {
 	const struct config_reader *readers = daemon->config.readers;
-	const struct board_reader *board = daemon->board->readers;
+	const struct reader_status *status = daemon->status->readers;
 	const size_t count = daemon->config.reader_count;
 
 	begin(page, "kimap_reader_up", "Whether the reader is open and answers.");
 	for (size_t i = 0; i < count; i++)
-		sample(page, "reader", readers[i].name.text, NULL, board[i].up);
+		sample(page, "reader", readers[i].name.text, NULL, status[i].up);
 
 	begin(page, "kimap_reads_total", "Tags that came to the reader.");
 	for (size_t i = 0; i < count; i++)
 		for (int result = 0; result < RESULTS; result++)
 			sample(page, "reader", readers[i].name.text, visit_result_name(result),
-			       board[i].reads[result]);
+			       status[i].reads[result]);
 
 	begin(page, "kimap_events_unstored_total", "Reads whose event could not be stored.");
 	for (size_t i = 0; i < count; i++)
-		sample(page, "reader", readers[i].name.text, NULL, board[i].unstored);
+		sample(page, "reader", readers[i].name.text, NULL, status[i].unstored);
 }
 
 static void of_outlets(struct page *page, const struct daemon *daemon, const char *metric,
@@ -83,17 +83,17 @@ static void of_outlets(struct page *page, const struct daemon *daemon, const cha
 
 static void put_all(struct page *page, const struct daemon *daemon, bool up)
 {
-	const struct board *board = daemon->board;
-	const struct board_outlet *lines = &board->outlets[STORE_OUTLET_LINES];
-	const struct board_outlet *mqtt = &board->outlets[STORE_OUTLET_MQTT];
+	const struct status *status = daemon->status;
+	const struct outlet_status *lines = &status->outlets[STORE_OUTLET_LINES];
+	const struct outlet_status *mqtt = &status->outlets[STORE_OUTLET_MQTT];
 
 	single(page, "kimap_up", "Whether kimapd is running.", up);
 	single(page, "kimap_restarts_total", "Processes of kimapd that crashed or hung.",
-	       board->restarts);
+	       status->restarts);
 	single(page, "kimap_store_up", "Whether the store and the module can be used.",
-	       board->store_up);
-	if (board->has_mirror)
-		single(page, "kimap_mirror_up", "Whether the mirror is well.", board->mirror_up);
+	       status->store_up);
+	if (status->has_mirror)
+		single(page, "kimap_mirror_up", "Whether the mirror is well.", status->mirror_up);
 	put_readers(page, daemon);
 
 	of_outlets(page, daemon, "kimap_outlet_up",
@@ -151,7 +151,7 @@ void metrics_update(const struct daemon *daemon, bool up)
 	}
 
 	err = replace(path, text, &fault);
-	note_trouble(&trouble, err, &fault, "the metrics are written again");
+	log_trouble(&trouble, err, &fault, "the metrics are written again");
 	due = err ? 0 : clock_ms() + REFRESH_MS;
 	free(written);
 	written = text;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The board, as a text file for Prometheus. */
+/* The status, as a text file for Prometheus. */
 #ifndef _KIMAPD_METRICS_H
 #define _KIMAPD_METRICS_H
 

@@ -246,7 +246,7 @@ static int mqtt_tend(const struct config *config, struct fault *fault)
 	}
 
 	if (!started && mqtt->password_file.text && !mqtt->tls.number)
-		note("the password goes to the broker unencrypted; set tls = yes");
+		log_line("the password goes to the broker unencrypted; set tls = yes");
 	started = started || !mosquitto_lib_init();
 
 	err = mqtt_check(config, fault);

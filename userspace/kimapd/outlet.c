@@ -26,7 +26,7 @@ static const struct outlet *const outlets[STORE_OUTLETS] = {
 struct delivery {
 	const struct daemon *daemon;
 	enum store_outlet index;
-	struct board_outlet *board;
+	struct outlet_status *status;
 	struct store *store;
 	struct fault fault;
 	struct store_event events[BATCH_MAX];
@@ -122,7 +122,7 @@ static int deliver(struct delivery *delivery)
 	else
 		err = fail(&delivery->fault, ENOMEM, "out of memory");
 	free(batch.text);
-	delivery->board->delivered += delivery->done;
+	delivery->status->delivered += delivery->done;
 
 	/* If this fails, the next fetch tries again, and tells. */
 	settle(delivery, &ignored);
@@ -134,7 +134,7 @@ int outlet_run(const struct daemon *daemon, size_t index)
 	struct pollfd bell = { .fd = daemon->bells[index], .events = POLLIN };
 	const struct outlet *outlet = outlets[index];
 	struct delivery delivery = {
-		.daemon = daemon, .index = index, .board = &daemon->board->outlets[index],
+		.daemon = daemon, .index = index, .status = &daemon->status->outlets[index],
 	};
 	struct trouble trouble = { };
 	int retry_ms = RETRY_MIN_MS;
@@ -142,22 +142,22 @@ int outlet_run(const struct daemon *daemon, size_t index)
 	eventfd_t rings;
 
 	if (!drop_net_admin()) {
-		note("cannot give up CAP_NET_ADMIN: %m");
+		log_line("cannot give up CAP_NET_ADMIN: %m");
 		return JOB_FATAL;
 	}
 
 	while (!last && job_may_finish()) {
 		const bool stopping = job_stop;
-		const uint64_t before = delivery.board->delivered;
+		const uint64_t before = delivery.status->delivered;
 		const int count = deliver(&delivery);
 
-		delivery.board->up = count >= 0;
+		delivery.status->up = count >= 0;
 		if (count < 0)
 			fail(&delivery.fault, -count, "%s; events wait in the store",
 			     delivery.fault.text);
 		if (!job_stop)
-			note_trouble(&trouble, count < 0, &delivery.fault, "delivering again");
-		if (count >= 0 || delivery.board->delivered != before)
+			log_trouble(&trouble, count < 0, &delivery.fault, "delivering again");
+		if (count >= 0 || delivery.status->delivered != before)
 			retry_ms = RETRY_MIN_MS;
 
 		last = count < 0 ? job_stop : stopping && !count;

@@ -18,7 +18,7 @@
 struct reading {
 	const struct daemon *daemon;
 	const struct config_reader *own;
-	struct board_reader *board;
+	struct reader_status *status;
 	struct gateway gateway;
 	struct fault fault;
 	struct watch watch;
@@ -86,17 +86,17 @@ static void read_tag(struct reading *reading)
 	int failed, err;
 
 	failed = watch_visit(&reading->watch, &visit);
-	note_trouble(&reading->visiting, failed, fault, "tags can be read again");
+	log_trouble(&reading->visiting, failed, fault, "tags can be read again");
 	job_goes_on();
 
 	err = event_record(&reading->gateway, reading->own->name.text, &visit,
 			   daemon->outlets);
-	reading->board->reads[visit.result]++;
+	reading->status->reads[visit.result]++;
 	if (err) {
-		reading->board->unstored++;
+		reading->status->unstored++;
 		fail(fault, -err, "events are being lost: %s", fault->text);
 	}
-	note_trouble(&reading->storing, err, fault, "events are stored again");
+	log_trouble(&reading->storing, err, fault, "events are stored again");
 
 	for (int i = 0; i < STORE_OUTLETS; i++)
 		if (daemon->outlets & 1 << i)
@@ -105,7 +105,7 @@ static void read_tag(struct reading *reading)
 	/* The store's file may be another by now. */
 	if (failed || err) {
 		job_close_gateway(&reading->gateway);
-		daemon->board->store_suspect = true;
+		daemon->status->store_suspect = true;
 	}
 }
 
@@ -119,24 +119,24 @@ static bool have_gateway(struct reading *reading)
 		const int err = job_open_gateway(reading->daemon, &reading->gateway,
 						 &reading->fault);
 
-		note_trouble(&reading->opening, err, &reading->fault, "the store is open again");
+		log_trouble(&reading->opening, err, &reading->fault, "the store is open again");
 		if (err) {
-			reading->board->up = false;
+			reading->status->up = false;
 			job_pause(TURN_MS);
 		}
 	}
-	/* That is the keeper's job: it can take long. */
+	/* That is for the site's job: it can take long. */
 	reading->gateway.expiry_due = INT64_MAX;
 	reading->watch.link.suite = reading->gateway.suite;
 	return job_goes_on();
 }
 
-int reading_run(const struct daemon *daemon, size_t index)
+int reader_job_run(const struct daemon *daemon, size_t index)
 {
 	struct reading reading = {
 		.daemon = daemon,
 		.own = &daemon->config.readers[index],
-		.board = &daemon->board->readers[index],
+		.status = &daemon->status->readers[index],
 		.watch = { .reader = daemon->config.readers[index].device.text, .stop = &job_stop },
 	};
 	struct watch *watch = &reading.watch;
@@ -148,13 +148,13 @@ int reading_run(const struct daemon *daemon, size_t index)
 	if (!have_gateway(&reading))
 		return EXIT_SUCCESS;
 	if (watch_open(watch, &reading.gateway))
-		note("%s; still trying", reading.fault.text);
+		log_line("%s; still trying", reading.fault.text);
 	else
-		note("reading at %s", watch->reader);
+		log_line("reading at %s", watch->reader);
 
 	while (have_gateway(&reading)) {
 		yield_port(&reading);
-		reading.board->up = !watch->link.reader_lost;
+		reading.status->up = !watch->link.reader_lost;
 		watch->deadline = clock_ms() + TURN_MS;
 		if (watch_wait(watch) && have_gateway(&reading))
 			read_tag(&reading);

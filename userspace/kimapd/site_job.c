@@ -12,7 +12,7 @@
 
 #define ROUND_MS	1000
 
-struct keeper {
+struct site_job {
 	const struct daemon *daemon;
 	struct gateway gateway;
 	struct fault fault;
@@ -20,10 +20,10 @@ struct keeper {
 };
 
 /* What waits for an outlet that was taken out of the configuration is kept. */
-static int trim(struct keeper *keeper, enum store_outlet outlet)
+static int trim(struct site_job *job, enum store_outlet outlet)
 {
-	const struct daemon *daemon = keeper->daemon;
-	struct board_outlet *board = &daemon->board->outlets[outlet];
+	const struct daemon *daemon = job->daemon;
+	struct outlet_status *status = &daemon->status->outlets[outlet];
 	const uint64_t limit = daemon->config.backlog.number;
 	const char *name = outlet_name(outlet);
 	uint64_t waiting, dropped;
@@ -31,12 +31,12 @@ static int trim(struct keeper *keeper, enum store_outlet outlet)
 	char well[64];
 	int err;
 
-	err = store_outbox_trim(keeper->gateway.store, outlet, limit, &waiting, &dropped,
-				&keeper->fault);
+	err = store_outbox_trim(job->gateway.store, outlet, limit, &waiting, &dropped,
+				&job->fault);
 	if (err)
 		return err;
-	board->waiting = waiting;
-	board->dropped += dropped;
+	status->waiting = waiting;
+	status->dropped += dropped;
 
 	if (dropped)
 		err = fail(&fault, ENOBUFS,
@@ -49,87 +49,87 @@ static int trim(struct keeper *keeper, enum store_outlet outlet)
 			   "events wait in the store for [%s], which is not configured",
 			   name);
 	snprintf(well, sizeof(well), "the backlog for [%s] has room again", name);
-	note_trouble(&keeper->backlogs[outlet], err, &fault, well);
+	log_trouble(&job->backlogs[outlet], err, &fault, well);
 	return 0;
 }
 
-static void check_mirror(struct keeper *keeper)
+static void check_mirror(struct site_job *job)
 {
-	struct board *board = keeper->daemon->board;
-	struct store *store = keeper->gateway.store;
+	struct status *status = job->daemon->status;
+	struct store *store = job->gateway.store;
 	struct fault fault;
 	const int err = store_check_mirror(store, &fault);
 
-	board->mirror_up = !err;
-	board->has_mirror = *store_site(store)->mirror;
-	note_trouble(&keeper->mirror, err, &fault,
-		     board->has_mirror ? "the mirror is well again" : "the mirror is off");
+	status->mirror_up = !err;
+	status->has_mirror = *store_site(store)->mirror;
+	log_trouble(&job->mirror, err, &fault,
+		    status->has_mirror ? "the mirror is well again" : "the mirror is off");
 }
 
 /* They can change while kimapd runs, and do at a failover. */
-static int review_settings(struct keeper *keeper, struct fault *cause)
+static int review_settings(struct site_job *job, struct fault *cause)
 {
-	struct store *store = keeper->gateway.store;
+	struct store *store = job->gateway.store;
 	const char *warning = store_site(store)->warning;
 	const int err = store_review(store, cause);
 	struct fault fault;
 
 	if (!err)
-		note_trouble(&keeper->settings,
-			     *warning ? fail(&fault, EINVAL, "warning: %s", warning) : 0, &fault,
-			     "the database's settings are sound again");
+		log_trouble(&job->settings,
+			    *warning ? fail(&fault, EINVAL, "warning: %s", warning) : 0, &fault,
+			    "the database's settings are sound again");
 	return err;
 }
 
 /* A store that takes no writes still reads well. The mirror has its own report. */
-static int try_write(struct keeper *keeper)
+static int try_write(struct site_job *job)
 {
-	struct board *board = keeper->daemon->board;
-	struct store *store = keeper->gateway.store;
+	struct status *status = job->daemon->status;
+	struct store *store = job->gateway.store;
 	int err;
 
-	if (!atomic_exchange(&board->store_suspect, false))
+	if (!atomic_exchange(&status->store_suspect, false))
 		return 0;
-	err = store_begin(store, &keeper->fault) ?: store_end(store, 0, &keeper->fault);
-	if (!err || err == -ENOLINK || err == -EXDEV || (err == -EREMOTEIO && board->has_mirror))
+	err = store_begin(store, &job->fault) ?: store_end(store, 0, &job->fault);
+	if (!err || err == -ENOLINK || err == -EXDEV || (err == -EREMOTEIO && status->has_mirror))
 		return 0;
-	board->store_suspect = true;
+	status->store_suspect = true;
 	return err;
 }
 
-static int keep(struct keeper *keeper)
+static int maintain(struct site_job *job)
 {
-	struct gateway *gateway = &keeper->gateway;
+	struct gateway *gateway = &job->gateway;
 	struct fault cause;
 	int err = 0, stuck;
 
 	if (!gateway->store)
-		err = job_open_gateway(keeper->daemon, gateway, &keeper->fault);
+		err = job_open_gateway(job->daemon, gateway, &job->fault);
 	if (err)
 		return err;
 
-	check_mirror(keeper);
+	check_mirror(job);
 	err = gateway_sync(gateway);
 	if (err)
 		return err;
 
 	/* The limits hold whatever the settings are, but those explain a failure best. */
-	stuck = review_settings(keeper, &cause);
+	stuck = review_settings(job, &cause);
 	for (int i = 0; !err && i < STORE_OUTLETS; i++)
-		err = trim(keeper, i);
+		err = trim(job, i);
 	err = err ?: event_expire(gateway);
 	if (stuck)
-		keeper->fault = cause;
-	return stuck ?: err ?: try_write(keeper);
+		job->fault = cause;
+	return stuck ?: err ?: try_write(job);
 }
 
 /* What other gateways change is loaded before its tag comes. The next round tells. */
-static void follow(struct keeper *keeper)
+static void follow(struct site_job *job)
 {
 	const int64_t end = clock_ms() + ROUND_MS;
 	int64_t left = ROUND_MS;
 
-	while (left > 0 && job_goes_on() && !gateway_follow(&keeper->gateway, left))
+	while (left > 0 && job_goes_on() && !gateway_follow(&job->gateway, left))
 		left = end - clock_ms();
 	job_pause(end - clock_ms());
 }
@@ -140,22 +140,22 @@ static bool is_fatal(int err)
 	return err == -ENOKEY || err == -EKEYREJECTED || err == -ENOPKG;
 }
 
-int keeper_run(const struct daemon *daemon, size_t index)
+int site_job_run(const struct daemon *daemon, size_t index)
 {
-	struct keeper keeper = { .daemon = daemon };
+	struct site_job job = { .daemon = daemon };
 	int err = 0;
 
 	while (!is_fatal(err) && job_goes_on()) {
-		err = keep(&keeper);
-		daemon->board->store_up = !err;
-		note_trouble(&keeper.store, err, &keeper.fault, "the store is well again");
+		err = maintain(&job);
+		daemon->status->store_up = !err;
+		log_trouble(&job.store, err, &job.fault, "the store is well again");
 		if (err)
-			job_close_gateway(&keeper.gateway);
+			job_close_gateway(&job.gateway);
 		if (!err)
-			follow(&keeper);
+			follow(&job);
 		else if (!is_fatal(err))
 			job_pause(ROUND_MS);
 	}
-	job_close_gateway(&keeper.gateway);
+	job_close_gateway(&job.gateway);
 	return is_fatal(err) ? JOB_FATAL : EXIT_SUCCESS;
 }

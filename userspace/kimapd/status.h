@@ -4,8 +4,8 @@
  * one writer, unless it says otherwise, and outlives it. There is no lock for a
  * dying process to hold.
  */
-#ifndef _KIMAPD_BOARD_H
-#define _KIMAPD_BOARD_H
+#ifndef _KIMAPD_STATUS_H
+#define _KIMAPD_STATUS_H
 
 #include "config.h"
 #include "gateway/visit.h"
@@ -14,24 +14,24 @@
 #define RESULTS		(VISIT_INTERRUPTED + 1)
 #define JOBS_MAX	(CONFIG_READERS_MAX + STORE_OUTLETS + 1)
 
-struct board {
+struct status {
 	_Atomic int64_t beats[JOBS_MAX];	/* by clock_ms() */
 	_Atomic uint64_t restarts;
 
-	struct board_reader {
+	struct reader_status {
 		_Atomic bool up;
 		_Atomic uint64_t reads[RESULTS];
 		_Atomic uint64_t unstored;
 	} readers[CONFIG_READERS_MAX];
 
-	struct board_outlet {
+	struct outlet_status {
 		_Atomic bool up;
 		_Atomic uint64_t delivered;
-		_Atomic uint64_t waiting, dropped;	/* by the keeper */
+		_Atomic uint64_t waiting, dropped;	/* by the site's job */
 	} outlets[STORE_OUTLETS];
 
 	_Atomic bool store_up, has_mirror, mirror_up;
-	_Atomic bool store_suspect;	/* any reader sets it; the keeper tries a write */
+	_Atomic bool store_suspect;	/* any reader sets it; the site's job tries a write */
 };
 
-#endif /* _KIMAPD_BOARD_H */
+#endif /* _KIMAPD_STATUS_H */

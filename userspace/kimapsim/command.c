@@ -225,7 +225,7 @@ static int do_release(struct request *req)
 		return fail(req->fault, EINVAL,
 			    "no message is stalled; use 'stall', then 'wait'");
 	if (req->sim->field.gen2)
-		wire_release(&req->sim->wire);
+		m100_uart_release(&req->sim->m100_uart);
 	else
 		uart_release(&req->sim->uart);
 	return 0;
@@ -234,7 +234,7 @@ static int do_release(struct request *req)
 static int do_fault(struct request *req)
 {
 	struct sim *sim = req->sim;
-	unsigned int *counts = sim->field.gen2 ? sim->wire.module.faults : sim->chip.faults;
+	unsigned int *counts = sim->field.gen2 ? sim->m100_uart.module.faults : sim->chip.faults;
 	const int fault = sim->field.gen2 ?
 			  choose(req, "fault", magicrf_fault_names, MAGICRF_FAULTS) :
 			  choose(req, "fault", pn532_fault_names, PN532_FAULTS);
@@ -258,7 +258,7 @@ static int do_loss(struct request *req)
 		return -EINVAL;
 	if (percent > 100)
 		return fail(req->fault, EINVAL, "the loss is a percentage, from 0 to 100");
-	req->sim->wire.module.loss = percent;
+	req->sim->m100_uart.module.loss = percent;
 	return 0;
 }
 
@@ -283,7 +283,7 @@ static int do_brownout(struct request *req)
 {
 	if (expect_gen2(req))
 		return -EINVAL;
-	wire_reset(&req->sim->wire);
+	m100_uart_reset(&req->sim->m100_uart);
 	return 0;
 }
 
@@ -291,7 +291,7 @@ static int do_unplug(struct request *req)
 {
 	line_unplug(&req->sim->line);
 	if (req->sim->field.gen2)
-		wire_reset(&req->sim->wire);
+		m100_uart_reset(&req->sim->m100_uart);
 	else
 		uart_reset(&req->sim->uart);
 	return 0;
@@ -313,8 +313,8 @@ static int do_clear(struct request *req)
 
 	memset(sim->air.rules, 0, sizeof(sim->air.rules));
 	memset(sim->chip.faults, 0, sizeof(sim->chip.faults));
-	memset(sim->wire.module.faults, 0, sizeof(sim->wire.module.faults));
-	sim->wire.module.loss = 0;
+	memset(sim->m100_uart.module.faults, 0, sizeof(sim->m100_uart.module.faults));
+	sim->m100_uart.module.loss = 0;
 	sim->field.tear = TEAR_NONE;
 	air_cancel(&sim->air);
 	return 0;
@@ -327,7 +327,7 @@ static unsigned int count_pending(const struct sim *sim)
 	for (int i = 0; i < PN532_FAULTS; i++)
 		pending += !!sim->chip.faults[i];
 	for (int i = 0; i < MAGICRF_FAULTS; i++)
-		pending += !!sim->wire.module.faults[i];
+		pending += !!sim->m100_uart.module.faults[i];
 	for (int i = 0; i < AIR_MESSAGES; i++)
 		for (int j = 0; j < AIR_ACCIDENTS; j++)
 			pending += !!sim->air.rules[i][j].count;
@@ -337,7 +337,7 @@ static unsigned int count_pending(const struct sim *sim)
 static int do_status(struct request *req)
 {
 	const struct sim *sim = req->sim;
-	const struct magicrf *module = &sim->wire.module;
+	const struct magicrf *module = &sim->m100_uart.module;
 
 	fprintf(req->out, " plugged=%s field=%s selected=%s stalled=%s pending=%u",
 		sim->line.plugged ? "yes" : "no", sim->field.on ? "on" : "off",

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* How many more times something is to go wrong. */
-#ifndef _KIMAPSIM_COUNT_H
-#define _KIMAPSIM_COUNT_H
+#ifndef _KIMAPSIM_FAULT_COUNT_H
+#define _KIMAPSIM_FAULT_COUNT_H
 
 #include <limits.h>
 #include <stdbool.h>
@@ -17,4 +17,4 @@ static inline bool count_take(unsigned int *count)
 	return true;
 }
 
-#endif /* _KIMAPSIM_COUNT_H */
+#endif /* _KIMAPSIM_FAULT_COUNT_H */

@@ -65,9 +65,9 @@ static void write_line(struct uart *uart, const u8 *bytes, size_t len)
 	line_write(&container_of(uart, struct sim, uart)->line, bytes, len);
 }
 
-static void write_wire(struct wire *wire, const u8 *bytes, size_t len)
+static void write_wire(struct m100_uart *m100_uart, const u8 *bytes, size_t len)
 {
-	line_write(&container_of(wire, struct sim, wire)->line, bytes, len);
+	line_write(&container_of(m100_uart, struct sim, m100_uart)->line, bytes, len);
 }
 
 static void choose_reader(struct sim *sim, const char *const paths[PATHS])
@@ -80,14 +80,14 @@ static void choose_reader(struct sim *sim, const char *const paths[PATHS])
 			errx(EXIT_MISUSE, "--baud is for --reader m100 or r200");
 		return;
 	}
-	if (!wire_init(&sim->wire, &sim->air, paths[READER]))
+	if (!m100_uart_init(&sim->m100_uart, &sim->air, paths[READER]))
 		errx(EXIT_MISUSE, "--reader takes pn532, m100 or r200");
 	if (paths[FACING])
 		errx(EXIT_MISUSE, "--facing is for a PN532; leave it or --reader out");
 	if (baud && strcmp(baud, "9600") && strcmp(baud, "115200"))
 		errx(EXIT_MISUSE, "--baud takes 9600 or 115200");
-	sim->wire.baud = baud ? atoi(baud) : 0;
-	sim->wire.write = write_wire;
+	sim->m100_uart.baud = baud ? atoi(baud) : 0;
+	sim->m100_uart.write = write_wire;
 }
 
 static int assemble(struct sim *sim, const char *const paths[PATHS],
@@ -109,7 +109,7 @@ static int assemble(struct sim *sim, const char *const paths[PATHS],
 		if (!sim->air.log)
 			return fail_errno(fault, "cannot open %s", paths[AIR]);
 	}
-	if (paths[FACING] && facing_open(&sim->facing, &sim->field, paths[FACING], fault))
+	if (paths[FACING] && second_chip_open(&sim->second, &sim->field, paths[FACING], fault))
 		return -fault->code;
 	return line_plug(&sim->line, fault);
 }
@@ -135,23 +135,23 @@ static void read_line(struct sim *sim)
 
 	if (len && !sim->field.gen2)
 		uart_receive(&sim->uart, bytes, len);
-	else if (len && (!sim->wire.baud || line_runs_at(&sim->line, sim->wire.baud)))
-		wire_receive(&sim->wire, bytes, len);
+	else if (len && (!sim->m100_uart.baud || line_runs_at(&sim->line, sim->m100_uart.baud)))
+		m100_uart_receive(&sim->m100_uart, bytes, len);
 	kimap_wipe(bytes, len);
 }
 
 static int serve(struct sim *sim, struct control *control, int signals,
 		 struct fault *fault)
 {
-	const struct line *facing = &sim->facing.line;
+	const struct line *second = &sim->second.line;
 
 	for (;;) {
 		struct pollfd fds[3 + CONTROL_FDS] = {
 			{ .fd = signals, .events = POLLIN },
 			{ .fd = line_fd(&sim->line), .events = POLLIN },
-			{ .fd = facing->plugged ? line_fd(facing) : -1, .events = POLLIN },
+			{ .fd = second->plugged ? line_fd(second) : -1, .events = POLLIN },
 		};
-		int ms = sim->field.gen2 ? wire_tick(&sim->wire) : uart_tick(&sim->uart);
+		int ms = sim->field.gen2 ? m100_uart_tick(&sim->m100_uart) : uart_tick(&sim->uart);
 
 		if (control_watch(control, fds + 3) && ms < 0)
 			ms = WAIT_CHECK_MS;
@@ -160,7 +160,7 @@ static int serve(struct sim *sim, struct control *control, int signals,
 		if (fds[0].revents)
 			return 0;
 		if (fds[2].revents)
-			facing_read(&sim->facing);
+			second_chip_read(&sim->second);
 		if (fds[1].revents)
 			read_line(sim);
 		if (sim->air.log && ferror(sim->air.log))
@@ -192,8 +192,8 @@ static int emulate(const char *const paths[PATHS], struct fault *fault)
 		error = serve(&sim, &control, signals, fault);
 	}
 	line_unplug(&sim.line);
-	if (sim.facing.line.plugged)
-		line_unplug(&sim.facing.line);
+	if (sim.second.line.plugged)
+		line_unplug(&sim.second.line);
 	control_close(&control);
 	field_free(&sim.field);
 	return error;

@@ -15,9 +15,9 @@ struct sim {
 	struct air air;
 	struct pn532 chip;
 	struct uart uart;
-	struct wire wire;	/* in place of those two, if the field is Gen2 */
+	struct m100_uart m100_uart;	/* in place of those two, if the field is Gen2 */
 	struct line line;
-	struct facing facing;	/* if its line is plugged */
+	struct second_chip second;	/* if its line is plugged */
 };
 
 #endif /* _KIMAPSIM_SIM_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Where tags last from one run to the next: a file NAME.tag for each. */
-#ifndef _KIMAPSIM_FOLDER_H
-#define _KIMAPSIM_FOLDER_H
+#ifndef _KIMAPSIM_TAG_FOLDER_H
+#define _KIMAPSIM_TAG_FOLDER_H
 
 #include "field.h"
 
@@ -20,4 +20,4 @@ int folder_save(const struct folder *folder, const char *name,
 int folder_read_key(const char *path, struct tag_image *image,
 		    struct fault *fault);
 
-#endif /* _KIMAPSIM_FOLDER_H */
+#endif /* _KIMAPSIM_TAG_FOLDER_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The text of a tag's file. Pure functions. */
-#ifndef _KIMAPSIM_IMAGE_H
-#define _KIMAPSIM_IMAGE_H
+#ifndef _KIMAPSIM_TAG_IMAGE_H
+#define _KIMAPSIM_TAG_IMAGE_H
 
 #include "field.h"
 
@@ -17,4 +17,4 @@ bool image_set_key(struct tag_image *image, const char *hex, size_t len);
 size_t image_format(const struct tag_image *image, char text[IMAGE_TEXT_MAX]);
 bool image_parse(struct tag_image *image, const char *text, size_t len);
 
-#endif /* _KIMAPSIM_IMAGE_H */
+#endif /* _KIMAPSIM_TAG_IMAGE_H */

@@ -32,7 +32,7 @@ static bool claimed(int port)
 	struct stat st;
 
 	return !tcgetattr(port, &termios) && termios.c_iflag & IGNPAR &&
-	       !termios.c_lflag && !fstat(port, &st) && holder_uses_libnfc(&st);
+	       !termios.c_lflag && !fstat(port, &st) && port_owner_uses_libnfc(&st);
 }
 
 /* The kernel lets root open an exclusive port, so root has to ask. */
@@ -59,11 +59,11 @@ static bool lock(int port)
 
 static int refuse_busy(const char *path, struct fault *fault)
 {
-	struct holder holder;
+	struct port_owner owner;
 	struct stat st;
 
-	if (!stat(path, &st) && holder_find(&st, &holder))
-		return holder_blame(&holder, path, fault);
+	if (!stat(path, &st) && port_owner_find(&st, &owner))
+		return port_owner_blame(&owner, path, fault);
 	return fail(fault, EBUSY,
 		    "%s is busy; stop the other program that uses it (as root, fuser -v names it)",
 		    path);

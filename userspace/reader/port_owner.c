@@ -19,24 +19,24 @@ static FILE *open_entry(int pid, const char *entry)
 	return fopen(path, "re");
 }
 
-static void identify(int pid, struct holder *holder)
+static void identify(int pid, struct port_owner *owner)
 {
 	FILE *comm = open_entry(pid, "comm");
 
-	*holder = (struct holder){ .pid = pid };
+	*owner = (struct port_owner){ .pid = pid };
 	if (!comm)
 		return;
-	if (fgets(holder->name, sizeof(holder->name), comm))
-		*strchrnul(holder->name, '\n') = '\0';
+	if (fgets(owner->name, sizeof(owner->name), comm))
+		*strchrnul(owner->name, '\n') = '\0';
 	fclose(comm);
 }
 
 static bool is_named(int pid, const void *name)
 {
-	struct holder holder;
+	struct port_owner owner;
 
-	identify(pid, &holder);
-	return !strcmp(holder.name, name);
+	identify(pid, &owner);
+	return !strcmp(owner.name, name);
 }
 
 static bool has_open(int pid, const void *arg)
@@ -119,44 +119,44 @@ static int find_locker(const struct stat *port)
 	return found;
 }
 
-bool holder_find(const struct stat *port, struct holder *holder)
+bool port_owner_find(const struct stat *port, struct port_owner *owner)
 {
 	const int pid = find_locker(port) ?: search(is_user, port);
 
 	if (pid)
-		identify(pid, holder);
+		identify(pid, owner);
 	return pid;
 }
 
-bool holder_uses_libnfc(const struct stat *port)
+bool port_owner_uses_libnfc(const struct stat *port)
 {
 	return search(has_open_with_libnfc, port);
 }
 
-bool holder_is_running(const char *name)
+bool port_owner_is_running(const char *name)
 {
 	return search(is_named, name);
 }
 
-bool holder_is_daemon(const struct holder *holder)
+bool port_owner_is_daemon(const struct port_owner *owner)
 {
-	return !strncmp(holder->name, "kimapd", strlen("kimapd"));
+	return !strncmp(owner->name, "kimapd", strlen("kimapd"));
 }
 
-int holder_blame(const struct holder *holder, const char *path, struct fault *fault)
+int port_owner_blame(const struct port_owner *owner, const char *path, struct fault *fault)
 {
 	fail(fault, EBUSY, "%s is busy: %s (pid %d) has it", path,
-	     *holder->name ? holder->name : "another program", holder->pid);
+	     *owner->name ? owner->name : "another program", owner->pid);
 
-	if (holder_is_daemon(holder))
+	if (port_owner_is_daemon(owner))
 		return fail(fault, EBUSY,
 			    "%s; use another reader, or stop the service for the while: 'systemctl stop kimapd', and start it again afterwards",
 			    fault->text);
-	if (!strcmp(holder->name, "ModemManager"))
+	if (!strcmp(owner->name, "ModemManager"))
 		return fail(fault, EBUSY,
 			    "%s; name the reader in kimapd.conf and plug it in again, or set ID_MM_DEVICE_IGNORE=1 for it in udev",
 			    fault->text);
-	if (!strcmp(holder->name, "brltty"))
+	if (!strcmp(owner->name, "brltty"))
 		return fail(fault, EBUSY,
 			    "%s; remove that package, unless a braille display needs it, and plug the reader in again",
 			    fault->text);

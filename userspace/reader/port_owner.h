@@ -1,30 +1,30 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Which other process has a port, as far as /proc lets us see. */
-#ifndef _KIMAP_READER_HOLDER_H
-#define _KIMAP_READER_HOLDER_H
+#ifndef _KIMAP_READER_PORT_OWNER_H
+#define _KIMAP_READER_PORT_OWNER_H
 
 #include <stdbool.h>
 #include <sys/stat.h>
 
 #include "common/fault.h"
 
-struct holder {
+struct port_owner {
 	int pid;
 	char name[32];		/* "" if it is hidden */
 };
 
 /* Any user sees who has locked the port, but only root all who have it open. */
-bool holder_find(const struct stat *port, struct holder *holder);
+bool port_owner_find(const struct stat *port, struct port_owner *owner);
 
 /* Has a program that uses libnfc the port open? */
-bool holder_uses_libnfc(const struct stat *port);
+bool port_owner_uses_libnfc(const struct stat *port);
 
 /* Is a program of this name running, with a port or without? */
-bool holder_is_running(const char *name);
+bool port_owner_is_running(const char *name);
 
-bool holder_is_daemon(const struct holder *holder);
+bool port_owner_is_daemon(const struct port_owner *owner);
 
 /* Fails with -EBUSY, saying who has @path and what to do about it. */
-int holder_blame(const struct holder *holder, const char *path, struct fault *fault);
+int port_owner_blame(const struct port_owner *owner, const char *path, struct fault *fault);
 
-#endif /* _KIMAP_READER_HOLDER_H */
+#endif /* _KIMAP_READER_PORT_OWNER_H */

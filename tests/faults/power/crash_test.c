@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: mishap_test [--full]
+ * usage: crash_test [--full]
  *
  * Kills the gateway, and fails its disk, at each step of each job. The kernel's
  * context stays as the job left it. Without --full, the paper's suites get only

@@ -41,12 +41,12 @@ struct trial {
 };
 
 /* What befalls the job. If it returns a negative errno value, the call fails so. */
-typedef int mishap(void);
+typedef int failure_fn(void);
 
-void steps_arm(struct trial *trial, mishap *strike);
+void steps_arm(struct trial *trial, failure_fn *strike);
 int step(enum step_kind kind);
 
-/* field.c: reader/reader.h, with one tag and a quiet radio */
+/* reader.c: reader/reader.h, with one tag and a quiet radio */
 
 /* Powers @tag up. Its key before the last change is kept in @retired. */
 void field_present(struct air_link *link, const struct kimap_suite_info *suite,
@@ -73,7 +73,7 @@ struct trial *trial_new(const char *folder, enum job job, unsigned int kinds,
 			unsigned int step);
 
 /* Returns once the job has ended, died or stopped. */
-void trial_run(struct trial *trial, const char *folder, mishap *strike);
+void trial_run(struct trial *trial, const char *folder, failure_fn *strike);
 
 /* Says what is wrong, unless the trial is a control. */
 bool trial_check(struct trial *trial, const char *folder);

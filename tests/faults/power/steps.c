@@ -9,10 +9,10 @@
 #include "power.h"
 
 static struct trial *armed;
-static mishap *strike;
+static failure_fn *strike;
 static unsigned int steps;
 
-void steps_arm(struct trial *trial, mishap *new_strike)
+void steps_arm(struct trial *trial, failure_fn *new_strike)
 {
 	armed = trial;
 	strike = new_strike;

@@ -93,7 +93,7 @@ struct trial *trial_new(const char *folder, enum job job, unsigned int kinds,
 	return trial;
 }
 
-void trial_run(struct trial *trial, const char *folder, mishap *strike)
+void trial_run(struct trial *trial, const char *folder, failure_fn *strike)
 {
 	const pid_t child = fork();
 	int status;

@@ -53,7 +53,7 @@ static enum kind kind_of(const u8 *command)
 static void lose(struct message *message, enum event event)
 {
 	message->len = 0;
-	tally[event]++;
+	counters[event]++;
 }
 
 static void substitute(struct message *message, const struct message *other,
@@ -63,7 +63,7 @@ static void substitute(struct message *message, const struct message *other,
 		return;
 	memcpy(message->bytes, other->bytes, other->len);
 	message->len = other->len;
-	tally[event]++;
+	counters[event]++;
 }
 
 static void corrupt(struct message *message)
@@ -72,7 +72,7 @@ static void corrupt(struct message *message)
 		message->bytes[below(message->len)] ^= 1 << below(8);
 	else
 		chance_fill(message->bytes, message->len = 1 + below(KIMAP_ANSWER_MAX));
-	tally[CORRUPTED]++;
+	counters[CORRUPTED]++;
 }
 
 /* A blank tag would take a key that was meant for another label. */
@@ -81,7 +81,7 @@ static void divert(struct reader *reader, struct tag *tag)
 	if (!tag->keyed)
 		return;
 	reader->tag = tag;
-	tally[DIVERTED]++;
+	counters[DIVERTED]++;
 }
 
 static void strike(struct reader *reader, struct message *message,
@@ -96,7 +96,7 @@ static void strike(struct reader *reader, struct message *message,
 		lose(message, DROPPED);
 		break;
 	case 2 ... 5:
-		tally[DELAYED]++;
+		counters[DELAYED]++;
 		yield(1 + below(DELAY_MAX));
 		break;
 	case 6 ... 7:
@@ -141,7 +141,7 @@ static void deliver_late(struct message *message, enum direction direction)
 
 	if (direction == TO_TAG) {
 		tag_command(late->tag, late->bytes, late->len, answer);
-		tally[REORDERED]++;
+		counters[REORDERED]++;
 	} else if (late->kind == message->kind) {
 		substitute(message, late, REORDERED);
 	} else {
@@ -194,7 +194,7 @@ int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 	cross(reader, &message, TO_GATEWAY);
 
 	if (strikes() && !below(32)) {
-		tally[READER_LOST]++;
+		counters[READER_LOST]++;
 		return fail(fault, EIO, "the reader was unplugged");
 	}
 	if (!message.len)

@@ -3,12 +3,12 @@
 # Not sanitized: the guest is slow enough, and ASan dislikes swapcontext().
 
 RADIO_TEST := $(BUILD)/tests/faults/radio/radio_test
-RADIO_TAPS := poll store_begin store_swap kimap_server_set_cursor \
-	      kimap_exchange_offer kimap_exchange_end
+RADIO_WRAPPED := poll store_begin store_swap kimap_server_set_cursor \
+		 kimap_exchange_offer kimap_exchange_end
 RADIO_EXCHANGES ?= 100000
 RADIO_SEED ?= 1
 
-$(RADIO_TEST): LIBS = $(RADIO_TAPS:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(STORE_LIBS)
+$(RADIO_TEST): LIBS = $(RADIO_WRAPPED:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(STORE_LIBS)
 $(RADIO_TEST): $(call objects,$(wildcard tests/faults/radio/*.c) $(GATEWAY) $(STORE) \
 			      $(LIBKIMAP) $(CORE) $(COMMON))
 	$(link)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Each gateway is a coroutine, so the seed decides how they interleave. They
- * give way at every call to a reader, and at the calls of taps.c.
+ * give way at every call to a reader, and at the calls of wrappers.c.
  */
 
 #include <sched.h>
@@ -61,10 +61,10 @@ static void serve_blank(struct loop *loop, struct tag *tag, struct visit *visit)
 
 	watch->reported = true;
 	if (!err) {
-		tally[ENROLLED]++;
+		counters[ENROLLED]++;
 		oracle_verdict(watch->link.reader, NULL, visit);
 	} else if (err == -EINPROGRESS) {
-		tally[UNFINISHED]++;
+		counters[UNFINISHED]++;
 	} else if (err != -EEXIST && err != -EIO && !is_expected(err)) {
 		violation("enrolling %s: %s", tag->label, loop->fault.text);
 	}
@@ -162,7 +162,7 @@ void loops_crash_one(void)
 
 	loop_close(&coroutine->loop);
 	start(coroutine);
-	tally[CRASHED]++;
+	counters[CRASHED]++;
 }
 
 void loops_finish(void)

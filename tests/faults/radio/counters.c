@@ -6,7 +6,7 @@
 
 #include "radio.h"
 
-unsigned long tally[EVENTS], violations;
+unsigned long counters[EVENTS], violations;
 
 static unsigned short state[3];
 
@@ -93,17 +93,17 @@ static bool applies(enum event event, bool broadcast)
 	return event < STALE || broadcast == (event >= AUDIT_RECOVERED);
 }
 
-bool tally_missing(bool broadcast)
+bool counters_missing(bool broadcast)
 {
 	for (enum event event = 0; event < EVENTS; event++)
-		if (applies(event, broadcast) && !tally[event])
+		if (applies(event, broadcast) && !counters[event])
 			return true;
 	return false;
 }
 
-void tally_report(bool broadcast)
+void counters_report(bool broadcast)
 {
 	for (enum event event = 0; event < EVENTS; event++)
 		if (applies(event, broadcast))
-			printf("# %8lu %s\n", tally[event], names[event]);
+			printf("# %8lu %s\n", counters[event], names[event]);
 }

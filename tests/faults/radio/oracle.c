@@ -103,7 +103,7 @@ void oracle_confirmed(struct reader *reader)
 	if (acceptance->period <= tag->known)
 		violation("%s was put back to period %" PRIu64, tag->label, acceptance->period);
 
-	tally[RECOVERED] += acceptance->period > tag->known + 1;
+	counters[RECOVERED] += acceptance->period > tag->known + 1;
 	tag->known = acceptance->period;
 	tag->authenticated = true;
 	acceptance->spent = true;
@@ -135,7 +135,7 @@ void oracle_verdict(struct reader *reader, const struct tag *met,
 
 	reader->confirmed = NULL;
 	if (visit->result == VISIT_AUTHENTICATED) {
-		tally[AUTHENTICATED]++;
+		counters[AUTHENTICATED]++;
 		if (!confirmed || strcmp(visit->label, confirmed->tag->label) ||
 		    visit->period != confirmed->period)
 			violation("%s was falsely authenticated in period %" PRIu64,
@@ -147,9 +147,9 @@ void oracle_verdict(struct reader *reader, const struct tag *met,
 		violation("%s was reported as revoked, and is not", visit->label);
 
 	if (visit->result != VISIT_INTERRUPTED) {
-		tally[STRANGER_REFUSED] += met->kind == STRANGER;
-		tally[CLONE_REFUSED] += met->kind == CLONE;
-		tally[REVOKED_REFUSED] += met->revoked;
+		counters[STRANGER_REFUSED] += met->kind == STRANGER;
+		counters[CLONE_REFUSED] += met->kind == CLONE;
+		counters[REVOKED_REFUSED] += met->revoked;
 	}
 }
 
@@ -161,19 +161,19 @@ static enum visit_result paper_result(const struct tag *tag)
 		return VISIT_AUTHENTICATED;
 
 	if (tag->period > tag->known + 1) {
-		tally[AUDIT_LOST_TWICE]++;
+		counters[AUDIT_LOST_TWICE]++;
 		return VISIT_UNKNOWN;
 	}
 
 	/* The tag's own first try will take one of the places. */
 	place = unconfirmed_age(tag->last->xs) + 2;
-	tally[AUDIT_LAST_KEPT] += place == REMEMBERED;
-	tally[AUDIT_FIRST_GONE] += place == REMEMBERED + 1;
+	counters[AUDIT_LAST_KEPT] += place == REMEMBERED;
+	counters[AUDIT_FIRST_GONE] += place == REMEMBERED + 1;
 	if (place > REMEMBERED) {
-		tally[AUDIT_PUSHED_OUT]++;
+		counters[AUDIT_PUSHED_OUT]++;
 		return VISIT_UNKNOWN;
 	}
-	tally[AUDIT_RECOVERED]++;
+	counters[AUDIT_RECOVERED]++;
 	return VISIT_AUTHENTICATED;
 }
 
@@ -184,7 +184,7 @@ static enum visit_result due_result(const struct tag *tag)
 	if (world.suite->broadcast)
 		return tag->revoked ? VISIT_UNKNOWN : paper_result(tag);
 
-	tally[RIVAL_REVOKED] += is_revoked(tag) && !tag->revoked;
+	counters[RIVAL_REVOKED] += is_revoked(tag) && !tag->revoked;
 	return is_revoked(tag) ? VISIT_REVOKED : VISIT_AUTHENTICATED;
 }
 
@@ -204,7 +204,7 @@ void oracle_audit(struct loop *loop, struct tag *tag)
 	loop_serve(loop, true, &visit);
 	world.wanted = NULL;
 
-	tally[AUDITED]++;
+	counters[AUDITED]++;
 	if (visit.result != due)
 		violation("on a quiet radio %s is %s, not %s", *tag->label ? tag->label : "a fake",
 			  visit_result_name(visit.result), visit_result_name(due));

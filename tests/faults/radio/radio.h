@@ -10,7 +10,7 @@
 #define TAGS_MAX	256
 #define NAMESPACES	2
 
-/* tally.c: seeded chance, and what has happened */
+/* counters.c: seeded chance, and what has happened */
 
 enum event {
 	EXCHANGE, AUTHENTICATED,
@@ -27,7 +27,7 @@ enum event {
 	EVENTS
 };
 
-extern unsigned long tally[EVENTS], violations;
+extern unsigned long counters[EVENTS], violations;
 
 void chance_seed(uint64_t seed);
 unsigned int below(unsigned int limit);
@@ -40,8 +40,8 @@ void violation(const char *format, ...);
 void must(int err, const struct fault *fault);
 
 /* Has an event that this kind of suite can meet never happened? */
-bool tally_missing(bool broadcast);
-void tally_report(bool broadcast);
+bool counters_missing(bool broadcast);
+void counters_report(bool broadcast);
 
 /* tags.c */
 
@@ -103,7 +103,7 @@ struct reader {
 
 void air_reset(void);
 
-/* loops.c: gateways that take turns */
+/* coroutines.c: gateways that take turns */
 
 struct loop {
 	struct gateway gateway;

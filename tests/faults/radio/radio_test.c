@@ -77,7 +77,7 @@ static void import_tags(struct gateway *gateway, unsigned int count)
 	}
 	must(import_finish(import, false, &imported), gateway->fault);
 	import_free(import);
-	tally[IMPORTED] += imported;
+	counters[IMPORTED] += imported;
 }
 
 static void revoke_tag(struct gateway *gateway, struct tag *tag)
@@ -91,7 +91,7 @@ static void revoke_tag(struct gateway *gateway, struct tag *tag)
 	must(gateway_sync(gateway) ?: ledger_revoke(gateway, tag->label, &period),
 	     gateway->fault);
 	tag->revoked = true;
-	tally[REVOKED]++;
+	counters[REVOKED]++;
 }
 
 static void intervene(void)
@@ -107,7 +107,7 @@ static void intervene(void)
 		break;
 	case 3 ... 4:
 		must(gateway_unload(gateway), gateway->fault);
-		tally[CONTEXT_LOST]++;
+		counters[CONTEXT_LOST]++;
 		break;
 	case 5 ... 6:
 		if (room)
@@ -157,18 +157,18 @@ static void remove_site(void)
 
 static void storm(const struct plan *plan)
 {
-	const unsigned long end = tally[EXCHANGE] + plan->storm;
+	const unsigned long end = counters[EXCHANGE] + plan->storm;
 
 	world.hostility = 20 + below(200);
 	loops_start();
-	while (tally[EXCHANGE] < end) {
+	while (counters[EXCHANGE] < end) {
 		loops_turn();
 		if (!below(plan->calm))
 			intervene();
 	}
 
 	/* Expiry takes real time, so a few rounds have to do. */
-	if (!world.suite->broadcast && tally[EXPIRED] <= tally[EXCHANGE] / 10000)
+	if (!world.suite->broadcast && counters[EXPIRED] <= counters[EXCHANGE] / 10000)
 		usleep(1100 * KIMAP_TIMEOUT_MS_DEFAULT);
 	loops_finish();
 	world.hostility = 0;
@@ -231,25 +231,25 @@ static bool run_plan(const struct plan *plan, unsigned long exchanges, uint64_t 
 	static int number;
 	bool complete;
 
-	memset(tally, 0, sizeof(tally));
+	memset(counters, 0, sizeof(counters));
 	violations = 0;
 
 	/* A short run goes on until the rare events have happened too. */
 	for (; !violations; seed++) {
-		const unsigned long before = tally[EXCHANGE];
+		const unsigned long before = counters[EXCHANGE];
 
 		if (before >= wanted &&
-		    (!tally_missing(plan->suite->broadcast) || before >= wanted + 4000))
+		    (!counters_missing(plan->suite->broadcast) || before >= wanted + 4000))
 			break;
 		run_round(plan, seed);
 		if (violations)
 			printf("# in the round with the seed %" PRIu64 "\n", seed);
-		else if (tally[EXCHANGE] / 5000 > before / 5000)
-			printf("# %lu exchanges so far\n", tally[EXCHANGE]);
+		else if (counters[EXCHANGE] / 5000 > before / 5000)
+			printf("# %lu exchanges so far\n", counters[EXCHANGE]);
 	}
 
-	tally_report(plan->suite->broadcast);
-	complete = !tally_missing(plan->suite->broadcast);
+	counters_report(plan->suite->broadcast);
+	complete = !counters_missing(plan->suite->broadcast);
 	printf("%s %d %s keeps its promises\n", violations ? "not ok" : "ok", ++number, name);
 	printf("%s %d %s met every event\n", complete ? "ok" : "not ok", ++number, name);
 	return complete && !violations;

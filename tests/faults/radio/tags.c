@@ -17,7 +17,7 @@ static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
 	const bool kept = !tag->tearing || below(2);
 
 	if (tag->tearing && memcmp(tag->key, key, len))
-		tally[kept ? TORN_NEW : TORN_OLD]++;
+		counters[kept ? TORN_NEW : TORN_OLD]++;
 	if (kept) {
 		memcpy(tag->key, key, len);
 		tag->keyed = true;

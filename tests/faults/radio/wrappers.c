@@ -41,7 +41,7 @@ int __wrap_store_begin(struct store *store, struct fault *fault)
 
 	reader = current_reader();
 	reader->unsaved |= reader->offered;
-	tally[WRITE_FAILED]++;
+	counters[WRITE_FAILED]++;
 	return fail(fault, ENOSPC, "the disk is full");
 }
 
@@ -50,7 +50,7 @@ int __wrap_store_swap(struct store *store, const struct store_record *record,
 {
 	const int err = __real_store_swap(store, record, previous, fault);
 
-	tally[SWAP_REFUSED] += err == -ESTALE;
+	counters[SWAP_REFUSED] += err == -ESTALE;
 	return err;
 }
 
@@ -82,9 +82,9 @@ int __wrap_kimap_exchange_end(struct kimap *kimap, uint32_t server, uint32_t exc
 	give_way();
 	err = __real_kimap_exchange_end(kimap, server, exchange, stored, step);
 
-	tally[EXCHANGE]++;
-	tally[EXPIRED] += err == -ETIMEDOUT;
-	tally[STALE] += !err && step->result == KIMAP_RESULT_STALE;
-	tally[REJECTED] += !err && step->result == KIMAP_RESULT_REJECTED;
+	counters[EXCHANGE]++;
+	counters[EXPIRED] += err == -ETIMEDOUT;
+	counters[STALE] += !err && step->result == KIMAP_RESULT_STALE;
+	counters[REJECTED] += !err && step->result == KIMAP_RESULT_REJECTED;
 	return err;
 }

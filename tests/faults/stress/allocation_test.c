@@ -290,12 +290,12 @@ FIXTURE_VARIANT_ADD(failing, pages) { true };
  */
 FIXTURE_SETUP(failing)
 {
-	set_knob(FAILSLAB, "verbose", "0");
-	set_knob(FAILSLAB, "ignore-gfp-wait", "N");
-	set_knob(FAILSLAB, "cache-filter", variant->pages ? "Y" : "N");
-	set_knob(FAIL_PAGE_ALLOC, "verbose", "0");
-	set_knob(FAIL_PAGE_ALLOC, "ignore-gfp-wait", "N");
-	set_knob(FAIL_PAGE_ALLOC, "min-order", variant->pages ? "0" : "99");
+	write_kernel_file(FAILSLAB, "verbose", "0");
+	write_kernel_file(FAILSLAB, "ignore-gfp-wait", "N");
+	write_kernel_file(FAILSLAB, "cache-filter", variant->pages ? "Y" : "N");
+	write_kernel_file(FAIL_PAGE_ALLOC, "verbose", "0");
+	write_kernel_file(FAIL_PAGE_ALLOC, "ignore-gfp-wait", "N");
+	write_kernel_file(FAIL_PAGE_ALLOC, "min-order", variant->pages ? "0" : "99");
 
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
 	ASSERT_LE(0, fail_nth);

@@ -6,12 +6,12 @@
 # without asking, so they are for the guest alone.
 
 STRESS := $(BUILD)/tests/faults/stress
-STRESS_RACES := tests/faults/stress/race_test.c tests/faults/stress/workers.c tests/faults/stress/churn.c
+stress_objects = $(call objects,$(1:%=tests/faults/stress/%.c))
 
-$(STRESS)/brief_race_test: $(call objects,$(STRESS_RACES) tests/faults/stress/brief_effort.c)
-$(STRESS)/long_race_test: $(call objects,$(STRESS_RACES) tests/faults/stress/long_effort.c)
-$(STRESS)/memory_test: $(call objects,tests/faults/stress/memory_test.c tests/faults/stress/kernel_file.c)
-$(STRESS)/allocation_test: $(call objects,tests/faults/stress/allocation_test.c tests/faults/stress/kernel_file.c)
+$(STRESS)/brief_race_test: $(call stress_objects,race_test workers churn brief_effort)
+$(STRESS)/long_race_test: $(call stress_objects,race_test workers churn long_effort)
+$(STRESS)/memory_test: $(call stress_objects,memory_test kernel_file)
+$(STRESS)/allocation_test: $(call stress_objects,allocation_test kernel_file)
 $(STRESS)/allocation_test: LIBS = -Wl,--wrap=send
 
 STRESS_DEBUG := $(addprefix $(STRESS)/,allocation_test long_race_test memory_test)

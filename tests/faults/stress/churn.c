@@ -169,9 +169,9 @@ static void work(unsigned int number)
 	}
 }
 
-const struct score *rabble_start(void)
+const struct score *churn_start(void)
 {
 	score = shared(sizeof(*score));
-	crowd_start(work);
+	workers_start(work);
 	return score;
 }

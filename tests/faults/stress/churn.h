@@ -4,8 +4,8 @@
  * each other, or for whether the module is loaded. A refusal that such a race
  * explains makes a worker start afresh, and any other fails it.
  */
-#ifndef _KIMAP_STRESS_RABBLE_H
-#define _KIMAP_STRESS_RABBLE_H
+#ifndef _KIMAP_STRESS_CHURN_H
+#define _KIMAP_STRESS_CHURN_H
 
 #include "workers.h"
 
@@ -16,6 +16,6 @@ struct score {
 };
 
 /* They run until crowd_kill(). */
-const struct score *rabble_start(void);
+const struct score *churn_start(void);
 
-#endif /* _KIMAP_STRESS_RABBLE_H */
+#endif /* _KIMAP_STRESS_CHURN_H */

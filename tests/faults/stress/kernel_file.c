@@ -6,7 +6,7 @@
 
 #include "kernel_file.h"
 
-void set_knob(const char *folder, const char *name, const char *value)
+void write_kernel_file(const char *folder, const char *name, const char *value)
 {
 	char path[PATH_MAX];
 	FILE *file;

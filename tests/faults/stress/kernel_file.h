@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _KIMAP_STRESS_KNOB_H
-#define _KIMAP_STRESS_KNOB_H
+#ifndef _KIMAP_STRESS_KERNEL_FILE_H
+#define _KIMAP_STRESS_KERNEL_FILE_H
 
 /* Writes @value to one of the kernel's files, or ends the process. */
-void set_knob(const char *folder, const char *name, const char *value);
+void write_kernel_file(const char *folder, const char *name, const char *value);
 
-#endif /* _KIMAP_STRESS_KNOB_H */
+#endif /* _KIMAP_STRESS_KERNEL_FILE_H */

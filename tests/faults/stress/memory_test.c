@@ -77,10 +77,10 @@ FIXTURE(cgroup) {};
 
 FIXTURE_SETUP(cgroup)
 {
-	set_knob(CGROUPS, "cgroup.subtree_control", "+memory");
+	write_kernel_file(CGROUPS, "cgroup.subtree_control", "+memory");
 	snprintf(group, sizeof(group), CGROUPS "/kimap.%d", getpid());
 	ASSERT_EQ(0, mkdir(group, 0755));
-	set_knob(group, "cgroup.procs", "0");
+	write_kernel_file(group, "cgroup.procs", "0");
 
 	set_up(KIMAP_SUITE_PAPER128);
 	before = charged();
@@ -88,7 +88,7 @@ FIXTURE_SETUP(cgroup)
 
 FIXTURE_TEARDOWN(cgroup)
 {
-	set_knob(CGROUPS, "cgroup.procs", "0");
+	write_kernel_file(CGROUPS, "cgroup.procs", "0");
 	rmdir(group);
 }
 

@@ -32,12 +32,12 @@ static bool still_serves(void)
 
 TEST_F(kimap128, contexts_come_and_go_while_in_use)
 {
-	const struct score *score = rabble_start();
+	const struct score *score = churn_start();
 
-	ASSERT_TRUE(crowd_await(&score->reads, 50 * effort));
-	ASSERT_TRUE(crowd_await(&score->deletions, 20 * effort));
-	ASSERT_TRUE(crowd_await(&score->clashes, 5 * effort));
-	EXPECT_TRUE(crowd_kill());
+	ASSERT_TRUE(workers_await(&score->reads, 50 * effort));
+	ASSERT_TRUE(workers_await(&score->deletions, 20 * effort));
+	ASSERT_TRUE(workers_await(&score->clashes, 5 * effort));
+	EXPECT_TRUE(workers_kill());
 	EXPECT_TRUE(still_serves());
 }
 
@@ -65,8 +65,8 @@ TEST_F(kimap128, a_shared_exchange_has_one_winner)
 		for (int i = 0; i < CONTESTED; i++)
 			contested[i] = play(server, enrol(server, round * CONTESTED + i),
 					    HELLO_SENT);
-		crowd_start(contest);
-		ASSERT_TRUE(crowd_join());
+		workers_start(contest);
+		ASSERT_TRUE(workers_join());
 	}
 	EXPECT_EQ(effort * CONTESTED, *done);
 	EXPECT_EQ(*done, server_counter(server, KIMAP_RESULT_AUTHENTICATED));
@@ -74,7 +74,7 @@ TEST_F(kimap128, a_shared_exchange_has_one_winner)
 
 static void grow(void)
 {
-	for (__u64 first = CROWD_SIZE;; first += KIMAP_BATCH_MAX) {
+	for (__u64 first = WORKERS;; first += KIMAP_BATCH_MAX) {
 		populate(server, first, KIMAP_BATCH_MAX);
 		++*done;
 	}
@@ -124,10 +124,10 @@ TEST_F(kimap128, searches_are_right_while_the_table_grows)
 {
 	done = shared(2 * sizeof(*done));
 	populate(server, 1ULL << 32, 2 * KIMAP_BATCH_MAX);
-	crowd_start(read_or_grow);
-	ASSERT_TRUE(crowd_await(&done[0], 2 * effort));
-	ASSERT_TRUE(crowd_await(&done[1], 1 + effort / 4));
-	EXPECT_TRUE(crowd_kill());
+	workers_start(read_or_grow);
+	ASSERT_TRUE(workers_await(&done[0], 2 * effort));
+	ASSERT_TRUE(workers_await(&done[1], 1 + effort / 4));
+	EXPECT_TRUE(workers_kill());
 }
 
 /* Leaves behind keys, exchanges about to expire and a dump that is half read. */
@@ -159,8 +159,8 @@ static void abandon_namespaces(unsigned int number)
 
 TEST_F(kimap128, namespaces_go_away)
 {
-	crowd_start(abandon_namespaces);
-	EXPECT_TRUE(crowd_join());
+	workers_start(abandon_namespaces);
+	EXPECT_TRUE(workers_join());
 	EXPECT_TRUE(still_serves());
 }
 
@@ -183,12 +183,12 @@ TEST_F(kimap128, unloading_under_load)
 	const struct score *score;
 
 	ASSERT_LE(0, module);
-	score = rabble_start();
+	score = churn_start();
 	for (unsigned int round = 0; round < 2 + effort; round++) {
-		ASSERT_TRUE(crowd_await(&score->reads, score->reads + 4));
+		ASSERT_TRUE(workers_await(&score->reads, score->reads + 4));
 		reload(module);
 	}
-	EXPECT_TRUE(crowd_kill());
+	EXPECT_TRUE(workers_kill());
 	EXPECT_TRUE(still_serves());
 }
 

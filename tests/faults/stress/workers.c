@@ -12,7 +12,7 @@
 #include "selftests/commands.h"
 #include "workers.h"
 
-static pid_t workers[CROWD_SIZE];
+static pid_t workers[WORKERS];
 
 void *shared(size_t size)
 {
@@ -24,7 +24,7 @@ void *shared(size_t size)
 	return memory;
 }
 
-void crowd_start(void (*work)(unsigned int number))
+void workers_start(void (*work)(unsigned int number))
 {
 	int gate[2];
 	char byte;
@@ -33,7 +33,7 @@ void crowd_start(void (*work)(unsigned int number))
 	if (pipe(gate))
 		err(1, "pipe");
 
-	for (unsigned int i = 0; i < CROWD_SIZE; i++) {
+	for (unsigned int i = 0; i < WORKERS; i++) {
 		workers[i] = fork();
 		if (workers[i] < 0)
 			err(1, "fork");
@@ -62,18 +62,18 @@ static bool all_end_with(int expected)
 {
 	int status;
 
-	for (unsigned int i = 0; i < CROWD_SIZE; i++)
+	for (unsigned int i = 0; i < WORKERS; i++)
 		if (wait(&status) < 0 || status != expected)
 			return false;
 	return true;
 }
 
-bool crowd_join(void)
+bool workers_join(void)
 {
 	return all_end_with(W_EXITCODE(0, 0));
 }
 
-bool crowd_await(const atomic_uint *counter, unsigned int goal)
+bool workers_await(const atomic_uint *counter, unsigned int goal)
 {
 	while (*counter < goal) {
 		if (waitpid(-1, NULL, WNOHANG))
@@ -83,9 +83,9 @@ bool crowd_await(const atomic_uint *counter, unsigned int goal)
 	return true;
 }
 
-bool crowd_kill(void)
+bool workers_kill(void)
 {
-	for (unsigned int i = 0; i < CROWD_SIZE; i++)
+	for (unsigned int i = 0; i < WORKERS; i++)
 		kill(workers[i], SIGKILL);
 	return all_end_with(W_EXITCODE(0, SIGKILL));
 }

@@ -61,12 +61,12 @@ void fuzz(struct input *in)
 	};
 	const uint8_t choice = take_byte(in);
 	struct rows rows = { .key_len = choice % 2 ? 8 : 16 };
-	const struct supplier_file file = {
+	const struct keys_file file = {
 		.fd = stretch(in), .encoding = encodings[choice / 2 % ARRAY_SIZE(encodings)],
 		.key_len = rows.key_len, .take = take, .arg = &rows,
 	};
 	struct fault fault;
-	const int err = supplier_read(&file, &fault);
+	const int err = keys_read(&file, &fault);
 
 	if (!err) {
 		reached("a whole file");

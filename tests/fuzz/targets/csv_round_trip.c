@@ -66,7 +66,7 @@ void fuzz(struct input *in)
 	const char *end = ends[take_byte(in) % ARRAY_SIZE(ends)];
 	const char delimiter = ",;\t|"[take_byte(in) % 4];
 	const int title = take_byte(in);
-	struct supplier_file file = { .key_len = sizeof(rows->key), .take = take };
+	struct keys_file file = { .key_len = sizeof(rows->key), .take = take };
 	struct fault fault;
 	char *text;
 	size_t len;
@@ -88,5 +88,5 @@ void fuzz(struct input *in)
 
 	file.fd = encode(text, len, encoding);
 	free(text);
-	require(!supplier_read(&file, &fault) && taken == written);
+	require(!keys_read(&file, &fault) && taken == written);
 }

@@ -17,7 +17,7 @@ const struct input seeds[] = {
 
 static struct field field;
 static struct air air;
-static struct wire wire;
+static struct m100_uart m100_uart;
 
 static void count_up(struct field *unused, u8 *bytes, size_t len)
 {
@@ -25,9 +25,9 @@ static void count_up(struct field *unused, u8 *bytes, size_t len)
 		*bytes++ = field.arrivals + len;
 }
 
-static void write_line(struct wire *unused, const u8 *bytes, size_t len)
+static void write_line(struct m100_uart *unused, const u8 *bytes, size_t len)
 {
-	require(bytes >= wire.out && bytes + len <= wire.out + sizeof(wire.out));
+	require(bytes >= m100_uart.out && bytes + len <= m100_uart.out + sizeof(m100_uart.out));
 }
 
 static void add(const char *name, const struct tag_image *image)
@@ -42,7 +42,7 @@ static void send_frame(u8 code, const u8 *params, size_t len)
 {
 	u8 bytes[M100_FRAME_MAX];
 
-	wire_receive(&wire, bytes, m100_frame_build(bytes, M100_HEAD, code, params, len));
+	m100_uart_receive(&m100_uart, bytes, m100_frame_build(bytes, M100_HEAD, code, params, len));
 }
 
 static void send_command(u8 sequence, const struct input *command)
@@ -60,8 +60,8 @@ void fuzz(struct input *in)
 {
 	field = (struct field){ .random = count_up };
 	air = (struct air){ .field = &field };
-	wire = (struct wire){ .write = write_line };
-	wire_init(&wire, &air, "m100");
+	m100_uart = (struct m100_uart){ .write = write_line };
+	m100_uart_init(&m100_uart, &air, "m100");
 	add("keyed", &(struct tag_image){ .suite = &kimap_kimap128, .has_key = true });
 	add("blank", &(struct tag_image){ .suite = &kimap_paper64 });
 	add("foreign", &(struct tag_image){ .kind = TAG_FOREIGN });
@@ -74,18 +74,18 @@ void fuzz(struct input *in)
 		if (kind == FRAME)
 			send_frame(code, part.data, part.len);
 		else if (kind == RAW)
-			wire_receive(&wire, part.data, part.len);
+			m100_uart_receive(&m100_uart, part.data, part.len);
 		else if (kind == COMMAND)
 			send_command(code, &part);
 		else if (kind == FAULT)
-			wire.module.faults[code % MAGICRF_FAULTS]++;
+			m100_uart.module.faults[code % MAGICRF_FAULTS]++;
 		else if (kind == ACCIDENT)
 			air.rules[code / 16 % AIR_MESSAGES][code % 16 % AIR_ACCIDENTS].count++;
 		else if (air.held)
-			wire_release(&wire);
-		wire_tick(&wire);
+			m100_uart_release(&m100_uart);
+		m100_uart_tick(&m100_uart);
 
-		require(wire.in_len < sizeof(wire.in));
+		require(m100_uart.in_len < sizeof(m100_uart.in));
 		require(!field.selected || field.selected->arrival);
 		if (air.held)
 			reached("a stall");

@@ -19,17 +19,17 @@ const struct input seeds[] = {
 
 void fuzz(struct input *in)
 {
-	struct moment moment, again;
-	char text[MOMENT_SIZE];
+	struct timestamp timestamp, again;
+	char text[TIMESTAMP_SIZE];
 
-	if (!moment_parse(&moment, take_string(in, in->len), NOW_MS)) {
+	if (!timestamp_parse(&timestamp, take_string(in, in->len), NOW_MS)) {
 		reached("refused");
 		return;
 	}
-	require(moment.end_ms >= moment.ms);
-	moment_format(text, moment.ms);
-	if (moment.ms >= 0 && moment.ms < YEAR_10000_MS) {
-		require(moment_parse(&again, text, 0) && again.ms == moment.ms);
+	require(timestamp.end_ms >= timestamp.ms);
+	timestamp_format(text, timestamp.ms);
+	if (timestamp.ms >= 0 && timestamp.ms < YEAR_10000_MS) {
+		require(timestamp_parse(&again, text, 0) && again.ms == timestamp.ms);
 		reached("taken");
 	}
 }

@@ -10,12 +10,13 @@ GAMES_SCALE ?= 5
 
 # Not sanitized: what counts here is the number of trials.
 $(GAMES_CONTROLS): LIBS = -lm
-$(GAMES_CONTROLS): $(call objects,tests/security/games/controls_test.c tests/security/games/mock.c $(GAMES))
+$(GAMES_CONTROLS): $(call objects,tests/security/games/controls_test.c \
+		tests/security/games/mock.c $(GAMES))
 	$(link)
 
 $(GAMES_MODULE): LIBS = -lm $(LIBKIMAP_LIBS)
-$(GAMES_MODULE): $(call objects,tests/security/games/module_test.c tests/security/games/module.c $(GAMES) \
-		 $(LIBKIMAP))
+$(GAMES_MODULE): $(call objects,tests/security/games/module_test.c \
+		tests/security/games/module.c $(GAMES) $(LIBKIMAP))
 	$(link)
 
 NATIVE_TESTS += $(GAMES_CONTROLS)

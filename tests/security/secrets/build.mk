@@ -14,8 +14,8 @@ $(BUILD)/obj/$(1)-$(2)/%.o: %.c
 	@mkdir -p $$(@D)
 	$$(Q)$(1) $$(BASE_CFLAGS) -$(2) -MMD -MP -c -o $$@ $$<
 
-$(SECRETS)/$(1)-$(2)/%_test: $(call objects,tests/security/secrets/%_test.c tests/security/secrets/fixtures.c \
-		$(addprefix $(1)-$(2)/,$(TIMED)))
+$(SECRETS)/$(1)-$(2)/%_test: $(call objects,tests/security/secrets/%_test.c \
+		tests/security/secrets/fixtures.c $(addprefix $(1)-$(2)/,$(TIMED)))
 	$$(link)
 
 NATIVE_TESTS += $(SECRETS)/$(1)-$(2)/taint_test $(SECRETS)/$(1)-$(2)/trace_test
@@ -41,5 +41,5 @@ NATIVE_TESTS += $(SECRETS)/registers_test tests/security/secrets/disassembly_tes
 NATIVE_TESTS += tests/security/secrets/memory_test.py
 
 # Neither the harness's fixtures nor what only Python calls have prototypes.
-$(call objects,$(addprefix tests/security/secrets/,trace_test.c registers_test.c memory_search.c)): \
+$(call objects,$(patsubst %,tests/security/secrets/%.c,trace_test registers_test memory_search)): \
 	PART_CFLAGS += -Wno-missing-prototypes $(shell $(PKG_CONFIG) --cflags libnl-genl-3.0)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A tag and a search, set up so that they succeed or fail as a test wishes. */
-#ifndef _KIMAP_SECRETS_SUBJECTS_H
-#define _KIMAP_SECRETS_SUBJECTS_H
+#ifndef _KIMAP_SECRETS_FIXTURES_H
+#define _KIMAP_SECRETS_FIXTURES_H
 
 #include "core/apdu.h"
 #include "core/search.h"
@@ -50,4 +50,4 @@ struct subject_search {
 void search_prepare(struct subject_search *subject, u64 seed,
 		    unsigned int lane, unsigned int matches);
 
-#endif /* _KIMAP_SECRETS_SUBJECTS_H */
+#endif /* _KIMAP_SECRETS_FIXTURES_H */

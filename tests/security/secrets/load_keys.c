@@ -23,7 +23,7 @@
 #define SUITES	3
 #define TAGS	4
 /* With a full batch of HELLOs, enough for the search to use a second CPU. */
-#define CROWD	1024
+#define RECORDS	1024
 
 enum stop { AFTER_OFFER, AFTER_CONFIRM, AT_END };
 
@@ -80,11 +80,11 @@ static void print(const char *name, const uint8_t *bytes, size_t len)
 	putchar('\n');
 }
 
-static void draw(const char *name, uint8_t *veiled, size_t len)
+static void draw(const char *name, uint8_t *masked, size_t len)
 {
-	if (getentropy(veiled, len))
+	if (getentropy(masked, len))
 		err(1, "getentropy");
-	print(name, veiled, len);
+	print(name, masked, len);
 }
 
 static void make_server(void)
@@ -96,7 +96,7 @@ static void make_server(void)
 	uint8_t master[KIMAP_MASTER_LEN];
 
 	draw("master", master, sizeof(master));
-	veil(master, master, sizeof(master));
+	mask(master, master, sizeof(master));
 	must(kimap_master_key_add(kimap, master, &config.master_key));
 	explicit_bzero(master, sizeof(master));
 
@@ -109,7 +109,7 @@ static void make_server(void)
 }
 
 /* The kernel generates every other key. */
-static void add_records(uint8_t (*veiled)[KIMAP_KEY_LEN_MAX], uint64_t first, size_t count)
+static void add_records(uint8_t (*masked)[KIMAP_KEY_LEN_MAX], uint64_t first, size_t count)
 {
 	static struct kimap_first_key keys[KIMAP_BATCH_MAX];
 	static struct kimap_record changes[KIMAP_BATCH_MAX];
@@ -123,11 +123,11 @@ static void add_records(uint8_t (*veiled)[KIMAP_KEY_LEN_MAX], uint64_t first, si
 	}
 	must(kimap_record_new(kimap, server, keys, changes, count));
 	for (size_t i = 0; i < count; i++)
-		veil(veiled[i], keys[i].key, suite->key_len);
+		mask(masked[i], keys[i].key, suite->key_len);
 	explicit_bzero(keys, sizeof(keys));
 
 	for (size_t i = 0; i < count; i++)
-		print("key", veiled[i], suite->key_len);
+		print("key", masked[i], suite->key_len);
 	must(kimap_record_load(kimap, server, changes, count));
 }
 
@@ -143,13 +143,13 @@ static struct kimap_apdu to_tag(uint32_t tag, uint8_t ins, uint8_t p2, const uin
 	return answer;
 }
 
-static uint32_t make_tag(const uint8_t *veiled, bool personalise)
+static uint32_t make_tag(const uint8_t *masked, bool personalise)
 {
 	uint8_t command[5 + KIMAP_KEY_LEN_MAX] = { 0x80, 0x30, suite->id, 0, suite->key_len };
 	struct kimap_tag_info tag;
 	struct kimap_apdu answer;
 
-	veil(command + 5, veiled, suite->key_len);
+	mask(command + 5, masked, suite->key_len);
 	must(kimap_tag_new(kimap, suite->id, personalise ? NULL : command + 5, suite->key_len,
 			   false, &tag));
 	if (personalise)
@@ -170,7 +170,7 @@ static void be_refused(void)
 	for (int i = 0; i < 64; i++) {
 		keys[i].key_len = suite->key_len;
 		draw("refused", keys[i].key, suite->key_len);
-		veil(keys[i].key, keys[i].key, suite->key_len);
+		mask(keys[i].key, keys[i].key, suite->key_len);
 	}
 	keys[23].key_len--;
 	if (kimap_record_new(kimap, ~server, keys, changes, 64) != -ENODEV ||
@@ -227,17 +227,17 @@ static void greet_strangers(void)
 
 static void hold(uint32_t tags[TAGS])
 {
-	static uint8_t veiled[CROWD][KIMAP_KEY_LEN_MAX];
-	const size_t count = suite->broadcast ? TAGS : CROWD;
+	static uint8_t masked[RECORDS][KIMAP_KEY_LEN_MAX];
+	const size_t count = suite->broadcast ? TAGS : RECORDS;
 	const size_t batch = suite->broadcast ? TAGS : KIMAP_BATCH_MAX;
 	struct kimap_record change;
 
 	printf("suite %02x\n", suite->id);
 	make_server();
 	for (size_t first = 0; first < count; first += batch)
-		add_records(veiled + first, first, batch);
+		add_records(masked + first, first, batch);
 	for (size_t i = 0; i < TAGS; i++)
-		tags[i] = make_tag(veiled[i], i >= TAGS / 2);
+		tags[i] = make_tag(masked[i], i >= TAGS / 2);
 
 	read_tag(tags[0], AT_END);
 	read_tag(tags[0], AT_END);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Copies its input to its output, through veil(). */
+/* Copies its input to its output, through mask(). */
 
 #include <string.h>
 #include <unistd.h>
@@ -12,7 +12,7 @@ int main(void)
 	ssize_t len;
 
 	while ((len = read(STDIN_FILENO, bytes, sizeof(bytes))) > 0) {
-		veil(bytes, bytes, len);
+		mask(bytes, bytes, len);
 		if (write(STDOUT_FILENO, bytes, len) != len)
 			break;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* For needles.py: what Python would do too slowly, or would have to repeat. */
+/* For patterns.py: what Python would do too slowly, or would have to repeat. */
 
 #include <string.h>
 
@@ -21,8 +21,8 @@ static bool among(u64 word, const u64 *sorted, size_t count)
 }
 
 /* Finds the sorted @words at any alignment. Returns how many places it kept. */
-size_t sift(const u8 *memory, size_t len, const u64 *words, size_t count,
-	    u64 *places, size_t room)
+size_t find_words(const u8 *memory, size_t len, const u64 *words, size_t count,
+		  u64 *places, size_t room)
 {
 	static u8 sieve[1 << SIEVE_BITS];
 	size_t found = 0;

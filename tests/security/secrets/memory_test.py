@@ -11,14 +11,14 @@ import subprocess
 import unittest
 
 import tap
-from patterns import KIMAP128, LANES, Needles, veil
+from patterns import KIMAP128, LANES, Patterns, mask
 from sim import Sim
 
 MEMORY_MIB = 192
 # Each of these would wipe memory for the module, and hide that it did not.
 NO_WIPING = "slub_debug=- page_poison=0 init_on_alloc=0 init_on_free=0"
-HOLDER = "build/tests/security/secrets/load_keys"
-VEIL = "build/tests/security/secrets/mask"
+LOAD_KEYS = "build/tests/security/secrets/load_keys"
+MASK = "build/tests/security/secrets/mask"
 
 # What a context cannot work without. Finding these shows that we can.
 LOADED = {"master key state", "seal mac key state", "seal cipher key",
@@ -85,16 +85,16 @@ def setUpModule():
 
 class Case(unittest.TestCase):
     def setUp(self):
-        self.needles = Needles()
+        self.patterns = Patterns()
 
     def search(self):
         with guest.memory() as memory:
-            return self.needles.find(memory)
+            return self.patterns.find(memory)
 
     def assertFound(self, kinds):
         finds = self.search()
         counts = collections.Counter(find.kind for find in finds)
-        print(f"# of {len(self.needles.kinds)} needles: {dict(counts)}")
+        print(f"# of {len(self.patterns.kinds)} patterns: {dict(counts)}")
         self.assertEqual(kinds - set(counts), set())
         return finds
 
@@ -118,11 +118,11 @@ class Guests(Case):
 
     def test_control_a_file_that_is_only_unlinked_is_found(self):
         secret = os.urandom(16)
-        self.needles.add("secret", secret)
+        self.patterns.add("secret", secret)
         # Many copies, since some of the freed pages are soon used again.
-        guest.run(f"yes {veil(secret).hex()} | head -n 20000 |"
-                  " tr a-f A-F | basenc -d --base16 >/run/veiled")
-        guest.run(f"{VEIL} </run/veiled >/run/plain && rm /run/plain")
+        guest.run(f"yes {mask(secret).hex()} | head -n 20000 |"
+                  " tr a-f A-F | basenc -d --base16 >/run/masked")
+        guest.run(f"{MASK} </run/masked >/run/plain && rm /run/plain")
         self.assertFound({"secret"})
 
 
@@ -132,12 +132,12 @@ class Library(Case):
         if name == "suite":
             self.suite, self.keys, self.blocks = data[0], [], []
         elif name == "master":
-            self.needles.add_master(veil(data))
+            self.patterns.add_master(mask(data))
         elif name == "refused":
-            self.needles.add("refused key", veil(data))
+            self.patterns.add("refused key", mask(data))
         elif name == "key":
-            self.keys.append(veil(data))
-            self.needles.add("first key", veil(data))
+            self.keys.append(mask(data))
+            self.patterns.add("first key", mask(data))
         elif name == "challenge":
             self.xs = data
         elif name == "hello":
@@ -147,23 +147,23 @@ class Library(Case):
             self.learn_offer(data)
 
     def learn_offer(self, offer):
-        next_keys = self.needles.add_exchange(
+        next_keys = self.patterns.add_exchange(
             self.suite, self.keys, self.xs, self.hello[:len(self.xs)], offer)
         self.assertTrue(next_keys)
         for key in next_keys.values():
-            self.needles.add("next key", key)
+            self.patterns.add("next key", key)
         # Only the first tag's reads are finished.
         if self.keys[0] in next_keys and len(self.blocks) <= 2:
-            self.needles.add("retired key", self.keys[0])
+            self.patterns.add("retired key", self.keys[0])
             self.keys[0] = next_keys[self.keys[0]]
 
     def hold(self):
-        for line in guest.run(HOLDER):
+        for line in guest.run(LOAD_KEYS):
             name, data = line.split()
             self.learn(name, bytes.fromhex(data))
         self.assertEqual(self.suite, KIMAP128)
         for at in range(0, len(self.keys), LANES):
-            self.needles.add_planes(self.keys[at:at + LANES], self.blocks[2:])
+            self.patterns.add_planes(self.keys[at:at + LANES], self.blocks[2:])
 
     def test_deleting_contexts_wipes_them(self):
         self.hold()
@@ -194,19 +194,19 @@ class Tool(Case):
         self.heard = len(sim.air())
         self.master_file = f"/run/{self.id()}/master.key"
         self.ctl("init")
-        text = guest.run(f"{VEIL} <{self.master_file} | od -An -v -tx1")
-        master = veil(bytes.fromhex("".join(text))).split()[-1]
-        self.needles.add_master(bytes.fromhex(master.decode()))
+        text = guest.run(f"{MASK} <{self.master_file} | od -An -v -tx1")
+        master = mask(bytes.fromhex("".join(text))).split()[-1]
+        self.patterns.add_master(bytes.fromhex(master.decode()))
 
     def supply(self, keys, encoding):
         rows = [f"tag{i},{key.hex()}\n" for i, key in enumerate(keys)]
-        text = veil(("label,key\n" + "".join(rows)).encode(encoding))
+        text = mask(("label,key\n" + "".join(rows)).encode(encoding))
         guest.run(f"echo {text.hex().upper()} | basenc -d --base16 |"
-                  f" {VEIL} >/run/tags.csv")
+                  f" {MASK} >/run/tags.csv")
         self.ctl("import /run/tags.csv")
         guest.run("shred -n 0 -zu /run/tags.csv")
         for key in keys:
-            self.needles.add("first key", key)
+            self.patterns.add("first key", key)
 
     def follow_air(self, key):
         """Return the last key that the exchanges since setUp() led to."""
@@ -214,10 +214,10 @@ class Tool(Case):
         for message in sim.air()[self.heard:]:
             seen[message.name] = data = bytes.fromhex(message.data)
             if message.name == "offer":
-                key = self.needles.add_exchange(
+                key = self.patterns.add_exchange(
                     KIMAP128, [key], seen["challenge"][5:13],
                     seen["hello"][:8], data[5:29]).get(key, key)
-                self.needles.add("next key", key)
+                self.patterns.add("next key", key)
         return key.hex()
 
     def unload(self):
@@ -234,7 +234,7 @@ class Tool(Case):
             self.ctl("scan --reader /dev/ttyUSB0 --count 1")
         self.assertEqual(self.follow_air(first), sim.key("bought"))
         for at in range(0, len(keys) - 1, LANES):
-            self.needles.add_planes(keys[at:at + LANES])
+            self.patterns.add_planes(keys[at:at + LANES])
 
         self.assertFound(LOADED | {"master key in hex"})
         self.unload()
@@ -247,7 +247,7 @@ class Tool(Case):
             for encoding in "utf-16-le", "utf-32-le":
                 wide = key.hex().encode(encoding)
                 for half in wide[:len(wide) // 2], wide[len(wide) // 2:]:
-                    self.needles.kinds[half] = "first key in " + encoding
+                    self.patterns.kinds[half] = "first key in " + encoding
         self.unload()
         self.assertGone()
 
@@ -261,7 +261,7 @@ class Tool(Case):
         first = bytes.fromhex(sim.key("new"))
         sim("release")
         guest.run("wait $!")
-        self.needles.add("first key", first)
+        self.patterns.add("first key", first)
         self.assertEqual(self.follow_air(first), sim.key("new"))
         self.unload()
 

@@ -6,9 +6,9 @@ import collections
 import ctypes
 import hmac
 
-SIFT = ctypes.CDLL("build/tests/security/secrets/memory_search.so")
-SIFT.sift.restype = ctypes.c_size_t
-SIFT.follow.restype = ctypes.c_bool
+LIB = ctypes.CDLL("build/tests/security/secrets/memory_search.so")
+LIB.find_words.restype = ctypes.c_size_t
+LIB.follow.restype = ctypes.c_bool
 # Python's own hashlib does not show a hash's inner state.
 OPENSSL = ctypes.CDLL("libcrypto.so.3")
 
@@ -24,8 +24,8 @@ def xor(one, other):
     return bytes(a ^ b for a, b in zip(one, other))
 
 
-def veil(data):
-    """As veil.h."""
+def mask(data):
+    """As mask.h."""
     return bytes(byte ^ 0xa7 for byte in data)
 
 
@@ -69,7 +69,7 @@ def search_planes(key, block):
         yield from key
 
 
-class Needles:
+class Patterns:
     """Any 8 bytes of a secret, from a multiple of 4 on, count as a find."""
 
     def __init__(self):
@@ -124,7 +124,7 @@ class Needles:
                 pair = offer[at:at + size]
                 next_key = ctypes.create_string_buffer(len(key))
                 chain = ctypes.create_string_buffer(16)
-                if not SIFT.follow(suite, key, xs, xt, pair, next_key, chain):
+                if not LIB.follow(suite, key, xs, xt, pair, next_key, chain):
                     continue
                 next_keys[key] = next_key.raw
                 self.add("x", xor(key, pair[len(xs):]))
@@ -134,13 +134,14 @@ class Needles:
 
     def find(self, memory):
         """Search a writable buffer."""
-        starts = b"".join(needle[:8] for needle in self.kinds)
+        starts = b"".join(pattern[:8] for pattern in self.kinds)
         words = array.array("Q", sorted(array.array("Q", starts)))
         places = (ctypes.c_uint64 * 200000)()
         size = ctypes.c_size_t
-        count = SIFT.sift(ctypes.byref(ctypes.c_char.from_buffer(memory)),
-                          size(len(memory)), words.tobytes(), size(len(words)),
-                          places, size(len(places)))
+        count = LIB.find_words(
+            ctypes.byref(ctypes.c_char.from_buffer(memory)),
+            size(len(memory)), words.tobytes(), size(len(words)),
+            places, size(len(places)))
         if count == len(places):
             raise OverflowError("too many finds to keep")
         lengths = set(map(len, self.kinds))

@@ -10,7 +10,7 @@
 #include "libkimap/private.h"
 #include "mask.h"
 
-static const uint8_t veiled[16] = "not to be found!";
+static const uint8_t masked[16] = "not to be found!";
 static uint8_t frame[65536];
 static bool seen;
 
@@ -22,9 +22,9 @@ static void ignore(int number)
 static bool in_a_register(void)
 {
 	kill(getpid(), SIGUSR1);
-	veil(frame, frame, sizeof(frame));
-	return memmem(frame, sizeof(frame), veiled, 8) ||
-	       memmem(frame, sizeof(frame), veiled + 8, 8);
+	mask(frame, frame, sizeof(frame));
+	return memmem(frame, sizeof(frame), masked, 8) ||
+	       memmem(frame, sizeof(frame), masked + 8, 8);
 }
 
 /* No request gets to the kernel. */
@@ -49,8 +49,8 @@ FIXTURE_SETUP(library)
 	self->kimap = kimap_new();
 	self->kimap->family = GENL_MAX_ID;
 	ASSERT_EQ(0, kimap_nl_open(self->kimap, &self->kimap->socket, 4096));
-	self->key.key_len = sizeof(veiled);
-	veil(self->key.key, veiled, sizeof(veiled));
+	self->key.key_len = sizeof(masked);
+	mask(self->key.key, masked, sizeof(masked));
 }
 
 FIXTURE_TEARDOWN(library)
@@ -78,7 +78,7 @@ TEST_F(library, tag_send)
 
 TEST_F(library, control_memcpy_is_caught)
 {
-	volatile size_t len = sizeof(veiled);
+	volatile size_t len = sizeof(masked);
 
 	memcpy(self->key.print, self->key.key, len);
 	EXPECT_TRUE(in_a_register());

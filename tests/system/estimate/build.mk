@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 
-$(BUILD)/tests/system/estimate/count_calls: LIBS = -Wl,--wrap=kimap_present80,--wrap=kimap_present128
-$(BUILD)/tests/system/estimate/count_calls: $(call sanitized,tests/system/estimate/count_calls.c $(CORE))
+COUNT_CALLS := $(BUILD)/tests/system/estimate/count_calls
+
+$(COUNT_CALLS): LIBS = -Wl,--wrap=kimap_present80,--wrap=kimap_present128
+$(COUNT_CALLS): $(call sanitized,tests/system/estimate/count_calls.c $(CORE))
 	$(link)
 
-TEST_TOOLS += $(BUILD)/tests/system/estimate/count_calls
+TEST_TOOLS += $(COUNT_CALLS)
 NATIVE_TESTS += tests/system/estimate/estimate_test.py
 GUEST_TESTS += tests/system/estimate/traffic_test.py
 

@@ -10,6 +10,8 @@ import unittest
 
 import tap
 
+COUNT_CALLS = "build/tests/system/estimate/count_calls"
+
 
 def run(words, **options):
     options.setdefault("stdout", subprocess.PIPE)
@@ -38,7 +40,7 @@ class Estimate(unittest.TestCase):
         for number, suite in enumerate(("paper64", "paper128", "kimap128"), 1):
             for enrolled in 1, 2, 200:
                 calls, drawn = map(int, subprocess.check_output(
-                    ["build/tests/system/estimate/count_calls", str(number), str(enrolled)]
+                    [COUNT_CALLS, str(number), str(enrolled)]
                 ).split())
                 found = estimate(f"--suite {suite} --enrolled {enrolled}")
                 for column in found["bare"], found["framed"]:

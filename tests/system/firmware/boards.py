@@ -13,9 +13,11 @@ import tempfile
 from sim import PATIENCE
 
 ROOT = pathlib.Path(__file__).resolve().parents[3]
-sys.path += [str(ROOT / "tests/system/interop"), str(ROOT / "tests/unit/reader")]
+sys.path += [str(ROOT / "tests/system/interop"),
+             str(ROOT / "tests/unit/reader")]
 from suites import SUITES, xor  # noqa: E402
 
+ATMEGA = ROOT / "build/tests/system/firmware/atmega"
 KIMAP128 = SUITES["kimap128"]
 SELECT = bytes.fromhex("00a4040006f04b494d4150")
 CHALLENGE, OFFER, PERSONALISE = 0x10, 0x20, 0x30
@@ -121,7 +123,7 @@ class Avr(Board):
     storage_size, page_size, pages = 1024, 24, 42
 
     def power_on(self, *options):
-        self.spawn(ROOT / "build/tests/system/firmware/atmega", f"{self.image}.bin",
+        self.spawn(ATMEGA, f"{self.image}.bin",
                    *options)
 
     def power_off(self):

@@ -38,51 +38,51 @@ class Image:
             self.assertFalse(secret[at:at + 4][::-1] in memory)
 
     def test_cipher_and_hash_vectors(self):
-        probe = self.start("known_answers")
+        image = self.start("known_answers")
         for key, block, result in map(unhex, rows("present.txt")):
-            self.assertEqual(probe(b"e" + block + key), result)
+            self.assertEqual(image(b"e" + block + key), result)
         for size in (10, 16) * 10:
             key, block = os.urandom(size), os.urandom(8)
-            self.assertEqual(probe(b"e" + block + key), encrypt(key, block))
+            self.assertEqual(image(b"e" + block + key), encrypt(key, block))
         for name, *words in rows("hash.txt"):
             message, digest = unhex(words)
-            self.assertEqual(probe(name[0].encode() + message), digest)
+            self.assertEqual(image(name[0].encode() + message), digest)
 
     def test_exchange_vectors(self):
         def send(*command, **options):
-            probe(b"a")
-            return probe(apdu(*command, suite, **options))
+            image(b"a")
+            return image(apdu(*command, suite, **options))
 
         for name, _, _, period, *words in rows("exchange.txt"):
             suite = SUITES[name]
             (key, xs, xt, locator, proof, delta, sigma, _, confirm,
              next_key) = unhex(words)
             if period == "1":
-                probe = self.start("known_answers")
+                image = self.start("known_answers")
             # Each read starts from what is in storage.
-            self.assertEqual(probe(bytes([ord("s"), suite.id])), b"\1")
+            self.assertEqual(image(bytes([ord("s"), suite.id])), b"\1")
             self.assertEqual(send(PERSONALISE, key),
                              OK if period == "1" else WRONG_STATE)
-            probe(b"n" + xt)
+            image(b"n" + xt)
             self.assertEqual(send(CHALLENGE, xs), xt + locator + proof + OK)
             if suite.broadcast:
                 others = os.urandom(240 - 240 % len(sigma + delta))
                 self.assertEqual(send(OFFER, others, more=True), OK)
             self.assertEqual(send(OFFER, sigma + delta), confirm + OK)
             if period == "3":
-                probe.power_off()
-                self.assertIn(next_key, probe.storage.read_bytes())
+                image.power_off()
+                self.assertIn(next_key, image.storage.read_bytes())
 
     def test_an_exchange_through_the_mailbox(self):
         def dump():
-            return b"".join(probe(b"r" + bytes([word]))
+            return b"".join(image(b"r" + bytes([word]))
                             for word in range(size // 2))
 
         def post(box):
             # As from a reader: in parts, with the word that commits last.
             for at in range(0, len(box), 64):
                 word = (size - len(box) + at) // 2
-                probe(b"w" + bytes([word]) + box[at:at + 64])
+                image(b"w" + bytes([word]) + box[at:at + 64])
 
         def check(command, answer, sequence):
             post(seal(command, sequence))
@@ -95,10 +95,10 @@ class Image:
             (key, xs, xt, locator, proof, delta, sigma, _, confirm, _) = unhex(
                 next(row for row in rows("exchange.txt")
                      if row[0] == name)[4:])
-            probe = self.start("known_answers")
-            probe(bytes([ord("s"), suite.id]))
-            probe(b"n" + xt)
-            self.assertEqual(probe(b"m" + bytes([room]))[:8], xt[:8])
+            image = self.start("known_answers")
+            image(bytes([ord("s"), suite.id]))
+            image(b"n" + xt)
+            self.assertEqual(image(b"m" + bytes([room]))[:8], xt[:8])
             self.assertEqual(dump(), head.ljust(size, b"\0"))
 
             torn = seal(apdu(PERSONALISE, key, suite), 0xfffe)

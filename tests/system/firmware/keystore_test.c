@@ -20,8 +20,8 @@ static u8 old[KIMAP_KEY_MAX], new[KIMAP_KEY_MAX], found[KIMAP_KEY_MAX];
 
 static int power_up(int steps, int tear)
 {
-	medium.steps_left = steps;
-	medium.tear = tear;
+	storage.steps_left = steps;
+	storage.tear = tear;
 	if (setjmp(power_cut))
 		return CUT;
 	return kimap_keystore_open(&store, SUITE, found);
@@ -29,8 +29,8 @@ static int power_up(int steps, int tear)
 
 static int save(const u8 *key, int steps, int tear)
 {
-	medium.steps_left = steps;
-	medium.tear = tear;
+	storage.steps_left = steps;
+	storage.tear = tear;
 	if (setjmp(power_cut))
 		return CUT;
 	return kimap_keystore_save(&store, key, KIMAP_KEY_MAX);
@@ -43,9 +43,9 @@ static void draw(u8 *key)
 }
 
 /* Leaves the last of so many keys in old, and another in new. */
-static void begin(enum medium_kind kind, int saves)
+static void begin(enum storage_kind kind, int saves)
 {
-	medium_reset(kind);
+	storage_reset(kind);
 	power_up(NEVER, 0);
 	while (saves--) {
 		draw(old);
@@ -67,7 +67,7 @@ static int pages_in_use(void)
 		u8 all = 0xff;
 
 		for (int at = 0; at < KIMAP_PAGE_USED; at++)
-			all &= medium.bytes[page][at];
+			all &= storage.bytes[page][at];
 		count += all != 0xff;
 	}
 	return count;
@@ -75,9 +75,9 @@ static int pages_in_use(void)
 
 static void waver(void)
 {
-	if (medium.weak)
-		*medium.weak = medium.weak_reading;
-	medium.weak = NULL;
+	if (storage.weak)
+		*storage.weak = storage.weak_reading;
+	storage.weak = NULL;
 }
 
 /* Returns what is wrong with a tag that was cut in saving new, or NULL. */
@@ -103,19 +103,19 @@ static const char *fault_after_cut(bool had_key)
 	draw(first);
 	if (save(first, NEVER, 0) != 1 || power_up(NEVER, 0) != KEYED || !is_found(first))
 		return "the next save failed";
-	return medium.overwrites ? "it wrote to a byte that was not erased" : NULL;
+	return storage.overwrites ? "it wrote to a byte that was not erased" : NULL;
 }
 
 /* Cuts the power-up that follows at every byte, in every way. */
 static const char *fault_in_recovery(bool had_key, bool wavers)
 {
-	const struct medium before = medium;
+	const struct storage before = storage;
 
 	for (int step = 0;; step++) {
 		for (int tear = TEAR_BEFORE; tear < TEARS_END; tear++) {
 			const char *fault;
 
-			medium = before;
+			storage = before;
 			if (power_up(step, tear) != CUT)
 				return NULL;
 			if (wavers)
@@ -127,22 +127,22 @@ static const char *fault_in_recovery(bool had_key, bool wavers)
 	}
 }
 
-/* Every byte of a save, on every medium, from a blank tag to once round the ring. */
-#define CUTS (SAVE_STEPS * MEDIUM_KINDS * (PAGES + 1))
+/* Every byte of a save, on every storage, from a blank tag to once round the ring. */
+#define CUTS (SAVE_STEPS * STORAGE_KINDS * (PAGES + 1))
 
 static int step_of(int cut)
 {
 	return cut % SAVE_STEPS;
 }
 
-static enum medium_kind kind_of(int cut)
+static enum storage_kind kind_of(int cut)
 {
-	return cut / SAVE_STEPS % MEDIUM_KINDS;
+	return cut / SAVE_STEPS % STORAGE_KINDS;
 }
 
 static int saves_before(int cut)
 {
-	return cut / SAVE_STEPS / MEDIUM_KINDS;
+	return cut / SAVE_STEPS / STORAGE_KINDS;
 }
 
 TEST(the_format_is_version_1)
@@ -151,7 +151,7 @@ TEST(the_format_is_version_1)
 
 	begin(EEPROM, 0);
 	ASSERT_EQ(1, save((const u8 *)"0123456789abcdef", NEVER, 0));
-	EXPECT_EQ(0, memcmp(medium.bytes[0], page, KIMAP_PAGE_USED));
+	EXPECT_EQ(0, memcmp(storage.bytes[0], page, KIMAP_PAGE_USED));
 }
 
 /* A fixture only because the harness's own time limit is short for a busy machine. */
@@ -173,7 +173,7 @@ TEST_F_TIMEOUT(cuts, a_save_is_cut_at_every_byte_with_every_value, PATIENCE)
 			ASSERT_EQ(CUT, save(new, step, tear));
 			fault = fault_after_cut(saves);
 			ASSERT_EQ(NULL, fault)
-				TH_LOG("medium %d, save %d, byte %d: %s", kind, saves, step, fault);
+				TH_LOG("kind %d, save %d, byte %d: %s", kind, saves, step, fault);
 		}
 	}
 }
@@ -193,7 +193,7 @@ static void cut_twice(struct __test_metadata *_metadata, bool wavers)
 			ASSERT_EQ(CUT, save(new, step, tear));
 			fault = fault_in_recovery(saves, wavers);
 			ASSERT_EQ(NULL, fault)
-				TH_LOG("medium %d, save %d, byte %d: %s", kind, saves, step, fault);
+				TH_LOG("kind %d, save %d, byte %d: %s", kind, saves, step, fault);
 		}
 	}
 }
@@ -210,7 +210,7 @@ TEST_F_TIMEOUT(cuts, a_torn_byte_reads_otherwise_later, PATIENCE)
 
 TEST_F_TIMEOUT(cuts, cuts_follow_each_other_for_long, PATIENCE)
 {
-	for (int kind = 0; kind < MEDIUM_KINDS; kind++) {
+	for (int kind = 0; kind < STORAGE_KINDS; kind++) {
 		begin(kind, 1);
 		for (int i = 0; i < 3000; i++) {
 			const int saved = save(new, random() % (SAVE_STEPS + 8), TEAR_RANDOM);
@@ -238,7 +238,7 @@ TEST(wear_is_even_and_no_old_key_stays)
 		ASSERT_TRUE(is_found(new));
 	}
 	for (int page = 0; page < PAGES; page++)
-		EXPECT_EQ(100, medium.erases[page]);
+		EXPECT_EQ(100, storage.erases[page]);
 }
 
 TEST(any_key_is_kept_with_the_same_work)
@@ -252,8 +252,8 @@ TEST(any_key_is_kept_with_the_same_work)
 	for (int i = 0; i < 4; i++) {
 		begin(EEPROM, 2);
 		ASSERT_EQ(1, save(keys[i], NEVER, 0));
-		trace = trace ?: medium.trace;
-		EXPECT_EQ(trace, medium.trace);
+		trace = trace ?: storage.trace;
+		EXPECT_EQ(trace, storage.trace);
 		EXPECT_EQ(KEYED, power_up(NEVER, 0));
 		EXPECT_TRUE(is_found(keys[i]));
 	}
@@ -266,10 +266,10 @@ TEST(damage_makes_a_tag_mute_and_never_blank)
 			const bool in_mark = bit >= 8 * (KIMAP_PAGE_USED - 4);
 
 			begin(EEPROM, saves);
-			medium.bytes[store.page][bit / 8] ^= 1 << bit % 8;
-			medium.steps = 0;
+			storage.bytes[store.page][bit / 8] ^= 1 << bit % 8;
+			storage.steps = 0;
 			ASSERT_EQ(in_mark ? KEYED : UNUSABLE, power_up(NEVER, 0));
-			ASSERT_EQ(0, medium.steps);
+			ASSERT_EQ(0, storage.steps);
 		}
 	}
 }
@@ -279,19 +279,19 @@ TEST(a_first_key_is_marked_before_it_is_used)
 	begin(EEPROM, 0);
 	ASSERT_EQ(CUT, save(new, KIMAP_PAGE_USED - 4, TEAR_BEFORE));
 	ASSERT_EQ(KEYED, power_up(NEVER, 0));
-	medium.bytes[0][5] ^= 1;
+	storage.bytes[0][5] ^= 1;
 	EXPECT_EQ(UNUSABLE, power_up(NEVER, 0));
 }
 
 TEST(another_version_or_suite_is_left_alone)
 {
 	begin(EEPROM, 1);
-	medium.steps = 0;
+	storage.steps = 0;
 	EXPECT_EQ(UNUSABLE, kimap_keystore_open(&store, SUITE - 1, found));
 	/* It has as many zeros as version 1. */
-	medium.bytes[0][0] = 2;
+	storage.bytes[0][0] = 2;
 	EXPECT_EQ(UNUSABLE, power_up(NEVER, 0));
-	EXPECT_EQ(0, medium.steps);
+	EXPECT_EQ(0, storage.steps);
 }
 
 TEST(a_worn_byte_fails_the_save_and_keeps_a_key)
@@ -299,14 +299,14 @@ TEST(a_worn_byte_fails_the_save_and_keeps_a_key)
 	for (int at = 0; at < KIMAP_PAGE_USED - 4; at++) {
 		begin(EEPROM, 1);
 		memset(new, 0x5a, sizeof(new));
-		medium.stuck = &medium.bytes[1][at];
+		storage.stuck = &storage.bytes[1][at];
 		ASSERT_EQ(0, save(new, NEVER, 0));
 		ASSERT_EQ(KEYED, power_up(NEVER, 0));
 		ASSERT_TRUE(is_found(old));
 	}
 
 	begin(EEPROM, 1);
-	medium.stuck = &medium.bytes[0][0];
+	storage.stuck = &storage.bytes[0][0];
 	EXPECT_EQ(0, save(new, NEVER, 0));
 	EXPECT_EQ(UNUSABLE, power_up(NEVER, 0));
 }

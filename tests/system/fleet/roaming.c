@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: storm STATE STATE STATE
+ * usage: roaming STATE STATE STATE
  *
  * Three gateways read a few tags at random, without a pause. Each line of input is
  * an order, and is answered with the counts so far:
@@ -55,7 +55,7 @@ static int read_tag(struct gateway *gateway, unsigned int tag)
 	struct visit visit;
 	int failure;
 
-	herd_present(&link, gateway->suite, tag);
+	shared_tags_present(&link, gateway->suite, tag);
 	failure = visit_run(gateway, &link, &visit);
 
 	board->reads += visit.result == VISIT_AUTHENTICATED;
@@ -214,7 +214,7 @@ int main(int argc, char **argv)
 		errx(2, "name %d state folders", GATEWAYS);
 	states = argv + 1;
 	board = shared_memory(sizeof(*board));
-	herd_gather();
+	shared_tags_create();
 	for (int i = 0; i < GATEWAYS; i++) {
 		board->posts[i].order = ROAM;
 		start(i);
@@ -223,7 +223,7 @@ int main(int argc, char **argv)
 	while (scanf("%15s %lu", order, &count) == 2) {
 		obey(order, count);
 		printf("reads=%lu refusals=%lu races=%lu kills=%lu wrong=%lu locked_out=%lu\n",
-		       board->reads, board->refusals, herd_races(), kills, board->wrong,
+		       board->reads, board->refusals, shared_tags_races(), kills, board->wrong,
 		       locked_out);
 		fflush(stdout);
 	}

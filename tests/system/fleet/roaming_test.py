@@ -16,7 +16,7 @@ ROUNDS = 1 + READS // 4000
 TAGS = 256
 
 
-class Storm(GatewayCase):
+class Roaming(GatewayCase):
     def setUp(self):
         super().setUp()
         self.primary = self.enterContext(Cluster())
@@ -50,15 +50,15 @@ class Storm(GatewayCase):
                 (self.state / "master.key").read_bytes())
             self.addCleanup(self.run_ctl, "unload", state=state, status=None)
 
-        self.storm = self.enterContext(subprocess.Popen(
-            ["build/tests/system/fleet/roaming", *states], text=True, bufsize=1,
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE))
-        self.addCleanup(self.storm.kill)
+        self.gateways = self.enterContext(subprocess.Popen(
+            ["build/tests/system/fleet/roaming", *states], text=True,
+            bufsize=1, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
+        self.addCleanup(self.gateways.kill)
 
     def order(self, word, count=0):
-        print(word, count, file=self.storm.stdin)
-        line = self.storm.stdout.readline()
-        self.assertTrue(line, f"the storm ended at '{word}'")
+        print(word, count, file=self.gateways.stdin)
+        line = self.gateways.stdout.readline()
+        self.assertTrue(line, f"the gateways ended at '{word}'")
         return {name: int(value) for name, value in
                 (pair.split("=") for pair in line.split())}
 

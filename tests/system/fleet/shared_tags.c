@@ -39,7 +39,7 @@ static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
 	return true;
 }
 
-void herd_gather(void)
+void shared_tags_create(void)
 {
 	static const struct kimap_tag_port port = { port_random, port_store };
 	pthread_mutexattr_t robust;
@@ -48,8 +48,8 @@ void herd_gather(void)
 	pthread_mutexattr_setpshared(&robust, PTHREAD_PROCESS_SHARED);
 	pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
 
-	tags = shared_memory(HERD_TAGS * sizeof(*tags));
-	for (unsigned int i = 0; i < HERD_TAGS; i++) {
+	tags = shared_memory(SHARED_TAGS * sizeof(*tags));
+	for (unsigned int i = 0; i < SHARED_TAGS; i++) {
 		const u8 key[16] = { [14] = (i + 1) >> 8, [15] = i + 1 };
 
 		pthread_mutex_init(&tags[i].lock, &robust);
@@ -57,18 +57,18 @@ void herd_gather(void)
 	}
 }
 
-void herd_present(struct air_link *link, const struct kimap_suite_info *suite,
-		  unsigned int tag)
+void shared_tags_present(struct air_link *link, const struct kimap_suite_info *suite,
+			 unsigned int tag)
 {
 	*link = (struct air_link){ .reader = &tags[tag], .suite = suite };
 	air_find(link);
 }
 
-unsigned long herd_races(void)
+unsigned long shared_tags_races(void)
 {
 	unsigned long races = 0;
 
-	for (unsigned int i = 0; i < HERD_TAGS; i++)
+	for (unsigned int i = 0; i < SHARED_TAGS; i++)
 		races += tags[i].races;
 	return races;
 }

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """An inventory through /dev/ttyUSB0, with strangers and lost messages.
 
-usage: shelf_test.py [TAGS]
+usage: usb_test.py [TAGS]
 
 Outside, it starts an emulator and a guest, and runs itself in that guest. The
 emulator's line takes the time that 115200 bit/s do.
@@ -56,7 +56,8 @@ class Shelf(unittest.TestCase):
         done = kimapctl(
             "inventory", "--reader", "m100:/dev/ttyUSB0", "--expect", "-",
             input="\n".join(self.labels),
-            env={**os.environ, "LD_PRELOAD": "build/tests/system/inventory/count_searches.so"})
+            env={**os.environ, "LD_PRELOAD":
+                 "build/tests/system/inventory/count_searches.so"})
         *lines, summary = map(json.loads, done.stdout.splitlines())
         passes = done.stderr.count("a search pass")
         written = commits() - before

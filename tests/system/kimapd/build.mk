@@ -16,4 +16,5 @@ test-soak:
 	@tests/need build fetch vm test
 	@$(MAKE) $(SUBMAKE_FLAGS) tools
 	@tests/vm/run --no-tools --timeout $$((600 + $(SOAK_READS) / 5)) \
-		--cpus 1 --append '$(SOAK_BOOT)' chrt -f 1 tests/system/kimapd/soak.py --reads $(SOAK_READS)
+		--cpus 1 --append '$(SOAK_BOOT)' \
+		chrt -f 1 tests/system/kimapd/soak.py --reads $(SOAK_READS)

@@ -19,7 +19,7 @@ class RiddenOut(Case):
     def test_a_reader_in_disorder_opens(self):
         for fault in "stream", "midframe", "at", "noise", "hang":
             with self.subTest(fault):
-                self.probe("close")
+                self.shell("close")
                 self.sim("fault", fault)
                 self.assert_works()
                 self.assertEqual(self.sim.status()["pending"], "0")
@@ -29,16 +29,16 @@ class RiddenOut(Case):
         port = os.open(self.sim.port, os.O_WRONLY | os.O_NOCTTY)
         os.write(port, b"AT\r")
         os.close(port)
-        self.assertEqual(self.probe.send(SELECT), OK)
+        self.assertEqual(self.shell.send(SELECT), OK)
 
     def test_a_missed_look_is_repeated(self):
         self.open()
         self.sim("fault at 2")
-        self.assertTrue(self.probe.holds())
+        self.assertTrue(self.shell.holds())
         self.sim.present("a")
-        self.assertFalse(self.probe.holds())
+        self.assertFalse(self.shell.holds())
         self.sim("fault at")
-        self.assertTrue(self.probe.find())
+        self.assertTrue(self.shell.find())
 
 
 class Reported(Case):
@@ -46,8 +46,8 @@ class Reported(Case):
         self.open()
         self.sim("fault", fault, "always")
         with self.fails(code, text):
-            self.probe(call)
-        self.assertEqual(self.probe.workers(), [])
+            self.shell(call)
+        self.assertEqual(self.shell.workers(), [])
         self.sim("clear")
         self.assert_works()
 
@@ -67,23 +67,23 @@ class Reported(Case):
             self.check("nad", call, errno.EPIPE, r"crashed \(Aborted\)")
 
     def test_a_lying_uid(self):
-        self.probe = self.start_probe("plain_reader_shell")
+        self.shell = self.start_shell("plain_reader_shell")
         self.check("uid-length", "find", errno.EPROTO, "impossible lengths")
 
     def test_a_lying_ats(self):
         # Whether an overrun crashes is up to the C library's memcpy().
-        self.probe = self.start_probe("plain_reader_shell")
+        self.shell = self.start_shell("plain_reader_shell")
         self.check("ats-length", "find", (errno.EPIPE, errno.EPROTO),
                    "crashed|impossible lengths")
 
     def test_an_unplug_in_mid_read(self):
         self.open()
         self.sim("stall selected")
-        self.probe.begin("send", SELECT)
+        self.shell.begin("send", SELECT)
         self.sim("wait")
         self.sim("unplug")
         with self.fails(errno.EIO, "unplugged"):
-            self.probe.finish()
+            self.shell.finish()
         with self.fails(errno.ENOENT):
             self.open()
 

@@ -69,7 +69,7 @@ class Driver(Case):
         self.addCleanup(os.close, self.port)
         self.addCleanup(os.close, slave)
         self.path = os.ttyname(slave)
-        self.probe = self.start_probe()
+        self.shell = self.start_shell()
         self.framing = bytes
 
     def next_command(self):
@@ -86,13 +86,13 @@ class Driver(Case):
         os.write(self.port, b"".join(map(self.framing, replies)))
 
     def open(self, settings="", *commands):
-        self.probe.begin("open", f"m100:{settings}{self.path}")
+        self.shell.begin("open", f"m100:{settings}{self.path}")
         self.answer(frame(0, 0x03, b"\0"), frame(1, 0x03, b"\0M100 V1.0"))
         self.answer(MANUAL["stop"], MANUAL["stopped"])
         for code, params in commands:
             self.answer(frame(0, code, params), frame(1, code, b"\0"))
         self.answer(frame(0, 0x12, b"\2"), MANUAL["selected"])
-        self.probe.finish()
+        self.shell.finish()
 
     def reads(self, *replies):
         for reply in replies:
@@ -100,12 +100,12 @@ class Driver(Case):
                         reply)
 
     def find(self, *replies):
-        self.probe.begin("find")
+        self.shell.begin("find")
         self.answer(MANUAL["inventory"], MANUAL["tag"])
         self.answer(MANUAL["stop"], MANUAL["stopped"])
         self.answer(MANUAL["select"], MANUAL["selected"])
         self.reads(*replies)
-        return self.probe.finish()[1]
+        return self.shell.finish()[1]
 
     def head(self, box=b"", version=1):
         return frame(1, 0x39, NAMED + b"KM" + bytes([version, 30]) +
@@ -114,13 +114,13 @@ class Driver(Case):
     def test_no_tag_and_a_tag_without_memory(self):
         for self.framing in bytes, as_r200:
             self.open()
-            self.probe.begin("find")
+            self.shell.begin("find")
             self.answer(MANUAL["inventory"], MANUAL["none"])
-            self.assertEqual(self.probe.finish()[0], 0)
+            self.assertEqual(self.shell.finish()[0], 0)
             self.assertEqual(self.find(*2 * [MANUAL["overrun"]]), EPC + " 00")
             with self.fails(errno.ETIMEDOUT):
-                self.probe.send(SELECT)
-            self.probe("close")
+                self.shell.send(SELECT)
+            self.shell("close")
 
     def test_region_and_power_when_asked(self):
         self.open("power=18.5,region=eu:", (0x07, b"\3"), (0xb6, b"\7\x3a"))
@@ -128,11 +128,11 @@ class Driver(Case):
     def test_a_setting_is_sent_again_only_if_it_has_changed(self):
         def look(*dialogue):
             time.sleep(1.1)
-            self.probe.begin("find")
+            self.shell.begin("find")
             for command, reply in dialogue:
                 self.answer(command, reply)
             self.answer(MANUAL["inventory"], MANUAL["none"])
-            self.probe.finish()
+            self.shell.finish()
 
         ask, wanted = MANUAL["ask power"], b"\7\x3a"
         rounded = frame(1, 0xb7, b"\7\x08")
@@ -151,16 +151,16 @@ class Driver(Case):
     def test_what_another_tag_took_is_not_sent_again(self):
         self.open()
         self.find(self.head())
-        self.probe.begin("send", SELECT)
+        self.shell.begin("send", SELECT)
         receive_frame(self.port)
         os.write(self.port, frame(1, 0x49, NAMED[:-1] + b"?\0"))
         with self.fails(errno.ETIMEDOUT):
-            self.probe.finish()
+            self.shell.finish()
 
     def test_a_message(self):
         self.open()
         self.assertEqual(self.find(MANUAL["data"], self.head()), EPC + " 01")
-        self.probe.begin("send", SELECT)
+        self.shell.begin("send", SELECT)
         write = receive_frame(self.port)
         message, number = unseal(write[14:-2])
         self.assertEqual(message.hex(), SELECT)
@@ -178,7 +178,7 @@ class Driver(Case):
         self.reads(frame(1, 0x39, other))
         self.answer(MANUAL["select"], MANUAL["selected"])
         self.reads(self.head(seal(bytes.fromhex(OK), number)))
-        self.assertEqual(self.probe.finish()[1], OK)
+        self.assertEqual(self.shell.finish()[1], OK)
 
 
 if __name__ == "__main__":

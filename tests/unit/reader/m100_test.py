@@ -14,7 +14,7 @@ from sim import wait_until
 
 class M100Case(Case):
     def setUp(self):
-        self.probe = self.start_probe()
+        self.shell = self.start_shell()
         self.plug()
 
     def plug(self, reader="m100", **options):
@@ -27,8 +27,8 @@ class M100Case(Case):
 
     def assert_exchange(self, name="a"):
         """The tag must run each command once, or its key would be another."""
-        offer, confirm, next_key = self.probe.prepare(self.sim.key(name))
-        self.assertEqual(self.probe.send(offer), confirm)
+        offer, confirm, next_key = self.shell.prepare(self.sim.key(name))
+        self.assertEqual(self.shell.send(offer), confirm)
         self.assertEqual(self.sim.key(name), next_key)
 
     def radio(self):
@@ -37,7 +37,7 @@ class M100Case(Case):
 
     def next_tag(self):
         """Do as the gateway does when it has read a tag."""
-        return None if self.probe.holds() else self.probe.find()
+        return None if self.shell.holds() else self.shell.find()
 
 
 class Opening(M100Case):
@@ -58,7 +58,7 @@ class Opening(M100Case):
     def test_a_module_that_is_asleep_streaming_or_in_mid_frame(self):
         for fault in "hang", "stream", "midframe", "at", "misprint":
             with self.subTest(fault):
-                self.probe("close")
+                self.shell("close")
                 self.sim("fault", fault)
                 self.assert_works()
                 self.assertEqual(self.sim.status()["pending"], "0")
@@ -66,7 +66,7 @@ class Opening(M100Case):
     def test_a_busy_port(self):
         self.open()
         with self.fails(errno.EBUSY, "busy"):
-            self.start_probe()("open", f"m100:{self.sim.port}")
+            self.start_shell()("open", f"m100:{self.sim.port}")
 
     def test_another_kind_of_reader(self):
         with self.fails(errno.ENODEV, "no M100 or R200 answers"):
@@ -99,9 +99,9 @@ class Faults(M100Case):
             with self.subTest(rule):
                 self.sim(rule)
                 with self.fails(errno.ETIMEDOUT):
-                    self.probe.send(SELECT)
+                    self.shell.send(SELECT)
                 self.sim("clear")
-                self.assertEqual(self.probe.find(), address)
+                self.assertEqual(self.shell.find(), address)
         self.assert_exchange()
 
     def test_a_tag_leaves_in_mid_write(self):
@@ -110,13 +110,13 @@ class Faults(M100Case):
         address = self.open()
         self.sim("leave personalise")
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(PERSONALISE)
-        self.assertIsNone(self.probe.find())
+            self.shell.send(PERSONALISE)
+        self.assertIsNone(self.shell.find())
         self.assertIsNone(self.sim.key("b"))
 
         self.sim("place b")
-        self.assertNotIn(self.probe.find(), (None, address))
-        self.assertEqual(self.probe.send(PERSONALISE), OK)
+        self.assertNotIn(self.shell.find(), (None, address))
+        self.assertEqual(self.shell.send(PERSONALISE), OK)
         self.assertEqual(self.sim.key("b"), KEY)
         self.assertNotIn(KEY, self.sim.log.read_text())
 
@@ -141,7 +141,7 @@ class Faults(M100Case):
         self.sim("brownout")
         # The tag lost power too, and has another EPC now.
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(PERSONALISE)
+            self.shell.send(PERSONALISE)
         self.assertEqual(self.radio(), ("-1", "500"))
 
     def test_a_first_key_is_written_only_once(self):
@@ -150,49 +150,49 @@ class Faults(M100Case):
         self.open()
         self.sim("drop personalise")
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(PERSONALISE)
+            self.shell.send(PERSONALISE)
         self.assertIsNone(self.sim.key("b"))
 
     def test_a_tag_whose_read_was_cut_short_is_found_again(self):
         address = self.open()
         self.sim("drop select always")
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(SELECT)
+            self.shell.send(SELECT)
         self.sim("clear")
         self.assertEqual(wait_until(self.next_tag), address)
         self.assert_exchange()
-        self.assertTrue(self.probe.holds())
+        self.assertTrue(self.shell.holds())
 
     def test_power_fails_as_the_key_is_stored(self):
         address = self.open()
-        offer, _, next_key = self.probe.prepare(self.sim.key("a"))
+        offer, _, next_key = self.shell.prepare(self.sim.key("a"))
         self.sim("tear new")
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(offer)
+            self.shell.send(offer)
         self.assertEqual(self.sim.key("a"), next_key)
-        self.assertNotIn(self.probe.find(), (None, address))
+        self.assertNotIn(self.shell.find(), (None, address))
 
     def test_unplugged_in_mid_read(self):
         self.open()
         self.sim("stall selected")
-        self.probe.begin("send", SELECT)
+        self.shell.begin("send", SELECT)
         self.sim("wait")
         self.sim("unplug")
         with self.fails(errno.EIO, "unplugged"):
-            self.probe.finish()
+            self.shell.finish()
         self.assertNotEqual(self.sim("plug"), self.sim.path)
         self.assert_works()
 
     def test_a_stall_and_a_module_that_hangs(self):
         self.open()
         self.sim("stall select")
-        self.probe.begin("send", SELECT)
+        self.shell.begin("send", SELECT)
         self.sim("wait")
         self.sim("release")
-        self.assertEqual(self.probe.finish()[1], OK)
+        self.assertEqual(self.shell.finish()[1], OK)
         self.sim("fault hang always")
         with self.fails(errno.EIO, "stopped answering"):
-            self.probe.find()
+            self.shell.find()
 
     def test_a_long_offer_under_loss(self):
         for suite, pairs in ("paper64", 15), ("paper128", 7):
@@ -200,23 +200,23 @@ class Faults(M100Case):
             self.sim("stranger", suite, suite)
             self.sim.present(suite)
             self.open()
-            offer, confirm, key = self.probe.prepare(self.sim.key(suite),
+            offer, confirm, key = self.shell.prepare(self.sim.key(suite),
                                                      suite)
             head = f"8020{number:02x}%02x{2 * size * pairs:02x}"
             others = os.urandom(2 * size * (pairs - 1)).hex()
             self.sim("fault torn 3")
             self.sim("fault unacked 2")
             self.assertEqual(
-                self.probe.send(head % 0 + others + "11" * 2 * size), OK)
+                self.shell.send(head % 0 + others + "11" * 2 * size), OK)
             self.sim("drop offer 2")
-            self.assertEqual(self.probe.send(head % 1 + others + offer[10:]),
+            self.assertEqual(self.shell.send(head % 1 + others + offer[10:]),
                              confirm)
             self.assertEqual(self.sim.key(suite), key)
 
     def test_a_command_that_the_mailbox_has_no_room_for(self):
         self.open()
         with self.fails(errno.EBADMSG, "room for 30"):
-            self.probe.send("00" * 31)
+            self.shell.send("00" * 31)
 
 
 class Crowd(M100Case):
@@ -226,7 +226,7 @@ class Crowd(M100Case):
             self.sim("place", i)
         self.sim("loss 10")
         self.sim("fault bad-crc 5")
-        found = [self.open() or wait_until(self.probe.find)]
+        found = [self.open() or wait_until(self.shell.find)]
         while len(found) < 12:
             found.append(wait_until(self.next_tag))
         self.assertEqual(len(set(found)), 12)
@@ -237,16 +237,16 @@ class Crowd(M100Case):
         self.assertNotIn(wait_until(self.next_tag), found)
         self.assert_exchange()
         self.sim("remove")
-        wait_until(lambda: not self.probe.holds())
-        self.assertIsNone(self.probe.find())
+        wait_until(lambda: not self.shell.holds())
+        self.assertIsNone(self.shell.find())
 
     def test_a_list_has_them_all(self):
         for i in range(299):
             self.sim("memory", i)
             self.sim("place", i)
-        self.probe("open", f"m100:{self.sim.port}")
+        self.shell("open", f"m100:{self.sim.port}")
         self.sim("loss 10")
-        self.assertEqual(self.probe("list")[0], 300)
+        self.assertEqual(self.shell("list")[0], 300)
 
 
 class Bystander(M100Case, HostCase):
@@ -255,8 +255,8 @@ class Bystander(M100Case, HostCase):
         self.sim.present("f")
         self.open()
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(SELECT)
-        self.probe("close")
+            self.shell.send(SELECT)
+        self.shell("close")
 
         self.port = os.open(self.sim.port, os.O_RDWR | os.O_NOCTTY)
         self.addCleanup(os.close, self.port)

@@ -66,20 +66,20 @@ class Minimal(Case):
     def test_a_visit_with_a_lost_message(self):
         chip = Chip()
         self.addCleanup(chip.close)
-        self.addCleanup(self.probe, "close")
+        self.addCleanup(self.shell, "close")
 
         self.assertEqual(self.open(os.ttyname(chip.slave)), UID)
         chip.losses = 1
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(SELECT)
-        self.assertEqual(self.probe.find(), UID)
-        self.assertEqual(self.probe.send(SELECT), OK)
-        self.assertTrue(self.probe.holds())
+            self.shell.send(SELECT)
+        self.assertEqual(self.shell.find(), UID)
+        self.assertEqual(self.shell.send(SELECT), OK)
+        self.assertTrue(self.shell.holds())
 
         chip.present = False
-        self.assertFalse(self.probe.holds())
-        self.assertIsNone(self.probe.find())
-        self.probe("close")
+        self.assertFalse(self.shell.holds())
+        self.assertIsNone(self.shell.find())
+        self.shell("close")
         self.assertEqual(chip.unknown, [])
 
 

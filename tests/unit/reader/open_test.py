@@ -52,7 +52,7 @@ class Names(Case):
                 ("libnfc:pn532_uart:a:b.0", "use pn532:PATH"),
                 ("libnfc:" + "x" * 2000, "too long")):
             with self.subTest(spec), self.fails(errno.EINVAL, text):
-                self.probe("open", spec)
+                self.shell("open", spec)
 
     def test_what_is_not_a_port(self):
         os.mkfifo(self.sim.folder / "fifo")
@@ -63,22 +63,22 @@ class Names(Case):
                 ("/dev/null", errno.ENOTTY, "not a serial port"),
                 ("libnfc:nonesuch", errno.ENODEV, "nfc-scan-device")):
             with self.subTest(spec), self.fails(code, text):
-                self.probe("open", spec)
-        self.assertEqual(self.probe.workers(), [])
+                self.shell("open", spec)
+        self.assertEqual(self.shell.workers(), [])
 
     def test_no_permission(self):
         os.chmod(self.sim.path, 0)
         powerless = [] if os.geteuid() else ["setpriv", "--bounding-set=-all"]
         with self.fails(errno.EACCES, "no permission.*dialout"):
-            self.start_probe(prefix=powerless)("open", self.sim.port)
+            self.start_shell(prefix=powerless)("open", self.sim.port)
 
     def test_nothing_answers(self):
         ends = pty.openpty()
         for end in ends:
             self.addCleanup(os.close, end)
         with self.fails(errno.ENODEV, "no PN532 answers.*HSU"):
-            self.probe("open", os.ttyname(ends[1]))
-        self.assertEqual(self.probe.workers(), [])
+            self.shell("open", os.ttyname(ends[1]))
+        self.assertEqual(self.shell.workers(), [])
 
 
 class Locks(Case):
@@ -89,12 +89,13 @@ class Locks(Case):
 
     def test_a_second_user_is_refused_and_disturbs_nothing(self):
         self.open()
-        other = self.start_probe()
+        other = self.start_shell()
         for spec in self.sim.path, f"libnfc:pn532_uart:{self.sim.port}":
-            with self.fails(errno.EBUSY, r"busy: reader_shell \(pid \d+\) has it"):
+            with self.fails(errno.EBUSY,
+                            r"busy: reader_shell \(pid \d+\) has it"):
                 other("open", spec)
-        self.assertEqual(self.probe.send(SELECT), OK)
-        self.probe("close")
+        self.assertEqual(self.shell.send(SELECT), OK)
+        self.shell("close")
         other("open", self.sim.port)
 
     def test_a_locked_port(self):
@@ -144,7 +145,7 @@ class Locks(Case):
 class Worker(Case):
     def test_it_has_no_privileges(self):
         self.open()
-        worker, = self.probe.workers()
+        worker, = self.shell.workers()
         status = status_of(worker)
         for kind in "CapInh", "CapPrm", "CapEff", "CapAmb":
             self.assertEqual(int(status[kind][0], 16), 0, kind)
@@ -156,10 +157,10 @@ class Worker(Case):
     def test_it_keeps_no_inherited_descriptor(self):
         ours, theirs = os.pipe()
         self.addCleanup(os.close, ours)
-        self.probe = self.start_probe(pass_fds=[theirs])
+        self.shell = self.start_shell(pass_fds=[theirs])
         os.close(theirs)
         self.open()
-        self.probe("shut", theirs)
+        self.shell("shut", theirs)
         os.set_blocking(ours, False)
         self.assertEqual(os.read(ours, 1), b"")
 
@@ -171,42 +172,42 @@ class Worker(Case):
 
     def test_it_ignores_an_interrupt(self):
         self.open()
-        os.kill(*self.probe.workers(), signal.SIGINT)
-        self.assertEqual(self.probe.send(SELECT), OK)
+        os.kill(*self.shell.workers(), signal.SIGINT)
+        self.assertEqual(self.shell.send(SELECT), OK)
 
     def test_it_dies_with_its_parent(self):
         self.open()
-        worker, = self.probe.workers()
+        worker, = self.shell.workers()
         # Stopped, it cannot notice for itself that its channel has closed.
         os.kill(worker, signal.SIGSTOP)
-        self.probe.kill()
+        self.shell.kill()
         wait_until(lambda: ended(worker), "the worker to end")
-        self.probe = self.start_probe()
+        self.shell = self.start_shell()
         self.assert_works()
 
     def test_its_death_is_reported(self):
         self.open()
-        os.kill(*self.probe.workers(), signal.SIGKILL)
+        os.kill(*self.shell.workers(), signal.SIGKILL)
         with self.fails(errno.EPIPE, r"crashed \(Killed\)"):
-            self.probe.holds()
+            self.shell.holds()
         with self.fails(errno.ENOTCONN, "open it again"):
-            self.probe.find()
+            self.shell.find()
         self.assert_works()
 
     def test_the_environment_cannot_make_it_log(self):
         log = self.sim.folder / "log"
         with log.open("w") as errors:
-            self.probe = self.start_probe(
+            self.shell = self.start_shell(
                 stderr=errors, env=dict(os.environ, LIBNFC_LOG_LEVEL="3"))
         self.open()
-        self.assertEqual(self.probe.send(PERSONALISE), OK)
+        self.assertEqual(self.shell.send(PERSONALISE), OK)
         self.assertEqual(self.sim.key("a"), KEY)
         self.assertEqual(log.read_text(), "")
 
     def test_closing_ends_it_and_the_field(self):
         self.open()
-        self.probe("close")
-        self.assertEqual(self.probe.workers(), [])
+        self.shell("close")
+        self.assertEqual(self.shell.workers(), [])
         self.assertEqual(self.sim.status()["field"], "off")
 
 

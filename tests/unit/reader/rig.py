@@ -36,7 +36,7 @@ class Fault(Exception):
         self.text = text
 
 
-class Probe:
+class Shell:
     def __init__(self, program="reader_shell", prefix=(), **options):
         self.process = subprocess.Popen(
             [*prefix, BUILT / program], stdin=subprocess.PIPE,
@@ -47,7 +47,7 @@ class Probe:
 
     def finish(self):
         line = self.process.stdout.readline()
-        assert line, "the probe died"
+        assert line, "the shell died"
         value, _, text = line.rstrip("\n").partition(" ")
         if int(value) < 0:
             raise Fault(-int(value), text)
@@ -94,7 +94,7 @@ class Probe:
     def end(self):
         if self.process.returncode is None:
             self.process.communicate(timeout=PATIENCE)
-            assert self.process.returncode == 0, "the probe ended badly"
+            assert self.process.returncode == 0, "the shell ended badly"
 
 
 class Case(unittest.TestCase):
@@ -104,27 +104,27 @@ class Case(unittest.TestCase):
         self.sim = self.start_sim()
         self.sim("blank a")
         self.sim("place a")
-        self.probe = self.start_probe()
+        self.shell = self.start_shell()
 
     def start_sim(self, **options):
         sim = Sim(KIMAPSIM, **options)
         self.addCleanup(sim.close)
         return sim
 
-    def start_probe(self, *program, **options):
-        probe = Probe(*program, **options)
-        self.addCleanup(probe.end)
-        return probe
+    def start_shell(self, *program, **options):
+        shell = Shell(*program, **options)
+        self.addCleanup(shell.end)
+        return shell
 
     def open(self, spec=None):
         """Open the reader afresh, and return the address of its tag."""
-        self.probe("close")
-        self.probe("open", spec or self.sim.port)
-        return self.probe.find()
+        self.shell("close")
+        self.shell("open", spec or self.sim.port)
+        return self.shell.find()
 
     def assert_works(self, spec=None):
         self.assertTrue(self.open(spec))
-        self.assertEqual(self.probe.send(SELECT), OK)
+        self.assertEqual(self.shell.send(SELECT), OK)
 
     @contextlib.contextmanager
     def fails(self, code, text="."):

@@ -165,7 +165,7 @@ class Program(Case):
             client.sendall(b"wait\r\nrelease\n")
             self.sim("stall select")
             self.open()
-            self.probe.send(SELECT)
+            self.shell.send(SELECT)
             self.assertEqual(replies.readline(), "ok select\n")
             self.assertEqual(replies.readline(), "ok\n")
 

@@ -12,18 +12,18 @@ class Field(Case):
     def test_a_tag_comes_and_goes(self):
         first = self.open()
         self.assertRegex(first, "^08.{6}$")
-        self.assertTrue(self.probe.holds())
-        self.assertEqual(self.probe.find(), first)
+        self.assertTrue(self.shell.holds())
+        self.assertEqual(self.shell.find(), first)
 
         self.sim("remove a")
-        self.assertFalse(self.probe.holds())
-        self.assertIsNone(self.probe.find())
-        self.assertFalse(self.probe.holds())
+        self.assertFalse(self.shell.holds())
+        self.assertIsNone(self.shell.find())
+        self.assertFalse(self.shell.holds())
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(SELECT)
+            self.shell.send(SELECT)
 
         self.sim("place a")
-        self.assertNotIn(self.probe.find(), (None, first))
+        self.assertNotIn(self.shell.find(), (None, first))
 
     def test_a_swap_between_two_looks_is_noticed(self):
         self.sim("memory card")
@@ -31,51 +31,51 @@ class Field(Case):
         address = self.open()
         for name in "a", "card", "other", "a":
             self.sim.present(name)
-            self.assertFalse(self.probe.holds(), name)
-            before, address = address, self.probe.find()
+            self.assertFalse(self.shell.holds(), name)
+            before, address = address, self.shell.find()
             self.assertNotIn(address, (None, before))
-            self.assertTrue(self.probe.holds(), name)
+            self.assertTrue(self.shell.holds(), name)
 
     def test_a_foreign_tag(self):
         self.sim("foreign bank")
         self.sim.present("bank")
         self.open()
-        self.assertTrue(self.probe("find")[1].endswith(" 01"))
-        self.assertEqual(self.probe.send(SELECT), "6a82")
+        self.assertTrue(self.shell("find")[1].endswith(" 01"))
+        self.assertEqual(self.shell.send(SELECT), "6a82")
 
     def test_a_memory_card_is_sent_nothing(self):
         self.sim("memory card")
         self.sim.present("card")
         address = self.open()
-        self.assertEqual(self.probe("find")[1], f"{address} 00")
+        self.assertEqual(self.shell("find")[1], f"{address} 00")
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(SELECT)
+            self.shell.send(SELECT)
         self.assertEqual({m.name for m in self.sim.air()}, {"uid"})
 
     def test_the_limits_of_a_message(self):
         self.open()
         longest = "80100300" + "5a" * 258
-        self.assertEqual(self.probe.send(longest), "6700")
+        self.assertEqual(self.shell.send(longest), "6700")
         self.assertEqual(self.sim.air()[-2].data, longest)
         for command in "", longest + "00":
             with self.fails(errno.EMSGSIZE):
-                self.probe.send(command)
+                self.shell.send(command)
 
     def test_two_tags_collide(self):
         self.sim("collide selected")
         address = self.open()
-        self.assertEqual(self.probe.send(SELECT), OK)
+        self.assertEqual(self.shell.send(SELECT), OK)
         self.sim("foreign b")
         self.sim("place b")
         with self.fails(errno.ETIMEDOUT, "one tag"):
-            self.probe.send(SELECT)
-        self.assertEqual(self.probe.find(), address)
-        self.assertEqual(self.probe.send(SELECT), OK)
+            self.shell.send(SELECT)
+        self.assertEqual(self.shell.find(), address)
+        self.assertEqual(self.shell.send(SELECT), OK)
 
         # The other tag was halted on the way, and must not stay hidden.
         self.sim("remove a")
-        self.assertTrue(self.probe.find())
-        self.assertEqual(self.probe.send(SELECT), "6a82")
+        self.assertTrue(self.shell.find())
+        self.assertEqual(self.shell.send(SELECT), "6a82")
 
 
 class Keys(Case):
@@ -85,14 +85,14 @@ class Keys(Case):
             self.sim("blank", suite, suite)
             self.sim.present(suite)
             self.open()
-            self.probe.send(f"8030{number:02x}00{len(key) // 2:02x}{key}")
+            self.shell.send(f"8030{number:02x}00{len(key) // 2:02x}{key}")
             for _ in range(2):
                 self.sim.stop(kill=True)
                 self.sim.start()
                 self.sim("place", suite)
                 self.open()
-                offer, confirm, key = self.probe.prepare(key, suite)
-                self.assertEqual(self.probe.send(offer), confirm)
+                offer, confirm, key = self.shell.prepare(key, suite)
+                self.assertEqual(self.shell.send(offer), confirm)
 
     def test_a_clone_goes_stale_and_a_stranger_fails(self):
         file = self.sim.folder / "a key"
@@ -104,9 +104,9 @@ class Keys(Case):
         self.open()
         for name in "stranger", "real", "copy", "real":
             self.sim.present(name)
-            self.probe.find()
-            offer, confirm, next_key = self.probe.prepare(key)
-            self.assertEqual(self.probe.send(offer) == confirm, name == "real")
+            self.shell.find()
+            offer, confirm, next_key = self.shell.prepare(key)
+            self.assertEqual(self.shell.send(offer) == confirm, name == "real")
             if name == "real":
                 key = next_key
 
@@ -114,8 +114,8 @@ class Keys(Case):
         self.open()
         self.sim("drop personalise")
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(PERSONALISE)
-        self.assertEqual(self.probe.send(PERSONALISE), OK)
+            self.shell.send(PERSONALISE)
+        self.assertEqual(self.shell.send(PERSONALISE), OK)
         self.assertEqual(self.sim.air()[1:], [
             ("a", "personalise", "8030030010", "drop"),
             ("a", "personalise", "8030030010", None),
@@ -127,11 +127,11 @@ class Keys(Case):
         obstacle = self.sim.tags / ".draft"
         obstacle.mkdir()
         with self.fails(errno.ETIMEDOUT):
-            self.probe.send(PERSONALISE)
+            self.shell.send(PERSONALISE)
         self.assertIsNone(self.sim.key("a"))
         obstacle.rmdir()
         self.open()
-        self.assertEqual(self.probe.send(PERSONALISE), OK)
+        self.assertEqual(self.shell.send(PERSONALISE), OK)
 
 
 class Accidents(Case):
@@ -139,10 +139,10 @@ class Accidents(Case):
                 "challenge", "hello", "offer", "confirm")
 
     def enrol_and_read(self):
-        self.assertEqual(self.probe.send(SELECT), OK)
-        self.assertEqual(self.probe.send(PERSONALISE), OK)
-        offer, confirm, self.next_key = self.probe.prepare(KEY)
-        self.assertEqual(self.probe.send(offer), confirm)
+        self.assertEqual(self.shell.send(SELECT), OK)
+        self.assertEqual(self.shell.send(PERSONALISE), OK)
+        offer, confirm, self.next_key = self.shell.prepare(KEY)
+        self.assertEqual(self.shell.send(offer), confirm)
 
     def key_if_lost(self, message):
         step = self.MESSAGES.index(message)
@@ -154,7 +154,7 @@ class Accidents(Case):
             self.sim("blank", accident + message)
             self.sim.present(accident + message)
             self.sim(accident, message)
-            yield message, self.probe.find()
+            yield message, self.shell.find()
             self.assertEqual(self.sim.status()["pending"], "0")
 
     def test_after_a_loss_the_tag_keeps_its_address(self):
@@ -164,8 +164,8 @@ class Accidents(Case):
                     self.enrol_and_read()
                 self.assertEqual(self.sim.key(accident + message),
                                  self.key_if_lost(message), message)
-                self.assertEqual(self.probe.find(), address)
-                self.assertEqual(self.probe.send(SELECT), OK)
+                self.assertEqual(self.shell.find(), address)
+                self.assertEqual(self.shell.send(SELECT), OK)
 
     def test_a_tag_leaves(self):
         for message, _ in self.each_message("leave"):
@@ -173,7 +173,7 @@ class Accidents(Case):
                 self.enrol_and_read()
             self.assertEqual(self.sim.key("leave" + message),
                              self.key_if_lost(message), message)
-            self.assertIsNone(self.probe.find())
+            self.assertIsNone(self.shell.find())
 
     def test_corruption_gets_through_and_spoils_the_read(self):
         for message, _ in self.each_message("corrupt"):
@@ -183,48 +183,48 @@ class Accidents(Case):
     def test_counts_and_skips(self):
         address = self.open()
         self.sim("drop select 3 1")
-        self.assertEqual(self.probe.send(SELECT), OK)
+        self.assertEqual(self.shell.send(SELECT), OK)
         for _ in range(3):
             with self.fails(errno.ETIMEDOUT):
-                self.probe.send(SELECT)
-            self.assertEqual(self.probe.find(), address)
-        self.assertEqual(self.probe.send(SELECT), OK)
+                self.shell.send(SELECT)
+            self.assertEqual(self.shell.find(), address)
+        self.assertEqual(self.shell.send(SELECT), OK)
 
     def test_power_fails_in_a_write(self):
         address = self.open()
-        self.probe.send(PERSONALISE)
+        self.shell.send(PERSONALISE)
         for kept in "old", "new":
-            offer, _, next_key = self.probe.prepare(KEY)
+            offer, _, next_key = self.shell.prepare(KEY)
             self.sim("tear", kept)
             with self.fails(errno.ETIMEDOUT):
-                self.probe.send(offer)
+                self.shell.send(offer)
             self.assertEqual(self.sim.key("a"),
                              KEY if kept == "old" else next_key)
-            self.assertNotIn(self.probe.find(), (None, address))
-        offer, confirm, _ = self.probe.prepare(next_key)
-        self.assertEqual(self.probe.send(offer), confirm)
+            self.assertNotIn(self.shell.find(), (None, address))
+        offer, confirm, _ = self.shell.prepare(next_key)
+        self.assertEqual(self.shell.send(offer), confirm)
 
     def test_a_stall_is_released(self):
         self.open()
         self.sim("stall personalise")
         self.sim("stall personalised")
-        self.probe.begin("send", PERSONALISE)
+        self.shell.begin("send", PERSONALISE)
         for message, key in ("personalise", None), ("personalised", KEY):
             self.assertEqual(self.sim("wait"), message)
             self.assertEqual(self.sim.key("a"), key)
             self.sim("release")
-        self.assertEqual(self.probe.finish()[1], OK)
+        self.assertEqual(self.shell.finish()[1], OK)
 
     def test_the_host_is_killed_in_a_stall(self):
         for ending, key in ("clear", None), ("release", KEY):
             self.open()
             self.sim("stall personalise")
-            self.probe.begin("send", PERSONALISE)
+            self.shell.begin("send", PERSONALISE)
             self.sim("wait")
-            self.probe.kill()
+            self.shell.kill()
             self.sim(ending)
             self.assertEqual(self.sim.key("a"), key)
-            self.probe = self.start_probe()
+            self.shell = self.start_shell()
             self.assert_works()
 
 

@@ -11,7 +11,7 @@
 #include "kimapctl/console.h"
 
 struct job {
-	struct supplier_file file;
+	struct keys_file file;
 	bool dry_run;
 };
 
@@ -31,7 +31,7 @@ static int work(struct gateway *gateway, void *arg)
 	err = gateway_sync(gateway) ?: import_begin(&import, gateway);
 	job->file.arg = import;
 	job->file.key_len = gateway->suite->key_len;
-	err = err ?: supplier_read(&job->file, gateway->fault);
+	err = err ?: keys_read(&job->file, gateway->fault);
 	commits = !err && !job->dry_run;
 	err = err ?: import_finish(import, job->dry_run, &count);
 	import_free(import);

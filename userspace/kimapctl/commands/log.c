@@ -9,7 +9,7 @@
 static int print(const struct store_event *event, void *arg)
 {
 	const time_t seconds = event->time_ms / 1000;
-	char time[MOMENT_SIZE];
+	char time[TIMESTAMP_SIZE];
 	struct tm tm = { };
 
 	if (globals.json) {
@@ -44,15 +44,15 @@ static int work(struct gateway *gateway, void *query)
 
 static int64_t parse_bound(const char *text, bool is_end)
 {
-	struct moment moment;
+	struct timestamp timestamp;
 	int64_t ms;
 
-	if (!moment_parse(&moment, text, wall_clock_ms()))
+	if (!timestamp_parse(&timestamp, text, wall_clock_ms()))
 		misuse("%s must be a date, time or span, such as 2025-03-31, 14:30, today or 2h",
 		       is_end ? "--until" : "--since");
 
 	/* To the store, 0 is no bound at all. */
-	ms = is_end ? moment.end_ms : moment.ms;
+	ms = is_end ? timestamp.end_ms : timestamp.ms;
 	return ms > 0 ? ms : 1;
 }
 

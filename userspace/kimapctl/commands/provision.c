@@ -28,7 +28,7 @@ struct job {
 
 	struct gateway *gateway;
 	struct import *import;
-	struct order order;
+	struct export export;
 	char first_label[LABEL_MAX + 1];
 	uint64_t count;
 };
@@ -39,8 +39,8 @@ static int issue(const char *label, const uint8_t *key, void *arg)
 
 	if (job->dry_run)
 		return 0;
-	return order_add(&job->order, label, key, job->gateway->suite->key_len,
-			 job->gateway->fault);
+	return export_add(&job->export, label, key, job->gateway->suite->key_len,
+			  job->gateway->fault);
 }
 
 static int check_stop(const struct job *job)
@@ -81,7 +81,7 @@ static int draw_keys(struct job *job)
 	if (!err && !job->count)
 		return fail(fault, EINVAL, "the file has no labels");
 	return err ?: import_flush(job->import) ?:
-	       (job->dry_run ? 0 : order_sync(&job->order, fault)) ?: check_stop(job);
+	       (job->dry_run ? 0 : export_sync(&job->export, fault)) ?: check_stop(job);
 }
 
 /* A commit that reports a failure of the disk may have reached it all the same. */
@@ -111,13 +111,13 @@ static int provision(struct job *job, bool *keep_draft)
 	if (err && !*keep_draft)
 		return fail(fault, -err, "%s; nothing was provisioned", fault->text);
 	if (err)
-		return fail(fault, -err, "%s; the keys are in %s: " ORDER_ADVICE, fault->text,
-			    job->order.draft);
+		return fail(fault, -err, "%s; the keys are in %s: " EXPORT_ADVICE, fault->text,
+			    job->export.draft);
 
-	if (!job->dry_run && order_publish(&job->order, fault))
+	if (!job->dry_run && export_publish(&job->export, fault))
 		return fail(fault, fault->code,
 			    "%s; the tags are stored, and their keys are in %s: rename it",
-			    fault->text, job->order.draft);
+			    fault->text, job->export.draft);
 	return 0;
 }
 
@@ -146,19 +146,19 @@ static int work(struct gateway *gateway, void *arg)
 		return err;
 
 	catch_stop_signals();
-	err = job->dry_run ? order_check(&job->order, job->output, gateway->fault) :
-			     order_open(&job->order, job->output, gateway->fault);
+	err = job->dry_run ? export_check(&job->export, job->output, gateway->fault) :
+			     export_open(&job->export, job->output, gateway->fault);
 	if (err)
 		return err;
 
 	err = provision(job, &keep_draft);
 	import_free(job->import);
 	if (!job->dry_run)
-		order_close(&job->order, !keep_draft);
+		export_close(&job->export, !keep_draft);
 	if (err)
 		return err;
 
-	if (job->order.exposed)
+	if (job->export.exposed)
 		complain("other users can read %s: its file system keeps no modes", job->output);
 	if (!job->dry_run && gateway_sync(gateway))
 		complain("the tags are stored, but not loaded yet: %s", gateway->fault->text);

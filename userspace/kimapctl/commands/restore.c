@@ -50,7 +50,7 @@ static void print_json(const struct restore *restore)
 
 static void report(const struct restore *restore)
 {
-	const char *verb = restore->dry_run ? "would restore" : "restored";
+	const char *subcommand = restore->dry_run ? "would restore" : "restored";
 	const struct merge *merge = &restore->merge;
 
 	if (restore->damaged)
@@ -65,9 +65,9 @@ static void report(const struct restore *restore)
 	else if (restore->merged)
 		printf("%s %" PRIu64 " of %" PRIu64 " records; %" PRIu64
 		       " are newer in the store, and are kept\n",
-		       verb, merge->taken, restore->records, merge->newer);
+		       subcommand, merge->taken, restore->records, merge->newer);
 	else
-		printf("%s %" PRIu64 " records\n", verb, restore->records);
+		printf("%s %" PRIu64 " records\n", subcommand, restore->records);
 }
 
 static int run_restore(int argc, char **argv)

@@ -149,7 +149,7 @@ static int end(struct kimap *kimap, int argc, char **argv)
 
 static int run(int argc, char **argv)
 {
-	static const struct verb verbs[] = {
+	static const struct subcommand subcommands[] = {
 		{ "begin", begin },
 		{ "hello", hello },
 		{ "offer", offer },
@@ -158,7 +158,7 @@ static int run(int argc, char **argv)
 		{ }
 	};
 
-	return run_verb(argc, argv, verbs);
+	return run_subcommand(argc, argv, subcommands);
 }
 
 const struct command session_command = {

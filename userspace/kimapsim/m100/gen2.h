@@ -3,8 +3,8 @@
  * The tags as a UHF reader sees them. Their front end guards nothing: all of the
  * user memory can be read and written, which is the worst case for the mailbox.
  */
-#ifndef _KIMAPSIM_GEN2_H
-#define _KIMAPSIM_GEN2_H
+#ifndef _KIMAPSIM_M100_GEN2_H
+#define _KIMAPSIM_M100_GEN2_H
 
 #include "kimapsim/air.h"
 
@@ -38,4 +38,4 @@ bool gen2_matches(const struct tag *tag, enum gen2_bank bank, u32 first_bit, con
 enum gen2_result gen2_read(struct air *air, const struct gen2_place *place, u8 *data);
 enum gen2_result gen2_write(struct air *air, const struct gen2_place *place, const u8 *data);
 
-#endif /* _KIMAPSIM_GEN2_H */
+#endif /* _KIMAPSIM_M100_GEN2_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The commands of a MagicRF M100 or R200, a UHF reader. wire.h is its serial side. */
-#ifndef _KIMAPSIM_MAGICRF_H
-#define _KIMAPSIM_MAGICRF_H
+/* The commands of a MagicRF M100 or R200, a UHF reader. uart.h is its serial side. */
+#ifndef _KIMAPSIM_M100_MAGICRF_H
+#define _KIMAPSIM_M100_MAGICRF_H
 
 #include "gen2.h"
 
@@ -18,7 +18,7 @@ enum magicrf_fault {
 	MAGICRF_REFUSE,
 	MAGICRF_WRONG_TAG,
 	MAGICRF_BAD_CRC,
-	/* Between the module and the host; see wire.c. */
+	/* Between the module and the host; see uart.c. */
 	MAGICRF_SPLIT,
 	MAGICRF_JOIN,
 	MAGICRF_STREAM,
@@ -58,4 +58,4 @@ void magicrf_run(struct magicrf *module, u8 code, const u8 *params, size_t len);
 
 void magicrf_inventory(struct magicrf *module);
 
-#endif /* _KIMAPSIM_MAGICRF_H */
+#endif /* _KIMAPSIM_M100_MAGICRF_H */

@@ -17,9 +17,9 @@ enum { HEAD, TYPE, CODE, LEN, PARAMS = LEN + 2 };
 
 static const u8 modem_probe[] = { 'A', 'T', '\r' };
 
-static bool strikes(struct wire *wire, enum magicrf_fault fault)
+static bool strikes(struct m100_uart *uart, enum magicrf_fault fault)
 {
-	return count_take(&wire->module.faults[fault]);
+	return count_take(&uart->module.faults[fault]);
 }
 
 static u8 sum(const u8 *frame, size_t len)
@@ -31,183 +31,183 @@ static u8 sum(const u8 *frame, size_t len)
 	return total;
 }
 
-static int64_t duration_us(const struct wire *wire, size_t len)
+static int64_t duration_us(const struct m100_uart *uart, size_t len)
 {
-	return wire->baud ? (int64_t)len * BYTE_BITS * 1000000 / wire->baud : 0;
+	return uart->baud ? (int64_t)len * BYTE_BITS * 1000000 / uart->baud : 0;
 }
 
-static void occupy(struct wire *wire, size_t len)
+static void occupy(struct m100_uart *uart, size_t len)
 {
 	const int64_t now_us = 1000 * clock_ms();
 
-	if (wire->free_us < now_us)
-		wire->free_us = now_us;
-	wire->free_us += duration_us(wire, len);
+	if (uart->free_us < now_us)
+		uart->free_us = now_us;
+	uart->free_us += duration_us(uart, len);
 }
 
-static void queue(struct wire *wire, const u8 *bytes, size_t len)
+static void queue(struct m100_uart *uart, const u8 *bytes, size_t len)
 {
-	if (len > sizeof(wire->out) - wire->out_len)
+	if (len > sizeof(uart->out) - uart->out_len)
 		return;
-	if (!wire->out_len)
-		occupy(wire, 0);
-	memcpy(wire->out + wire->out_len, bytes, len);
-	wire->out_len += len;
+	if (!uart->out_len)
+		occupy(uart, 0);
+	memcpy(uart->out + uart->out_len, bytes, len);
+	uart->out_len += len;
 }
 
 static void emit(struct magicrf *module, u8 type, u8 code, const u8 *params, size_t len)
 {
-	struct wire *wire = container_of(module, struct wire, module);
-	u8 frame[MAGICRF_FRAME_MAX] = { wire->head, type, code, 0, len };
+	struct m100_uart *uart = container_of(module, struct m100_uart, module);
+	u8 frame[MAGICRF_FRAME_MAX] = { uart->head, type, code, 0, len };
 
 	memcpy(frame + PARAMS, params, len);
 	frame[PARAMS + len] = sum(frame, len);
-	frame[PARAMS + len + 1] = wire->end;
+	frame[PARAMS + len + 1] = uart->end;
 	/* As the manuals print the error for an unanswered write. */
-	if (code == 0xff && len == 1 && *params == 0x10 && strikes(wire, MAGICRF_MISPRINT))
+	if (code == 0xff && len == 1 && *params == 0x10 && strikes(uart, MAGICRF_MISPRINT))
 		frame[PARAMS + len] = 0x0a;
-	queue(wire, frame, PARAMS + len + 2);
+	queue(uart, frame, PARAMS + len + 2);
 }
 
-bool wire_init(struct wire *wire, struct air *air, const char *name)
+bool m100_uart_init(struct m100_uart *uart, struct air *air, const char *name)
 {
 	const bool m100 = !strcmp(name, "m100");
 
-	wire->module = (struct magicrf){ .air = air, .emit = emit, .region = -1, .power = -1 };
-	wire->head = m100 ? 0xbb : 0xaa;
-	wire->end = m100 ? 0x7e : 0xdd;
+	uart->module = (struct magicrf){ .air = air, .emit = emit, .region = -1, .power = -1 };
+	uart->head = m100 ? 0xbb : 0xaa;
+	uart->end = m100 ? 0x7e : 0xdd;
 	air->field->gen2 = true;
 	return m100 || !strcmp(name, "r200");
 }
 
-static void run(struct wire *wire, const u8 *frame)
+static void run(struct m100_uart *uart, const u8 *frame)
 {
-	magicrf_run(&wire->module, frame[CODE], frame + PARAMS, kimap_word_load(frame + LEN));
+	magicrf_run(&uart->module, frame[CODE], frame + PARAMS, kimap_word_load(frame + LEN));
 }
 
-static void take_frame(struct wire *wire)
+static void take_frame(struct m100_uart *uart)
 {
 	/* After the probe, the start of a reply whose rest never comes. */
-	const u8 noise[] = { 'A', 'T', '\r', wire->head, MAGICRF_RESPONSE, 0x39, 0x00, 0x70 };
+	const u8 noise[] = { 'A', 'T', '\r', uart->head, MAGICRF_RESPONSE, 0x39, 0x00, 0x70 };
 
-	if (strikes(wire, MAGICRF_HANG))
+	if (strikes(uart, MAGICRF_HANG))
 		return;
-	wire->split |= strikes(wire, MAGICRF_SPLIT);
-	if (strikes(wire, MAGICRF_NOISE))
-		queue(wire, noise, sizeof(noise));
-	if (strikes(wire, MAGICRF_JOIN))
-		magicrf_inventory(&wire->module);
+	uart->split |= strikes(uart, MAGICRF_SPLIT);
+	if (strikes(uart, MAGICRF_NOISE))
+		queue(uart, noise, sizeof(noise));
+	if (strikes(uart, MAGICRF_JOIN))
+		magicrf_inventory(&uart->module);
 
-	run(wire, wire->in);
-	if (wire->module.air->held)
-		memcpy(wire->stalled, wire->in, sizeof(wire->stalled));
+	run(uart, uart->in);
+	if (uart->module.air->held)
+		memcpy(uart->stalled, uart->in, sizeof(uart->stalled));
 }
 
 /* Returns how many bytes are done with. It goes by the length, as a module must. */
-static size_t parse(struct wire *wire)
+static size_t parse(struct m100_uart *uart)
 {
-	const u8 *in = wire->in;
+	const u8 *in = uart->in;
 	size_t len;
 
-	if (in[HEAD] != wire->head)
+	if (in[HEAD] != uart->head)
 		return 1;
-	if (wire->in_len < PARAMS)
+	if (uart->in_len < PARAMS)
 		return 0;
 	len = kimap_word_load(in + LEN);
 	if (in[TYPE] != MAGICRF_COMMAND || len > MAGICRF_PARAMS_MAX)
-		return wire->in_len;
-	if (wire->in_len < PARAMS + len + 2)
+		return uart->in_len;
+	if (uart->in_len < PARAMS + len + 2)
 		return 0;
 
-	if (in[PARAMS + len] == sum(in, len) && in[PARAMS + len + 1] == wire->end)
-		take_frame(wire);
-	return wire->in_len;
+	if (in[PARAMS + len] == sum(in, len) && in[PARAMS + len + 1] == uart->end)
+		take_frame(uart);
+	return uart->in_len;
 }
 
-static void take_bytes(struct wire *wire, const u8 *bytes, size_t len)
+static void take_bytes(struct m100_uart *uart, const u8 *bytes, size_t len)
 {
-	while (len-- && !wire->module.air->held) {
-		wire->in[wire->in_len++] = *bytes++;
-		if (parse(wire)) {
-			kimap_wipe(wire->in, wire->in_len);
-			wire->in_len = 0;
+	while (len-- && !uart->module.air->held) {
+		uart->in[uart->in_len++] = *bytes++;
+		if (parse(uart)) {
+			kimap_wipe(uart->in, uart->in_len);
+			uart->in_len = 0;
 		}
 	}
 }
 
-void wire_receive(struct wire *wire, const u8 *bytes, size_t len)
+void m100_uart_receive(struct m100_uart *uart, const u8 *bytes, size_t len)
 {
-	const u8 stump[] = { wire->head, MAGICRF_COMMAND, 0x49, 0x00, MAGICRF_PARAMS_MAX };
+	const u8 stump[] = { uart->head, MAGICRF_COMMAND, 0x49, 0x00, MAGICRF_PARAMS_MAX };
 
-	occupy(wire, len);
-	if (strikes(wire, MAGICRF_MIDFRAME))
-		take_bytes(wire, stump, sizeof(stump));
+	occupy(uart, len);
+	if (strikes(uart, MAGICRF_MIDFRAME))
+		take_bytes(uart, stump, sizeof(stump));
 	while (len--) {
-		take_bytes(wire, bytes++, 1);
-		if (wire->in_len == PARAMS && strikes(wire, MAGICRF_AT))
-			take_bytes(wire, modem_probe, sizeof(modem_probe));
+		take_bytes(uart, bytes++, 1);
+		if (uart->in_len == PARAMS && strikes(uart, MAGICRF_AT))
+			take_bytes(uart, modem_probe, sizeof(modem_probe));
 	}
 }
 
-static int repeat(struct wire *wire)
+static int repeat(struct m100_uart *uart)
 {
-	struct magicrf *module = &wire->module;
+	struct magicrf *module = &uart->module;
 	const bool stream = module->faults[MAGICRF_STREAM];
 	const int64_t now = clock_ms();
 
 	if ((!module->repeats && !stream) || module->air->held)
 		return -1;
-	if (now < wire->repeat_ms)
-		return wire->repeat_ms - now;
+	if (now < uart->repeat_ms)
+		return uart->repeat_ms - now;
 
 	count_take(&module->repeats);
 	magicrf_inventory(module);
 	/* Whenever the host starts to listen, the first that it hears is half a frame. */
 	if (stream)
-		wire->sent = LEN;
-	wire->repeat_ms = now + REPEAT_MS;
+		uart->sent = LEN;
+	uart->repeat_ms = now + REPEAT_MS;
 	return 0;
 }
 
-int wire_tick(struct wire *wire)
+int m100_uart_tick(struct m100_uart *uart)
 {
 	const int64_t now_us = 1000 * clock_ms();
 
-	while (wire->sent < wire->out_len) {
-		const size_t left = wire->out_len - wire->sent;
-		const size_t len = wire->split ? 1 : left < CHUNK ? left : CHUNK;
-		const int64_t due_us = wire->free_us +
-				       (wire->split ? SPLIT_US : duration_us(wire, len));
+	while (uart->sent < uart->out_len) {
+		const size_t left = uart->out_len - uart->sent;
+		const size_t len = uart->split ? 1 : left < CHUNK ? left : CHUNK;
+		const int64_t due_us = uart->free_us +
+				       (uart->split ? SPLIT_US : duration_us(uart, len));
 
 		if (now_us < due_us)
 			return (due_us - now_us + 999) / 1000;
-		wire->write(wire, wire->out + wire->sent, len);
-		wire->sent += len;
-		wire->free_us = due_us;
+		uart->write(uart, uart->out + uart->sent, len);
+		uart->sent += len;
+		uart->free_us = due_us;
 	}
-	wire->out_len = 0;
-	wire->sent = 0;
-	wire->split = false;
-	return repeat(wire);
+	uart->out_len = 0;
+	uart->sent = 0;
+	uart->split = false;
+	return repeat(uart);
 }
 
-void wire_release(struct wire *wire)
+void m100_uart_release(struct m100_uart *uart)
 {
-	run(wire, wire->stalled);
-	kimap_wipe(wire->stalled, sizeof(wire->stalled));
+	run(uart, uart->stalled);
+	kimap_wipe(uart->stalled, sizeof(uart->stalled));
 	/* The tag may have left meanwhile, so that the message was never tried again. */
-	air_cancel(wire->module.air);
+	air_cancel(uart->module.air);
 }
 
-void wire_reset(struct wire *wire)
+void m100_uart_reset(struct m100_uart *uart)
 {
-	struct magicrf *module = &wire->module;
+	struct magicrf *module = &uart->module;
 
-	kimap_wipe(wire->in, sizeof(wire->in));
-	kimap_wipe(wire->stalled, sizeof(wire->stalled));
-	wire->in_len = 0;
-	wire->out_len = 0;
-	wire->sent = 0;
+	kimap_wipe(uart->in, sizeof(uart->in));
+	kimap_wipe(uart->stalled, sizeof(uart->stalled));
+	uart->in_len = 0;
+	uart->out_len = 0;
+	uart->sent = 0;
 	module->repeats = 0;
 	module->select = (struct magicrf_select){ };
 	module->region = -1;

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The UHF module's serial side: frames in, frames out, and what goes wrong with them. */
-#ifndef _KIMAPSIM_WIRE_H
-#define _KIMAPSIM_WIRE_H
+#ifndef _KIMAPSIM_M100_UART_H
+#define _KIMAPSIM_M100_UART_H
 
 #include "magicrf.h"
 
-struct wire {
+struct m100_uart {
 	struct magicrf module;
-	void (*write)(struct wire *wire, const u8 *bytes, size_t len);
+	void (*write)(struct m100_uart *uart, const u8 *bytes, size_t len);
 	u8 head, end;
 	unsigned int baud;	/* or 0, for bytes that take no time */
 
@@ -24,12 +24,12 @@ struct wire {
 };
 
 /* Returns false unless @name is m100 or r200. */
-bool wire_init(struct wire *wire, struct air *air, const char *name);
+bool m100_uart_init(struct m100_uart *uart, struct air *air, const char *name);
 
 /* These do as those of uart.h. */
-void wire_receive(struct wire *wire, const u8 *bytes, size_t len);
-int wire_tick(struct wire *wire);
-void wire_release(struct wire *wire);
-void wire_reset(struct wire *wire);
+void m100_uart_receive(struct m100_uart *uart, const u8 *bytes, size_t len);
+int m100_uart_tick(struct m100_uart *uart);
+void m100_uart_release(struct m100_uart *uart);
+void m100_uart_reset(struct m100_uart *uart);
 
-#endif /* _KIMAPSIM_WIRE_H */
+#endif /* _KIMAPSIM_M100_UART_H */

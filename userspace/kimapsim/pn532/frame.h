@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The PN532's frames on a serial line. Pure functions. */
-#ifndef _KIMAPSIM_FRAME_H
-#define _KIMAPSIM_FRAME_H
+#ifndef _KIMAPSIM_PN532_FRAME_H
+#define _KIMAPSIM_PN532_FRAME_H
 
 #include "core/base.h"
 
@@ -26,4 +26,4 @@ size_t frame_parse(struct frame *frame, const u8 *bytes, size_t len);
 /* @len is 1 to FRAME_BODY_MAX. Returns the length of the frame. */
 size_t frame_build(u8 bytes[FRAME_MAX], const u8 *body, size_t len);
 
-#endif /* _KIMAPSIM_FRAME_H */
+#endif /* _KIMAPSIM_PN532_FRAME_H */

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A second PN532, on a pty of its own. In target mode it is a tag of the first. */
-#ifndef _KIMAPSIM_FACING_H
-#define _KIMAPSIM_FACING_H
+#ifndef _KIMAPSIM_PN532_SECOND_CHIP_H
+#define _KIMAPSIM_PN532_SECOND_CHIP_H
 
 #include "kimapsim/line.h"
 #include "uart.h"
 
 #define FACING_NAME "facing"
 
-struct facing {
+struct second_chip {
 	struct tag_proxy proxy;
 	struct field field;	/* its own, which stays empty */
 	struct air air;
@@ -18,10 +18,10 @@ struct facing {
 };
 
 /* Adds the tag FACING_NAME to @field, and places it there. */
-int facing_open(struct facing *facing, struct field *field, const char *link,
-		struct fault *fault);
+int second_chip_open(struct second_chip *second, struct field *field, const char *link,
+		     struct fault *fault);
 
 /* Call it when its line has input. */
-void facing_read(struct facing *facing);
+void second_chip_read(struct second_chip *second);
 
-#endif /* _KIMAPSIM_FACING_H */
+#endif /* _KIMAPSIM_PN532_SECOND_CHIP_H */

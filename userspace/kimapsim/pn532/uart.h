@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The PN532's serial side: bytes in, bytes out, and what goes wrong with them. */
-#ifndef _KIMAPSIM_UART_H
-#define _KIMAPSIM_UART_H
+#ifndef _KIMAPSIM_PN532_UART_H
+#define _KIMAPSIM_PN532_UART_H
 
 #include "pn532.h"
 
@@ -33,4 +33,4 @@ void uart_release(struct uart *uart);
 /* The reader loses power. */
 void uart_reset(struct uart *uart);
 
-#endif /* _KIMAPSIM_UART_H */
+#endif /* _KIMAPSIM_PN532_UART_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The process that calls libnfc, and the messages that pass to and from it. */
-#ifndef _KIMAP_READER_WORKER_H
-#define _KIMAP_READER_WORKER_H
+#ifndef _KIMAP_READER_LIBNFC_WORKER_H
+#define _KIMAP_READER_LIBNFC_WORKER_H
 
 #include "reader/reader.h"
 
@@ -52,4 +52,4 @@ static inline bool worker_reply_valid(enum worker_call call,
 /* A job for sandbox_start(). Serves requests until its channel is closed. */
 void worker_run(const char *connstring);
 
-#endif /* _KIMAP_READER_WORKER_H */
+#endif /* _KIMAP_READER_LIBNFC_WORKER_H */

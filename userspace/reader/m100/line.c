@@ -54,7 +54,7 @@ static bool take_frame(struct m100_line *line)
 		if (!frame->head || (line->head && frame->head != line->head))
 			continue;
 		if (m100_frame_sighting(frame, &report))
-			roster_see(line->roster, report.epc, report.epc_len);
+			tag_table_see(line->table, report.epc, report.epc_len);
 		return true;
 	}
 	return false;
@@ -197,7 +197,7 @@ int m100_inventory(struct m100_line *line, struct fault *fault)
 	const int64_t deadline = clock_ms() + INVENTORY_MS;
 	int got;
 
-	roster_age(line->roster);
+	tag_table_age(line->table);
 	got = m100_command(line, M100_INVENTORY, NULL, 0, fault);
 	if (got <= 0)
 		return got;

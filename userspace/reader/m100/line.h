@@ -12,7 +12,7 @@
 struct m100_line {
 	int port;
 	const char *path;
-	struct roster *roster;	/* hears of every tag that the module announces */
+	struct tag_table *table;	/* hears of every tag that the module announces */
 	uint8_t head;		/* 0 until the framing is known */
 	struct m100_frame reply;
 	size_t len;
@@ -37,7 +37,7 @@ int m100_command(struct m100_line *line, uint8_t code, const uint8_t *params, si
 int m100_set(struct m100_line *line, const char *name, uint8_t code, const uint8_t *params,
 	     size_t len, struct fault *fault);
 
-/* One inventory, whose tags go to the roster. */
+/* One inventory, whose tags go to the table. */
 int m100_inventory(struct m100_line *line, struct fault *fault);
 
 int m100_fell_silent(const struct m100_line *line, struct fault *fault);

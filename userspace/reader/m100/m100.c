@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The driver for the MagicRF M100 and R200. Its field holds many tags at once, so
- * it keeps a roster, and reader_find() gives each tag out once in its stay.
+ * it keeps a table, and reader_find() gives each tag out once in its stay.
  */
 
 #include <stdlib.h>
@@ -22,8 +22,8 @@
 
 struct m100 {
 	struct reader reader;
-	struct m100_post post;
-	struct roster roster;
+	struct m100_mailbox mailbox;
+	struct tag_table table;
 	char path[];
 };
 
@@ -34,33 +34,33 @@ static struct m100 *m100_of(struct reader *reader)
 
 static int look_around(struct m100 *m100, struct fault *fault)
 {
-	struct m100_post *post = &m100->post;
+	struct m100_mailbox *mailbox = &m100->mailbox;
 
-	return m100_radio_keep(&post->radio, &post->line, false, fault) ?:
-	       m100_inventory(&post->line, fault);
+	return m100_radio_keep(&mailbox->radio, &mailbox->line, false, fault) ?:
+	       m100_inventory(&mailbox->line, fault);
 }
 
 /* A tag that will not say what it is gets the benefit of the doubt. */
-static int select_entry(struct m100 *m100, struct roster_entry *entry, struct reader_tag *tag,
+static int select_entry(struct m100 *m100, struct tag_entry *entry, struct reader_tag *tag,
 			struct fault *fault)
 {
 	int err = 0;
 
-	m100->roster.selected = entry;
+	m100->table.selected = entry;
 	if (!entry)
 		return 0;
-	if (entry->kind == ROSTER_UNASKED)
-		err = m100_ask(&m100->post, entry, fault);
+	if (entry->kind == ENTRY_UNASKED)
+		err = m100_ask(&m100->mailbox, entry, fault);
 
 	entry->found = true;
 	*tag = entry->tag;
-	tag->takes_messages = entry->kind != ROSTER_FOREIGN;
+	tag->takes_messages = entry->kind != ENTRY_FOREIGN;
 	return err < 0 ? err : 1;
 }
 
-static int is_there(struct m100 *m100, struct roster_entry *entry, struct fault *fault)
+static int is_there(struct m100 *m100, struct tag_entry *entry, struct fault *fault)
 {
-	int there = m100_ask(&m100->post, entry, fault);
+	int there = m100_ask(&m100->mailbox, entry, fault);
 
 	for (int look = 0; !there && look < LOOKS; look++)
 		there = look_around(m100, fault) ?: !entry->misses;
@@ -70,51 +70,51 @@ static int is_there(struct m100 *m100, struct roster_entry *entry, struct fault 
 static int m100_find(struct reader *reader, struct reader_tag *tag, struct fault *fault)
 {
 	struct m100 *m100 = m100_of(reader);
-	struct roster *roster = &m100->roster;
+	struct tag_table *table = &m100->table;
 	int result;
 
-	if (roster->selected) {
-		result = is_there(m100, roster->selected, fault);
+	if (table->selected) {
+		result = is_there(m100, table->selected, fault);
 		if (result)
 			return result < 0 ? result :
-					    select_entry(m100, roster->selected, tag, fault);
+					    select_entry(m100, table->selected, tag, fault);
 		/* Its read was cut short, so it deserves another if it returns. */
-		roster->selected->in_use = false;
-		roster->selected = NULL;
+		table->selected->in_use = false;
+		table->selected = NULL;
 	}
 
-	result = roster_newcomer(roster) ? 0 : look_around(m100, fault);
-	return result ?: select_entry(m100, roster_newcomer(roster), tag, fault);
+	result = tag_table_newcomer(table) ? 0 : look_around(m100, fault);
+	return result ?: select_entry(m100, tag_table_newcomer(table), tag, fault);
 }
 
 static int m100_holds(struct reader *reader, struct fault *fault)
 {
 	struct m100 *m100 = m100_of(reader);
-	struct roster *roster = &m100->roster;
+	struct tag_table *table = &m100->table;
 	int err;
 
-	if (!roster->selected)
+	if (!table->selected)
 		return 0;
 
 	/* At the edge of the field, a tag is seen long before it takes a write. */
-	if (roster->selected->cut_short && roster->selected->kind != ROSTER_FOREIGN) {
-		roster_retry(roster->selected);
-		roster->selected = NULL;
+	if (table->selected->cut_short && table->selected->kind != ENTRY_FOREIGN) {
+		tag_entry_retry(table->selected);
+		table->selected = NULL;
 		return 0;
 	}
 
-	err = roster_newcomer(roster) ? 0 : look_around(m100, fault);
-	if (roster_newcomer(roster) || !roster_is_present(roster->selected))
-		roster->selected = NULL;
-	return err ?: !!roster->selected;
+	err = tag_table_newcomer(table) ? 0 : look_around(m100, fault);
+	if (tag_table_newcomer(table) || !tag_entry_is_present(table->selected))
+		table->selected = NULL;
+	return err ?: !!table->selected;
 }
 
 static int m100_send(struct reader *reader, const uint8_t *command, size_t len,
 		     uint8_t *answer, struct fault *fault)
 {
 	struct m100 *m100 = m100_of(reader);
-	struct roster_entry *entry = m100->roster.selected;
-	const int result = m100_deliver(&m100->post, entry, command, len, answer, fault);
+	struct tag_entry *entry = m100->table.selected;
+	const int result = m100_deliver(&m100->mailbox, entry, command, len, answer, fault);
 
 	if (entry)
 		entry->cut_short = result == -ETIMEDOUT;
@@ -125,21 +125,21 @@ static int m100_send(struct reader *reader, const uint8_t *command, size_t len,
 static int m100_list(struct reader *reader, struct reader_tag *tags, struct fault *fault)
 {
 	struct m100 *m100 = m100_of(reader);
-	struct roster *roster = &m100->roster;
+	struct tag_table *table = &m100->table;
 	int count = 0;
 
 	for (int look = 0, idle = 0; idle < LIST_LOOKS && look < LIST_LOOKS_MAX; look++) {
-		const unsigned long before = roster->arrivals;
+		const unsigned long before = table->arrivals;
 		const int err = look_around(m100, fault);
 
 		if (err)
 			return err;
-		idle = roster->arrivals == before ? idle + 1 : 0;
+		idle = table->arrivals == before ? idle + 1 : 0;
 	}
 
-	for (size_t i = 0; i < roster->count; i++)
-		if (roster_is_present(&roster->entries[i]))
-			tags[count++] = roster->entries[i].tag;
+	for (size_t i = 0; i < table->count; i++)
+		if (tag_entry_is_present(&table->entries[i]))
+			tags[count++] = table->entries[i].tag;
 	return count;
 }
 
@@ -147,7 +147,7 @@ static int m100_choose(struct reader *reader, struct reader_tag *tag, struct fau
 {
 	struct m100 *m100 = m100_of(reader);
 
-	return select_entry(m100, roster_see(&m100->roster, tag->address, tag->address_len), tag,
+	return select_entry(m100, tag_table_see(&m100->table, tag->address, tag->address_len), tag,
 			    fault);
 }
 
@@ -155,7 +155,7 @@ static void m100_close(struct reader *reader)
 {
 	struct m100 *m100 = m100_of(reader);
 
-	port_close(m100->post.line.port);
+	port_close(m100->mailbox.line.port);
 	free(m100);
 }
 
@@ -186,12 +186,12 @@ int m100_open(struct reader **reader, const char *where, struct fault *fault)
 		return fail(fault, ENOMEM, "out of memory");
 	}
 	m100->reader.ops = &m100_ops;
-	line = &m100->post.line;
+	line = &m100->mailbox.line;
 	line->port = port;
 	line->path = strcpy(m100->path, spec.path);
-	line->roster = &m100->roster;
+	line->table = &m100->table;
 
-	err = m100_hail(line, fault) ?: m100_radio_set(&m100->post.radio, line, &spec, fault) ?:
+	err = m100_hail(line, fault) ?: m100_radio_set(&m100->mailbox.radio, line, &spec, fault) ?:
 	      m100_set(line, "select mode", M100_SELECT_MODE, &mode, sizeof(mode), fault);
 	if (err)
 		m100_close(&m100->reader);

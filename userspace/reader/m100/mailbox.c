@@ -26,18 +26,18 @@
 /* How an access ended, if the reader is still there. */
 enum access { UNANSWERED, DONE, REFUSED, MISDIRECTED };
 
-static int aim(struct m100_post *post, const struct reader_tag *tag, struct fault *fault)
+static int aim(struct m100_mailbox *mailbox, const struct reader_tag *tag, struct fault *fault)
 {
 	uint8_t params[7 + KIMAP_EPC_LEN] = { BANK_EPC, 0, 0, 0, EPC_AT_BIT, 8 * KIMAP_EPC_LEN };
 	int done;
 
-	if (post->aimed && reader_same_tag(&post->aim, tag))
+	if (mailbox->aimed && reader_same_tag(&mailbox->aim, tag))
 		return 1;
 
 	memcpy(params + 7, tag->address, KIMAP_EPC_LEN);
-	done = m100_command(&post->line, M100_SELECT, params, sizeof(params), fault);
-	post->aim = *tag;
-	post->aimed = done > 0;
+	done = m100_command(&mailbox->line, M100_SELECT, params, sizeof(params), fault);
+	mailbox->aim = *tag;
+	mailbox->aimed = done > 0;
 	return done;
 }
 
@@ -49,15 +49,15 @@ static bool is_refusal(uint8_t error)
 }
 
 /* Copies the @len bytes of data that the reply must have, if it is the tag's. */
-static enum access judge(struct m100_post *post, uint8_t *data, size_t len)
+static enum access judge(struct m100_mailbox *mailbox, uint8_t *data, size_t len)
 {
-	const struct m100_frame *reply = &post->line.reply;
+	const struct m100_frame *reply = &mailbox->line.reply;
 	struct m100_report report;
 	const bool named = m100_frame_access(reply, &report);
 
 	if (named && (report.epc_len != KIMAP_EPC_LEN ||
-		      memcmp(report.epc, post->aim.address, KIMAP_EPC_LEN))) {
-		post->aimed = false;
+		      memcmp(report.epc, mailbox->aim.address, KIMAP_EPC_LEN))) {
+		mailbox->aimed = false;
 		return MISDIRECTED;
 	}
 	if (reply->code == M100_ERROR)
@@ -70,23 +70,23 @@ static enum access judge(struct m100_post *post, uint8_t *data, size_t len)
 }
 
 /* A module that was silent may have been reset, and would then write to any tag. */
-static int access_tag(struct m100_post *post, const struct reader_tag *tag, uint8_t code,
+static int access_tag(struct m100_mailbox *mailbox, const struct reader_tag *tag, uint8_t code,
 		      const uint8_t *params, size_t len, uint8_t *data, size_t data_len,
 		      struct fault *fault)
 {
 	for (int i = 0; i < M100_SILENCES; i++) {
-		int got = aim(post, tag, fault);
+		int got = aim(mailbox, tag, fault);
 
 		if (got <= 0)
 			return got;
-		got = m100_request(&post->line, code, params, len, fault);
+		got = m100_request(&mailbox->line, code, params, len, fault);
 		if (got)
-			return got < 0 ? got : (int)judge(post, data, data_len);
-		post->aimed = false;
-		if (post->once && code == M100_WRITE)
+			return got < 0 ? got : (int)judge(mailbox, data, data_len);
+		mailbox->aimed = false;
+		if (mailbox->once && code == M100_WRITE)
 			return UNANSWERED;
 	}
-	return m100_fell_silent(&post->line, fault);
+	return m100_fell_silent(&mailbox->line, fault);
 }
 
 /* After a password of zeros. */
@@ -99,7 +99,7 @@ static size_t put_place(uint8_t *params, size_t at, size_t len)
 	return 9;
 }
 
-static int read_head(struct m100_post *post, const struct reader_tag *tag,
+static int read_head(struct m100_mailbox *mailbox, const struct reader_tag *tag,
 		     uint8_t head[HEAD_LEN], struct fault *fault)
 {
 	uint8_t params[M100_PARAMS_MAX];
@@ -107,7 +107,7 @@ static int read_head(struct m100_post *post, const struct reader_tag *tag,
 	int refusals = 0;
 
 	for (int i = 0; i < TRIES; i++) {
-		const int result = access_tag(post, tag, M100_READ, params, len, head, HEAD_LEN,
+		const int result = access_tag(mailbox, tag, M100_READ, params, len, head, HEAD_LEN,
 					      fault);
 
 		if (result < 0 || result == DONE)
@@ -118,7 +118,7 @@ static int read_head(struct m100_post *post, const struct reader_tag *tag,
 	return UNANSWERED;
 }
 
-static int write_part(struct m100_post *post, const struct reader_tag *tag,
+static int write_part(struct m100_mailbox *mailbox, const struct reader_tag *tag,
 		      const uint8_t *image, size_t at, size_t len, struct fault *fault)
 {
 	uint8_t params[M100_PARAMS_MAX], status;
@@ -126,7 +126,7 @@ static int write_part(struct m100_post *post, const struct reader_tag *tag,
 	int result;
 
 	memcpy(params + place_len, image + at, len);
-	result = access_tag(post, tag, M100_WRITE, params, place_len + len, &status, 1, fault);
+	result = access_tag(mailbox, tag, M100_WRITE, params, place_len + len, &status, 1, fault);
 	explicit_bzero(params, sizeof(params));
 	return result == DONE && status ? UNANSWERED : result;
 }
@@ -145,21 +145,21 @@ static uint16_t successor(uint16_t sequence)
 	return sequence == UINT16_MAX ? 1 : sequence + 1;
 }
 
-int m100_ask(struct m100_post *post, struct roster_entry *entry, struct fault *fault)
+int m100_ask(struct m100_mailbox *mailbox, struct tag_entry *entry, struct fault *fault)
 {
 	uint8_t head[HEAD_LEN];
 	int result;
 
 	if (entry->tag.address_len != KIMAP_EPC_LEN) {
-		entry->kind = ROSTER_FOREIGN;
+		entry->kind = ENTRY_FOREIGN;
 		return 0;
 	}
 
-	result = read_head(post, &entry->tag, head, fault);
-	if (result <= 0 || entry->kind != ROSTER_UNASKED)
+	result = read_head(mailbox, &entry->tag, head, fault);
+	if (result <= 0 || entry->kind != ENTRY_UNASKED)
 		return result < 0 ? result : result != UNANSWERED;
 	if (result == REFUSED || !is_mailbox(head)) {
-		entry->kind = ROSTER_FOREIGN;
+		entry->kind = ENTRY_FOREIGN;
 		return 1;
 	}
 
@@ -169,7 +169,7 @@ int m100_ask(struct m100_post *post, struct roster_entry *entry, struct fault *f
 			return fail_errno(fault, "cannot draw a sequence number");
 	} while (successor(entry->sequence) == kimap_box_sequence(head + HEAD_LEN));
 
-	entry->kind = ROSTER_MAILBOX;
+	entry->kind = ENTRY_MAILBOX;
 	entry->room = head[KIMAP_MAILBOX_AT_ROOM];
 	return 1;
 }
@@ -178,11 +178,11 @@ int m100_ask(struct m100_post *post, struct roster_entry *entry, struct fault *f
  * Writes @image from @at to @end. The last part commits, so it follows only parts
  * that are known to be in. If it seems lost it may have worked: it is sent once.
  */
-static int post_command(struct m100_post *post, const struct reader_tag *tag,
+static int post_command(struct m100_mailbox *mailbox, const struct reader_tag *tag,
 			const uint8_t *image, size_t at, size_t end, struct fault *fault)
 {
 	for (int failures = 0; end - at > M100_DATA_MAX;) {
-		const int result = write_part(post, tag, image, at, M100_DATA_MAX, fault);
+		const int result = write_part(mailbox, tag, image, at, M100_DATA_MAX, fault);
 
 		if (result == DONE) {
 			at += M100_DATA_MAX;
@@ -191,17 +191,17 @@ static int post_command(struct m100_post *post, const struct reader_tag *tag,
 			return result;
 		}
 	}
-	return write_part(post, tag, image, at, end - at, fault);
+	return write_part(mailbox, tag, image, at, end - at, fault);
 }
 
-static int no_answer(const struct m100_post *post, struct fault *fault)
+static int no_answer(const struct m100_mailbox *mailbox, struct fault *fault)
 {
 	return fail(fault, ETIMEDOUT,
 		    "the reader %s got no clear answer from the tag; bring the tag closer",
-		    post->line.path);
+		    mailbox->line.path);
 }
 
-static int converse(struct m100_post *post, const struct roster_entry *entry,
+static int converse(struct m100_mailbox *mailbox, const struct tag_entry *entry,
 		    const uint8_t *image, size_t at, uint8_t *answer, struct fault *fault)
 {
 	const size_t end = KIMAP_MAILBOX_SIZE(entry->room);
@@ -214,59 +214,59 @@ static int converse(struct m100_post *post, const struct roster_entry *entry,
 		const uint8_t *message;
 		size_t len;
 
-		if (now >= repost && posts < (post->once ? 1 : TRIES)) {
+		if (now >= repost && posts < (mailbox->once ? 1 : TRIES)) {
 			posts++;
-			result = post_command(post, &entry->tag, image, at, end, fault);
+			result = post_command(mailbox, &entry->tag, image, at, end, fault);
 			if (result < 0 || result == MISDIRECTED)
-				return result < 0 ? result : no_answer(post, fault);
+				return result < 0 ? result : no_answer(mailbox, fault);
 			/* A tag drops a damaged command without a word. */
 			repost = result == DONE ? clock_ms() + REPOST_MS : 0;
-			if ((result == DONE || post->once) && !deadline)
+			if ((result == DONE || mailbox->once) && !deadline)
 				deadline = clock_ms() + ANSWER_MS;
 		}
 
-		result = read_head(post, &entry->tag, head, fault);
+		result = read_head(mailbox, &entry->tag, head, fault);
 		if (result != DONE)
-			return result < 0 ? result : no_answer(post, fault);
+			return result < 0 ? result : no_answer(mailbox, fault);
 
 		message = kimap_box_open(head + HEAD_LEN, ANSWER_ROOM, &len);
 		if (message && kimap_box_sequence(head + HEAD_LEN) == entry->sequence) {
 			memcpy(answer, message, len);
-			return (int)len ?: no_answer(post, fault);
+			return (int)len ?: no_answer(mailbox, fault);
 		}
 		if (deadline ? now >= deadline : posts == TRIES)
-			return no_answer(post, fault);
+			return no_answer(mailbox, fault);
 	}
 }
 
-int m100_deliver(struct m100_post *post, struct roster_entry *entry, const uint8_t *command,
+int m100_deliver(struct m100_mailbox *mailbox, struct tag_entry *entry, const uint8_t *command,
 		 size_t len, uint8_t *answer, struct fault *fault)
 {
 	uint8_t image[KIMAP_MAILBOX_SIZE(KIMAP_MAILBOX_ROOM_MAX)];
-	int result = entry && entry->kind == ROSTER_UNASKED ? m100_ask(post, entry, fault) : 0;
+	int result = entry && entry->kind == ENTRY_UNASKED ? m100_ask(mailbox, entry, fault) : 0;
 	size_t end, size;
 
 	if (result < 0)
 		return result;
-	if (!entry || entry->kind != ROSTER_MAILBOX)
-		return no_answer(post, fault);
+	if (!entry || entry->kind != ENTRY_MAILBOX)
+		return no_answer(mailbox, fault);
 	if (len > entry->room)
 		return fail(fault, EBADMSG, "the tag's mailbox has room for %d bytes, not %zu",
 			    entry->room, len);
 
 	/* A write that seems lost may be in another tag, and no first key may go to two. */
-	post->once = len > 1 && command[1] == INS_PERSONALISE;
-	post->aimed &= !post->once;
+	mailbox->once = len > 1 && command[1] == INS_PERSONALISE;
+	mailbox->aimed &= !mailbox->once;
 
 	/* The power may have been turned down to keep that key from being overheard. */
-	result = m100_radio_keep(&post->radio, &post->line, post->once, fault);
+	result = m100_radio_keep(&mailbox->radio, &mailbox->line, mailbox->once, fault);
 	if (result)
 		return result;
 
 	end = KIMAP_MAILBOX_SIZE(entry->room);
 	entry->sequence = successor(entry->sequence);
 	size = kimap_box_seal(image + end, command, len, entry->sequence);
-	result = converse(post, entry, image, end - size, answer, fault);
+	result = converse(mailbox, entry, image, end - size, answer, fault);
 	explicit_bzero(image, sizeof(image));
 	return result;
 }

@@ -10,51 +10,51 @@
 #define RETRY_MS	1000
 #define DOUBLINGS_MAX	12
 
-bool roster_is_present(const struct roster_entry *entry)
+bool tag_entry_is_present(const struct tag_entry *entry)
 {
 	return entry->in_use && entry->misses < ABSENT_MISSES;
 }
 
-static struct roster_entry *make_room(struct roster *roster)
+static struct tag_entry *make_room(struct tag_table *table)
 {
-	struct roster_entry *oldest = NULL;
+	struct tag_entry *oldest = NULL;
 
-	for (size_t i = 0; i < roster->count; i++) {
-		struct roster_entry *entry = &roster->entries[i];
+	for (size_t i = 0; i < table->count; i++) {
+		struct tag_entry *entry = &table->entries[i];
 
-		if (entry == roster->selected || roster_is_present(entry))
+		if (entry == table->selected || tag_entry_is_present(entry))
 			continue;
 		if (!entry->in_use)
 			return entry;
 		if (!oldest || entry->seen_ms < oldest->seen_ms)
 			oldest = entry;
 	}
-	return roster->count < READER_FIELD_MAX ? &roster->entries[roster->count++] : oldest;
+	return table->count < READER_FIELD_MAX ? &table->entries[table->count++] : oldest;
 }
 
-static struct roster_entry *look_up(struct roster *roster, const struct reader_tag *tag)
+static struct tag_entry *look_up(struct tag_table *table, const struct reader_tag *tag)
 {
-	for (size_t i = 0; i < roster->count; i++)
-		if (roster->entries[i].in_use && reader_same_tag(&roster->entries[i].tag, tag))
-			return &roster->entries[i];
+	for (size_t i = 0; i < table->count; i++)
+		if (table->entries[i].in_use && reader_same_tag(&table->entries[i].tag, tag))
+			return &table->entries[i];
 	return NULL;
 }
 
-struct roster_entry *roster_see(struct roster *roster, const uint8_t *epc, size_t len)
+struct tag_entry *tag_table_see(struct tag_table *table, const uint8_t *epc, size_t len)
 {
 	struct reader_tag tag = { .gen2 = true };
-	struct roster_entry *entry;
+	struct tag_entry *entry;
 
 	tag.address_len = len < sizeof(tag.address) ? len : sizeof(tag.address);
 	memcpy(tag.address, epc, tag.address_len);
 
-	entry = look_up(roster, &tag);
+	entry = look_up(table, &tag);
 	if (!entry) {
-		entry = make_room(roster);
+		entry = make_room(table);
 		if (!entry)
 			return NULL;
-		*entry = (struct roster_entry){ .tag = tag, .in_use = true };
-		roster->arrivals++;
+		*entry = (struct tag_entry){ .tag = tag, .in_use = true };
+		table->arrivals++;
 	}
 	entry->misses = 0;
 	entry->seen_ms = clock_ms();
@@ -65,22 +65,22 @@ struct roster_entry *roster_see(struct roster *roster, const uint8_t *epc, size_
  * A KIMAP tag comes back under another EPC. So if its EPC is heard again after
  * any pause, it was only in a shadow, and is not to be reported twice.
  */
-void roster_age(struct roster *roster)
+void tag_table_age(struct tag_table *table)
 {
 	const int64_t now = clock_ms();
 
-	for (size_t i = 0; i < roster->count; i++) {
-		struct roster_entry *entry = &roster->entries[i];
+	for (size_t i = 0; i < table->count; i++) {
+		struct tag_entry *entry = &table->entries[i];
 
-		if (roster_is_present(entry))
+		if (tag_entry_is_present(entry))
 			entry->misses++;
-		else if (entry->kind != ROSTER_MAILBOX && entry != roster->selected &&
+		else if (entry->kind != ENTRY_MAILBOX && entry != table->selected &&
 			 now - entry->seen_ms >= STAY_ENDS_MS)
 			entry->in_use = false;
 	}
 }
 
-void roster_retry(struct roster_entry *entry)
+void tag_entry_retry(struct tag_entry *entry)
 {
 	entry->cut_short = false;
 	entry->found = false;
@@ -88,13 +88,13 @@ void roster_retry(struct roster_entry *entry)
 	entry->retries += entry->retries < DOUBLINGS_MAX;
 }
 
-struct roster_entry *roster_newcomer(struct roster *roster)
+struct tag_entry *tag_table_newcomer(struct tag_table *table)
 {
 	const int64_t now = clock_ms();
 
-	for (size_t i = 0; i < roster->count; i++)
-		if (roster_is_present(&roster->entries[i]) && !roster->entries[i].found &&
-		    now >= roster->entries[i].due_ms)
-			return &roster->entries[i];
+	for (size_t i = 0; i < table->count; i++)
+		if (tag_entry_is_present(&table->entries[i]) && !table->entries[i].found &&
+		    now >= table->entries[i].due_ms)
+			return &table->entries[i];
 	return NULL;
 }

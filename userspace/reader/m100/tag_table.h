@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The tags that a reader with many in its field has seen. It does no I/O. */
-#ifndef _KIMAP_READER_ROSTER_H
-#define _KIMAP_READER_ROSTER_H
+#ifndef _KIMAP_READER_M100_TAG_TABLE_H
+#define _KIMAP_READER_M100_TAG_TABLE_H
 
 #include "reader/reader.h"
 
-enum roster_kind { ROSTER_UNASKED, ROSTER_MAILBOX, ROSTER_FOREIGN };
+enum entry_kind { ENTRY_UNASKED, ENTRY_MAILBOX, ENTRY_FOREIGN };
 
-struct roster_entry {
+struct tag_entry {
 	struct reader_tag tag;
 	bool in_use;
 	bool found;		/* reader_find() has given it out */
@@ -16,31 +16,31 @@ struct roster_entry {
 	bool cut_short;		/* its last command got no answer */
 	unsigned int retries;
 	int64_t due_ms;		/* it is no newcomer before this */
-	enum roster_kind kind;
+	enum entry_kind kind;
 	uint8_t room;		/* in its mailbox */
 	uint16_t sequence;	/* of the last command to it */
 };
 
-struct roster {
-	struct roster_entry *selected;	/* or NULL; it never makes way for another */
+struct tag_table {
+	struct tag_entry *selected;	/* or NULL; it never makes way for another */
 	size_t count;			/* no entry beyond these is in use */
 	unsigned long arrivals;
-	struct roster_entry entries[READER_FIELD_MAX];
+	struct tag_entry entries[READER_FIELD_MAX];
 };
 
-/* Notes a sighting. Returns NULL if the roster is full of tags that are there. */
-struct roster_entry *roster_see(struct roster *roster, const uint8_t *epc, size_t len);
+/* Notes a sighting. Returns NULL if the table is full of tags that are there. */
+struct tag_entry *tag_table_see(struct tag_table *table, const uint8_t *epc, size_t len);
 
 /* Call it before each inventory. */
-void roster_age(struct roster *roster);
+void tag_table_age(struct tag_table *table);
 
 /* One inventory can miss a tag, so this goes by the last few. */
-bool roster_is_present(const struct roster_entry *entry);
+bool tag_entry_is_present(const struct tag_entry *entry);
 
 /* Has @entry given out again, after a pause that grows each time. */
-void roster_retry(struct roster_entry *entry);
+void tag_entry_retry(struct tag_entry *entry);
 
 /* Returns a tag that is present and has not been given out, or NULL. */
-struct roster_entry *roster_newcomer(struct roster *roster);
+struct tag_entry *tag_table_newcomer(struct tag_table *table);
 
-#endif /* _KIMAP_READER_ROSTER_H */
+#endif /* _KIMAP_READER_M100_TAG_TABLE_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Looks for the usual reasons why a gateway does not work. */
-#ifndef _KIMAP_DOCTOR_H
-#define _KIMAP_DOCTOR_H
+#ifndef _KIMAPCTL_DOCTOR_CHECKS_H
+#define _KIMAPCTL_DOCTOR_CHECKS_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -62,4 +62,4 @@ size_t doctor_read(char *text, size_t size, const char *path_format, ...);
 /* Gives the first line that a shell command prints, and whether there is one. */
 bool doctor_ask(const char *command, char *answer, size_t size);
 
-#endif /* _KIMAP_DOCTOR_H */
+#endif /* _KIMAPCTL_DOCTOR_CHECKS_H */

@@ -28,19 +28,19 @@ bool doctor_check_reader(struct doctor *doctor, const char *spec)
 	char path[PATH_MAX];
 	const bool has_port = reader_port(spec, path, sizeof(path));
 	struct reader *reader;
-	struct holder holder;
+	struct port_owner owner;
 	struct fault fault;
 	struct stat st;
 	int err;
 
 	/* libnfc resets a USB reader before it finds out that it is taken. */
-	if (!has_port && holder_is_running("kimapd"))
+	if (!has_port && port_owner_is_running("kimapd"))
 		return leave_to_daemon(doctor, spec, "may be in use by");
 
-	if (has_port && !stat(path, &st) && S_ISCHR(st.st_mode) && holder_find(&st, &holder)) {
-		if (holder_is_daemon(&holder))
+	if (has_port && !stat(path, &st) && S_ISCHR(st.st_mode) && port_owner_find(&st, &owner)) {
+		if (port_owner_is_daemon(&owner))
 			return leave_to_daemon(doctor, spec, "is in use by");
-		err = holder_blame(&holder, path, &fault);
+		err = port_owner_blame(&owner, path, &fault);
 	} else {
 		err = reader_open(&reader, spec, &fault);
 		reader_close(reader);
@@ -70,7 +70,7 @@ static void find_lasting_name(const struct stat *port, char path[PATH_MAX])
 static bool list_port(struct doctor *doctor, const char *name)
 {
 	char path[PATH_MAX], type[8];
-	struct holder holder;
+	struct port_owner owner;
 	struct stat st;
 
 	/* The 8250 driver makes ports for which there is no chip. */
@@ -80,10 +80,10 @@ static bool list_port(struct doctor *doctor, const char *name)
 		return false;
 
 	find_lasting_name(&st, path);
-	if (holder_find(&st, &holder))
+	if (port_owner_find(&st, &owner))
 		doctor_say(doctor, "port", VERDICT_NOTE,
 			   "%s is a serial port, in use by %s (pid %d)", path,
-			   *holder.name ? holder.name : "another program", holder.pid);
+			   *owner.name ? owner.name : "another program", owner.pid);
 	else
 		doctor_say(doctor, "port", VERDICT_NOTE, "%s is a serial port", path);
 	return true;
@@ -143,7 +143,7 @@ static void check_interface(struct doctor *doctor, enum verdict verdict, const c
 	if (!needed || (*driver && strcmp(driver, "usbfs")))
 		return;
 
-	if (holder_is_running("brltty"))
+	if (port_owner_is_running("brltty"))
 		doctor_say(doctor, "driver", verdict,
 			   "the USB serial adapter %s at %s has no port, and brltty, which takes such adapters, is running; remove that package, unless a braille display needs it, and plug the reader in again",
 			   id, place);

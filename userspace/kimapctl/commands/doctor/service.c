@@ -44,7 +44,7 @@ void doctor_check_service(struct doctor *doctor)
 	else if (strcmp(state, "dead"))
 		doctor_say(doctor, "service", VERDICT_NOTE,
 			   "kimapd is starting or stopping; run doctor again when it is done");
-	else if (!holder_is_running("kimapd"))
+	else if (!port_owner_is_running("kimapd"))
 		doctor_say(doctor, "service", VERDICT_NOTE,
 			   "kimapd is stopped, so no tag is read; run 'systemctl start kimapd'");
 }

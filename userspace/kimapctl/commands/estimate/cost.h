@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What one good read costs, in three ways of counting. docs/timing.md explains them. */
-#ifndef _KIMAP_ESTIMATE_COST_H
-#define _KIMAP_ESTIMATE_COST_H
+#ifndef _KIMAPCTL_ESTIMATE_COST_H
+#define _KIMAPCTL_ESTIMATE_COST_H
 
 #include "libkimap/libkimap.h"
 
@@ -20,4 +20,4 @@ struct cost cost_bare(const struct kimap_suite_info *suite, uint64_t enrolled);
 /* The same in APDUs, after a SELECT, through a PN532 on an 8N1 line. */
 struct cost cost_framed(const struct kimap_suite_info *suite, uint64_t enrolled);
 
-#endif /* _KIMAP_ESTIMATE_COST_H */
+#endif /* _KIMAPCTL_ESTIMATE_COST_H */

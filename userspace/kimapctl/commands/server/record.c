@@ -141,9 +141,9 @@ static int dump(struct kimap *kimap, int argc, char **argv)
 	       kimap_record_dump(kimap, server, print_record, NULL);
 }
 
-int record_verb(struct kimap *kimap, int argc, char **argv)
+int record_subcommand(struct kimap *kimap, int argc, char **argv)
 {
-	static const struct verb verbs[] = {
+	static const struct subcommand subcommands[] = {
 		{ "add", add },
 		{ "load", load },
 		{ "revoke", seal_revoked },
@@ -152,5 +152,5 @@ int record_verb(struct kimap *kimap, int argc, char **argv)
 		{ }
 	};
 
-	return pick_verb(kimap, argc, argv, verbs);
+	return pick_subcommand(kimap, argc, argv, subcommands);
 }

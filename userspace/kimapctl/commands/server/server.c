@@ -150,17 +150,17 @@ static int set_cursor(struct kimap *kimap, int argc, char **argv)
 
 static int run(int argc, char **argv)
 {
-	static const struct verb verbs[] = {
+	static const struct subcommand subcommands[] = {
 		{ "new", create },
 		{ "list", list },
 		{ "show", show },
 		{ "delete", delete },
 		{ "set-cursor", set_cursor },
-		{ "record", record_verb },
+		{ "record", record_subcommand },
 		{ }
 	};
 
-	return run_verb(argc, argv, verbs);
+	return run_subcommand(argc, argv, subcommands);
 }
 
 const struct command server_command = {

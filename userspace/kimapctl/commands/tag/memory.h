@@ -4,8 +4,8 @@
  * and, unless the tag is blank, one line: "kimap-tag 1", the suite, and the sealed
  * key in hex.
  */
-#ifndef _KIMAP_TAG_MEMORY_H
-#define _KIMAP_TAG_MEMORY_H
+#ifndef _KIMAPCTL_TAG_MEMORY_H
+#define _KIMAPCTL_TAG_MEMORY_H
 
 #include <limits.h>
 
@@ -35,4 +35,4 @@ int tag_memory_parse(struct tag_memory *memory, const char *text);
 /* Durably, and whole or not at all. */
 int tag_memory_save(const struct tag_memory *memory, struct fault *fault);
 
-#endif /* _KIMAP_TAG_MEMORY_H */
+#endif /* _KIMAPCTL_TAG_MEMORY_H */

@@ -17,7 +17,7 @@ static void leave(int number)
 	_exit(EXIT_SUCCESS);
 }
 
-int serve_verb(struct kimap *kimap, int argc, char **argv)
+int serve_subcommand(struct kimap *kimap, int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "reader", required_argument, NULL, 'r' },

@@ -129,8 +129,8 @@ static int send_apdu(struct kimap *kimap, int argc, char **argv)
 
 static int run(int argc, char **argv)
 {
-	static const struct verb verbs[] = {
-		{ "serve", serve_verb },
+	static const struct subcommand subcommands[] = {
+		{ "serve", serve_subcommand },
 		{ "new", create },
 		{ "list", list },
 		{ "show", show },
@@ -139,7 +139,7 @@ static int run(int argc, char **argv)
 		{ }
 	};
 
-	return run_verb(argc, argv, verbs);
+	return run_subcommand(argc, argv, subcommands);
 }
 
 const struct command tag_command = {

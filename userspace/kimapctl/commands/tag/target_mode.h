@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A tag made of a reader in target mode, a tag context and a file. */
-#ifndef _KIMAP_TAG_SERVE_H
-#define _KIMAP_TAG_SERVE_H
+#ifndef _KIMAPCTL_TAG_TARGET_MODE_H
+#define _KIMAPCTL_TAG_TARGET_MODE_H
 
 #include "memory.h"
 
@@ -18,4 +18,4 @@ struct serving {
  */
 int tag_serve(const struct serving *serving, struct kimap *kimap, struct fault *fault);
 
-#endif /* _KIMAP_TAG_SERVE_H */
+#endif /* _KIMAPCTL_TAG_TARGET_MODE_H */
