@@ -9,7 +9,7 @@
 #include "gateway/context.h"
 #include "gateway/masterkey.h"
 #include "recovery.h"
-#include "store/link.h"
+#include "store/link_file.h"
 
 static int try_key(const char *url, const char *key_path, struct fault *fault)
 {

@@ -14,7 +14,7 @@
 #include "common/file.h"
 #include "recovery.h"
 #include "store/copy.h"
-#include "store/link.h"
+#include "store/link_file.h"
 
 struct move {
 	struct gateway *gateway;

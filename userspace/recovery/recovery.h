@@ -16,7 +16,7 @@
 /* Replaces @path only if that is an earlier backup of this site. */
 int backup_write(struct gateway *gateway, const char *path);
 
-/* mirror.c */
+/* mirror_setup.c */
 
 struct mirror_options {
 	bool optional;		/* read tags even while the mirror is missing */
@@ -31,7 +31,7 @@ int mirror_detach(struct gateway *gateway);
 /* A mirror that is left behind must not pass for one that missed no write. */
 void mirror_retire(struct gateway *gateway, const char *folder, const char *moved_to);
 
-/* transfer.c. The store that is written has a transaction open. */
+/* copy_rows.c. The store that is written has a transaction open. */
 
 int transfer_all(struct gateway *gateway, struct store *to, uint64_t *records);
 int transfer_prints(struct gateway *gateway, struct store *from, struct store *to);
@@ -48,7 +48,7 @@ int migrate_site(struct gateway *gateway, const char *url, uint64_t *records);
 
 int join_site(const char *folder, const char *url, const char *key_path, struct fault *fault);
 
-/* source.c */
+/* restore_source.c */
 
 /* A private snapshot of a source, with its records open in the kernel. */
 struct source {

@@ -8,7 +8,7 @@
 #include "backend.h"
 #include "common/clock.h"
 #include "common/macros.h"
-#include "link.h"
+#include "link_file.h"
 
 static int open_link(struct store **store, const char *path, struct fault *fault)
 {

@@ -4,7 +4,7 @@
 #include <regex.h>
 
 #include "fuzz.h"
-#include "store/link.h"
+#include "store/link_file.h"
 
 const struct input seeds[] = {
 	SEED("kimap-store-url 1 0123456789abcd postgresql://kimap@db/kimap\n"),

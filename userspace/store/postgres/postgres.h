@@ -4,7 +4,7 @@
 #define _KIMAP_STORE_POSTGRES_H
 
 #include "common/macros.h"
-#include "library.h"
+#include "libpq.h"
 #include "store/backend.h"
 
 #define CHANNEL "kimap"
@@ -52,7 +52,7 @@ static inline struct postgres *postgres_of(struct store *store)
 	return container_of(store, struct postgres, store);
 }
 
-/* session.c */
+/* connection.c */
 
 /* Refuses a URL that is malformed or has a password, and never repeats it. */
 int session_check_url(const char *url, struct fault *fault);
@@ -66,7 +66,7 @@ int session_lose(struct postgres *pg, const char *cause, struct fault *fault);
 /* Reads what the server has sent. Returns false if the connection is dead. */
 bool session_receive(struct postgres *pg);
 
-/* settings.c */
+/* durability.c */
 
 /* Fills in the site's warning, and makes the session's commits synchronous. */
 int settings_review(struct postgres *pg, struct fault *fault);

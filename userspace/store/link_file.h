@@ -3,8 +3,8 @@
  * The file that stands for a PostgreSQL store in a state folder. It is one line:
  * "kimap-store-url 1", a number that marks this gateway's outboxes, and the URL.
  */
-#ifndef _KIMAP_STORE_LINK_H
-#define _KIMAP_STORE_LINK_H
+#ifndef _KIMAP_STORE_LINK_FILE_H
+#define _KIMAP_STORE_LINK_FILE_H
 
 #include "store.h"
 
@@ -27,4 +27,4 @@ int link_write(const char *path, const struct store_link *link, struct fault *fa
 /* Makes @store's outboxes those of the link's gateway. */
 void store_use_link(struct store *store, const struct store_link *link);
 
-#endif /* _KIMAP_STORE_LINK_H */
+#endif /* _KIMAP_STORE_LINK_FILE_H */

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/macros.h"
-#include "library.h"
+#include "libpq.h"
 
 #define SONAME "libpq.so.5"
 

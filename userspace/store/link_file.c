@@ -7,7 +7,7 @@
 #include <sys/random.h>
 
 #include "common/file.h"
-#include "link.h"
+#include "link_file.h"
 
 #define MAGIC		"kimap-store-url "
 #define VERSION		"1 "

@@ -3,8 +3,8 @@
  * libpq is loaded when a URL first asks for it. It brings twenty other libraries,
  * which would make every command start three times as slowly.
  */
-#ifndef _KIMAP_STORE_POSTGRES_LIBRARY_H
-#define _KIMAP_STORE_POSTGRES_LIBRARY_H
+#ifndef _KIMAP_STORE_POSTGRES_LIBPQ_H
+#define _KIMAP_STORE_POSTGRES_LIBPQ_H
 
 #include <libpq-fe.h>
 
@@ -56,4 +56,4 @@ extern struct libpq pq;
 
 int libpq_load(struct fault *fault);
 
-#endif /* _KIMAP_STORE_POSTGRES_LIBRARY_H */
+#endif /* _KIMAP_STORE_POSTGRES_LIBPQ_H */
