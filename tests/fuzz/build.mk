@@ -9,7 +9,7 @@ FUZZ_STEPS ?= 200000
 
 FUZZ := $(BUILD)/tests/fuzz
 FUZZERS := $(patsubst tests/fuzz/targets/%.c,$(FUZZ)/targets/%,$(wildcard tests/fuzz/targets/*.c))
-FUZZED := $(filter-out %/generic.c %/main.c $(wildcard userspace/store/*/*.c), \
+FUZZED := $(filter-out %/generic.c %/main.c, \
 	$(CORE) $(MAILBOX) $(sort $(shell find userspace -name '*.c')))
 FUZZ_PACKAGES := libnl-genl-3.0 libkeyutils jansson
 $(FUZZ)/targets/config: FUZZ_PACKAGES += inih libnfc libseccomp
@@ -23,7 +23,7 @@ $(call fuzzed,tests/fuzz/fuzz.c kmod/core/present.c kmod/core/base.c): COVERAGE 
 $(BUILD)/san/fuzz/%.o: %.c
 	$(call say,CC,$< (for fuzzing))
 	@mkdir -p $(@D)
-	$(Q)$(FUZZ_CC) $(BASE_CFLAGS) $(SANITIZE) $(COVERAGE) -Itests/fuzz \
+	$(Q)$(FUZZ_CC) $(BASE_CFLAGS) $(SANITIZE) $(COVERAGE) -Itests/fuzz $(STORE_CFLAGS) \
 		$(shell $(PKG_CONFIG) --cflags $(FUZZ_PACKAGES)) -MMD -MP -c -o $@ $<
 
 $(FUZZ)/product.a: $(call fuzzed,$(FUZZED))
@@ -33,7 +33,8 @@ $(FUZZ)/product.a: $(call fuzzed,$(FUZZED))
 $(FUZZERS): $(FUZZ)/%: $(call fuzzed,tests/fuzz/%.c tests/fuzz/fuzz.c) $(FUZZ)/product.a
 	$(call say,LD,$@)
 	@mkdir -p $(@D)
-	$(Q)$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(call libs,$(FUZZ_PACKAGES)) -lcsv
+	$(Q)$(FUZZ_CC) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ $(call libs,$(FUZZ_PACKAGES)) -lcsv \
+		$(STORE_LIBS)
 
 $(FUZZ)/netlink_test: $(call objects,$(wildcard tests/fuzz/netlink/*.c) \
 		tests/selftests/client.c tests/selftests/commands.c tests/selftests/exchange.c \

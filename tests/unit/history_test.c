@@ -66,4 +66,37 @@ TEST_F(store, a_long_history_comes_whole_and_in_order)
 	EXPECT_EQ(2048, seen);
 }
 
+TEST_F(store, a_visitor_ends_a_walk)
+{
+	uint64_t seen = 0;
+
+	ASSERT_EQ(0, note(self->a, 1, "x", 2, 0) ?: note(self->a, 7, "x", 1, 0));
+	ASSERT_EQ(0, note(self->a, 3, "x", 0, 0));
+	EXPECT_EQ(1, store_history(self->b, &(struct store_query){ }, count_in_order, &seen,
+				   &fault));
+	EXPECT_EQ(2, seen);
+	EXPECT_EQ(173, history(self->b, (struct store_query){ }));
+}
+
+TEST_F(store, long_outboxes_are_copied_whole)
+{
+	static struct store_event events[700];
+	uint64_t waiting, dropped;
+	struct store *copy;
+	char path[64];
+
+	sprintf(path, "%s/copy.db", self->folder);
+	ASSERT_EQ(0, store_events_add(self->a, events, ARRAY_SIZE(events), LINES | MQTT, &fault));
+	ASSERT_EQ(0, store_open_or_create(&copy, path, store_site(self->a), &fault));
+	ASSERT_EQ(0, store_begin(copy, &fault));
+	ASSERT_EQ(0, store_end(copy, store_copy_outboxes(self->a, copy, &fault), &fault));
+
+	for (int outlet = 0; outlet < STORE_OUTLETS; outlet++) {
+		ASSERT_EQ(0, store_outbox_trim(copy, outlet, NO_LIMIT, &waiting, &dropped, &fault));
+		EXPECT_EQ(ARRAY_SIZE(events), waiting);
+	}
+	store_close(copy);
+	store_remove(path);
+}
+
 TEST_HARNESS_MAIN

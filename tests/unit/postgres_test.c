@@ -218,7 +218,7 @@ TEST_F(store, commits_are_made_synchronous)
 	EXPECT_STREQ("", store_site(self->a)->warning);
 	sprintf(url, "%s&options=-csynchronous_commit%%3Doff", self->path);
 	ASSERT_EQ(0, store_open(&lax, url, &fault));
-	EXPECT_EQ(0, store_review(lax, &fault));
+	EXPECT_EQ(0, store_check_settings(lax, &fault));
 	EXPECT_NE(NULL, strstr(store_site(lax)->warning, "synchronous_commit is off"));
 	EXPECT_EQ(1, ask(lax, "SELECT current_setting('synchronous_commit') = 'on'"));
 	store_close(lax);
@@ -239,9 +239,9 @@ TEST_F(store, no_key_changes_while_fsync_is_off)
 	EXPECT_EQ(0, advance(self->a, 1, 2));
 	EXPECT_EQ(-EROFS, swap(self->a, 1, 2, 3, STORE_ENROLLED));
 	EXPECT_NE(NULL, strstr(fault.text, "fsync off"));
-	EXPECT_EQ(-EROFS, store_review(self->a, &fault));
+	EXPECT_EQ(-EROFS, store_check_settings(self->a, &fault));
 	set_fsync(self->a, true);
-	EXPECT_EQ(0, store_review(self->a, &fault));
+	EXPECT_EQ(0, store_check_settings(self->a, &fault));
 	EXPECT_EQ(1, advance(self->a, 1, 2));
 }
 

@@ -105,11 +105,9 @@ TEST_F(store, what_has_expired_leaves_the_file)
 /* Gives the store at @own a mirror in @folder, which is one commit behind. */
 static int attach(struct store *store, const char *own, const char *folder, char *path)
 {
-	struct store_site site = { .role = STORE_MIRROR };
-
 	sprintf(path, "%s/" STORE_FILE, folder);
-	strcpy(site.source, own);
-	return store_copy(own, path, &fault) ?: store_cast(path, &site, &fault) ?:
+	return store_copy(own, path, &fault) ?:
+	       store_mark_copy(path, STORE_MIRROR, own, &(struct store_mirror){ }, &fault) ?:
 	       store_begin(store, &fault) ?:
 	       store_end(store, store_set_mirror(store, folder, false, &fault), &fault);
 }

@@ -6,6 +6,7 @@
 
 #include "common/clock.h"
 #include "gateway.h"
+#include "store/mirror.h"
 
 #define CLOCK_SLACK_MS (60 * 60 * 1000)
 

@@ -9,6 +9,7 @@
 #include "job.h"
 #include "log.h"
 #include "outlet.h"
+#include "store/mirror.h"
 
 #define ROUND_MS	1000
 
@@ -61,7 +62,7 @@ static void check_mirror(struct site_job *job)
 	const int err = store_check_mirror(store, &fault);
 
 	status->mirror_up = !err;
-	status->has_mirror = *store_site(store)->mirror;
+	status->has_mirror = *store_mirror(store)->folder;
 	log_trouble(&job->mirror, err, &fault,
 		    status->has_mirror ? "the mirror is well again" : "the mirror is off");
 }
@@ -71,7 +72,7 @@ static int review_settings(struct site_job *job, struct fault *cause)
 {
 	struct store *store = job->gateway.store;
 	const char *warning = store_site(store)->warning;
-	const int err = store_review(store, cause);
+	const int err = store_check_settings(store, cause);
 	struct fault fault;
 
 	if (!err)

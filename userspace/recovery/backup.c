@@ -7,7 +7,6 @@
 
 #include "common/file.h"
 #include "recovery.h"
-#include "store/copy.h"
 
 static int check_target(struct gateway *gateway, const char *path)
 {
@@ -36,7 +35,7 @@ static int copy_rows(struct gateway *gateway, const char *draft, const struct st
 	int err;
 
 	err = store_open_or_create(&copy, draft, site, fault) ?: store_begin_move(copy, fault) ?:
-	      store_end(copy, transfer_all(gateway, copy, &records), fault);
+	      store_end(copy, copy_all_rows(gateway, copy, &records), fault);
 	store_close(copy);
 	return err;
 }
@@ -44,6 +43,7 @@ static int copy_rows(struct gateway *gateway, const char *draft, const struct st
 int backup_write(struct gateway *gateway, const char *path)
 {
 	struct store_site site = *store_site(gateway->store);
+	const struct store_mirror mirror = *store_mirror(gateway->store);
 	struct fault *fault = gateway->fault;
 	char draft[PATH_MAX + 32];
 	int err;
@@ -64,7 +64,8 @@ int backup_write(struct gateway *gateway, const char *path)
 	store_remove(draft);
 	err = (gateway->site.remote ? copy_rows(gateway, draft, &site) :
 				      store_copy(gateway->site.store_path, draft, fault)) ?:
-	      store_cast(draft, &site, fault) ?: file_publish(draft, path, fault);
+	      store_mark_copy(draft, STORE_BACKUP, site.source, &mirror, fault) ?:
+	      file_publish(draft, path, fault);
 	store_remove(draft);
 	return err;
 }

@@ -2,9 +2,8 @@
 /* Copying rows between two stores, of either kind. */
 
 #include "recovery.h"
-#include "store/copy.h"
 
-struct transfer {
+struct copy {
 	struct gateway *gateway;
 	struct store *to;
 	uint64_t records;
@@ -12,46 +11,38 @@ struct transfer {
 
 static int put_record(const struct store_record *record, void *arg)
 {
-	struct transfer *transfer = arg;
+	struct copy *copy = arg;
 
-	gateway_progress(transfer->gateway, "copying", ++transfer->records);
-	return store_put(transfer->to, record, transfer->gateway->fault);
+	gateway_progress(copy->gateway, "copying", ++copy->records);
+	return store_put(copy->to, record, copy->gateway->fault);
 }
 
 static int put_print(const uint8_t print[KIMAP_KEY_PRINT_LEN], uint64_t id, void *arg)
 {
-	struct transfer *transfer = arg;
+	struct copy *copy = arg;
 
-	return store_put_print(transfer->to, print, id, transfer->gateway->fault);
+	return store_put_print(copy->to, print, id, copy->gateway->fault);
 }
 
 static int put_event(const struct store_event *event, void *arg)
 {
-	struct transfer *transfer = arg;
+	struct copy *copy = arg;
 
-	return store_put_event(transfer->to, event, transfer->gateway->fault);
+	return store_put_event(copy->to, event, copy->gateway->fault);
 }
 
-static int put_waiting(enum store_outlet outlet, const struct store_event *event, void *arg)
+int copy_prints(struct gateway *gateway, struct store *from, struct store *to)
 {
-	struct transfer *transfer = arg;
-
-	return store_put_waiting(transfer->to, outlet, event, transfer->gateway->fault);
+	return store_prints(from, put_print, &(struct copy){ gateway, to, 0 }, gateway->fault);
 }
 
-int transfer_prints(struct gateway *gateway, struct store *from, struct store *to)
-{
-	return store_prints(from, put_print, &(struct transfer){ gateway, to, 0 }, gateway->fault);
-}
-
-int transfer_history(struct gateway *gateway, struct store *from, struct store *to,
-		     int64_t since_ms)
+int copy_history(struct gateway *gateway, struct store *from, struct store *to, int64_t since_ms)
 {
 	return store_history(from, &(struct store_query){ .since_ms = since_ms }, put_event,
-			     &(struct transfer){ gateway, to, 0 }, gateway->fault);
+			     &(struct copy){ gateway, to, 0 }, gateway->fault);
 }
 
-int transfer_unconfirmed(struct gateway *gateway, struct store *from, struct store *to)
+int copy_unconfirmed(struct gateway *gateway, struct store *from, struct store *to)
 {
 	const size_t len = 2 * gateway->suite->nonce_len;
 	struct store_unconfirmed unconfirmed;
@@ -67,17 +58,16 @@ int transfer_unconfirmed(struct gateway *gateway, struct store *from, struct sto
 	return err;
 }
 
-int transfer_all(struct gateway *gateway, struct store *to, uint64_t *records)
+int copy_all_rows(struct gateway *gateway, struct store *to, uint64_t *records)
 {
-	struct transfer transfer = { gateway, to, 0 };
+	struct copy copy = { gateway, to, 0 };
 	struct store *from = gateway->store;
 	int err;
 
-	err = store_list(from, put_record, &transfer, gateway->fault) ?:
-	      transfer_prints(gateway, from, to) ?: transfer_unconfirmed(gateway, from, to) ?:
-	      transfer_history(gateway, from, to, 0) ?:
-	      store_outboxes(from, put_waiting, &transfer, gateway->fault);
+	err = store_list(from, put_record, &copy, gateway->fault) ?:
+	      copy_prints(gateway, from, to) ?: copy_unconfirmed(gateway, from, to) ?:
+	      copy_history(gateway, from, to, 0) ?: store_copy_outboxes(from, to, gateway->fault);
 	gateway_progress(gateway, "copying", 0);
-	*records = transfer.records;
+	*records = copy.records;
 	return err;
 }

@@ -9,7 +9,6 @@
 
 #include "gateway/context.h"
 #include "recovery.h"
-#include "store/copy.h"
 
 struct job {
 	struct gateway *gateway, *trial;
@@ -132,7 +131,7 @@ static int take_later_history(struct gateway *gateway, struct store *source)
 	int64_t since_ms = 0;
 
 	return store_history(gateway->store, &newest, note_time, &since_ms, gateway->fault) ?:
-	       transfer_history(gateway, source, gateway->store, since_ms);
+	       copy_history(gateway, source, gateway->store, since_ms);
 }
 
 static int take_all(struct job *job)
@@ -143,11 +142,11 @@ static int take_all(struct job *job)
 
 	err = store_list(source, consider, job, gateway->fault);
 	if (!err && job->merge->taken)
-		err = transfer_prints(gateway, source, gateway->store);
+		err = copy_prints(gateway, source, gateway->store);
 
 	/* An old backup's exchanges would push out those that still matter. */
 	if (!err && store_site(source)->role == STORE_MIRROR)
-		err = transfer_unconfirmed(gateway, source, gateway->store);
+		err = copy_unconfirmed(gateway, source, gateway->store);
 	return err ?: take_later_history(gateway, source);
 }
 

@@ -13,7 +13,6 @@
 
 #include "common/file.h"
 #include "recovery.h"
-#include "store/copy.h"
 #include "store/link_file.h"
 
 struct move {
@@ -99,7 +98,7 @@ static int fill_new(struct move *move)
 
 	return check_unused(move) ?:
 	       store_clear(move->to, store_site(gateway->store)->retention_days, fault) ?:
-	       transfer_all(gateway, move->to, move->records) ?:
+	       copy_all_rows(gateway, move->to, move->records) ?:
 	       store_set_role(move->to, STORE_BACKUP, "", fault);
 }
 
@@ -169,7 +168,7 @@ static int run(struct move *move)
 	if (err)
 		return err;
 
-	mirror_retire(move->gateway, site->mirror, move->name);
+	mirror_retire(move->gateway, store_mirror(old)->folder, move->name);
 	err = store_begin_move(move->to, fault) ?:
 	      store_end(move->to, open_for_tags(move), fault) ?: switch_folder(move);
 	if (err)

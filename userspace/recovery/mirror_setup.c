@@ -9,16 +9,15 @@
 #include "common/file.h"
 #include "gateway/masterkey.h"
 #include "recovery.h"
-#include "store/copy.h"
 
-static int compare(struct gateway *gateway, const struct site *twin, struct merge *merge,
+static int compare(struct gateway *gateway, const struct site *mirror, struct merge *merge,
 		   bool *sound)
 {
 	struct source source;
 	int err;
 
-	err = source_locate(&source, twin->folder, gateway->fault) ?:
-	      source_open(&source, twin, gateway->site.key_path, gateway->fault) ?:
+	err = source_locate(&source, mirror->folder, gateway->fault) ?:
+	      source_open(&source, mirror, gateway->site.key_path, gateway->fault) ?:
 	      merge_source(gateway, &source, true, merge);
 	*sound = !source.trial.damaged && !merge->unsound && !merge->skipped;
 	source_close(&source);
@@ -26,60 +25,60 @@ static int compare(struct gateway *gateway, const struct site *twin, struct merg
 }
 
 /* A store that is in the folder is overwritten only if that loses nothing. */
-static int check_old_store(struct gateway *gateway, const struct site *twin, bool *sound)
+static int check_old_store(struct gateway *gateway, const struct site *mirror, bool *sound)
 {
 	struct fault *fault = gateway->fault;
 	struct store *old = NULL;
 	struct merge merge = { };
 	int err;
 
-	if (!file_exists(twin->store_path))
+	if (!file_exists(mirror->store_path))
 		return 0;
-	if (twin->remote)
+	if (mirror->remote)
 		return fail(fault, EEXIST, "%s is a gateway's state folder; name another",
-			    twin->folder);
+			    mirror->folder);
 
-	err = store_open(&old, twin->store_path, fault);
+	err = store_open(&old, mirror->store_path, fault);
 	if (!err && (store_site(old)->role == STORE_LIVE || !store_same_site(old, gateway->store)))
 		err = fail(fault, EEXIST,
 			   "%s holds a store that is not a mirror of this site; name another folder",
-			   twin->folder);
+			   mirror->folder);
 	err = err ?: store_check_file(old, fault);
 	store_close(old);
 	if (err == -EUCLEAN)
-		return site_set_store_aside(twin, fault);
+		return site_set_store_aside(mirror, fault);
 
-	err = err ?: compare(gateway, twin, &merge, sound);
+	err = err ?: compare(gateway, mirror, &merge, sound);
 	if (!err && merge.taken)
 		return fail(fault, EEXIST,
 			    "%s has better records than the store for %llu tags; run 'kimapctl restore %s' first",
-			    twin->folder, (unsigned long long)merge.taken, twin->folder);
+			    mirror->folder, (unsigned long long)merge.taken, mirror->folder);
 	if (!err && merge.skipped)
-		return site_set_store_aside(twin, fault);
+		return site_set_store_aside(mirror, fault);
 	return err;
 }
 
-static int place_key(struct gateway *gateway, const struct site *twin, bool wanted)
+static int place_key(struct gateway *gateway, const struct site *mirror, bool wanted)
 {
 	if (wanted)
-		return master_key_copy(gateway->site.key_path, twin->key_path, gateway->fault);
-	if (file_exists(twin->key_path))
+		return master_key_copy(gateway->site.key_path, mirror->key_path, gateway->fault);
+	if (file_exists(mirror->key_path))
 		gateway_notice(gateway, "%s is still there; delete it if you have another copy",
-			       twin->key_path);
+			       mirror->key_path);
 	return 0;
 }
 
 /* Under the store's lock, no other program is at work in the old mirror. */
-static int swap_in(struct gateway *gateway, const struct site *twin, const char *draft)
+static int swap_in(struct gateway *gateway, const struct site *mirror, const char *draft)
 {
 	const gid_t group = site_group(&gateway->site);
 
-	store_remove(twin->store_path);
-	return file_publish(draft, twin->store_path, gateway->fault) ?:
-	       (group == SITE_NO_GROUP ? 0 : site_share(twin, group, gateway->fault));
+	store_remove(mirror->store_path);
+	return file_publish(draft, mirror->store_path, gateway->fault) ?:
+	       (group == SITE_NO_GROUP ? 0 : site_share(mirror, group, gateway->fault));
 }
 
-static int name_mirror(struct gateway *gateway, const struct site *twin,
+static int name_mirror(struct gateway *gateway, const struct site *mirror,
 		       const char *draft, bool optional)
 {
 	struct store *store = gateway->store;
@@ -89,8 +88,8 @@ static int name_mirror(struct gateway *gateway, const struct site *twin,
 	if (err)
 		return err;
 
-	err = (draft ? swap_in(gateway, twin, draft) : 0) ?:
-	      store_set_mirror(store, twin ? twin->folder : "", optional, gateway->fault);
+	err = (draft ? swap_in(gateway, mirror, draft) : 0) ?:
+	      store_set_mirror(store, mirror ? mirror->folder : "", optional, gateway->fault);
 	return store_end(store, err, gateway->fault);
 }
 
@@ -98,20 +97,20 @@ static int name_mirror(struct gateway *gateway, const struct site *twin,
  * The snapshot is taken with no lock held. The first transaction levels it, and
  * until then it is marked as one that may have missed writes.
  */
-static int seed(struct gateway *gateway, const struct site *twin, bool optional)
+static int seed(struct gateway *gateway, const struct site *mirror, bool optional)
 {
-	struct store_site site = { .role = STORE_MIRROR, .mirror_optional = true };
+	struct store_mirror mark = { .optional = true };
+	const char *source = gateway->site.store_path;
 	char draft[PATH_MAX + 64];
 	int err;
 
-	strcpy(site.mirror, twin->folder);
-	strcpy(site.source, gateway->site.store_path);
-	sprintf(draft, "%s/" SITE_SNAPSHOT "%d", twin->folder, getpid());
-	site_remove_leftovers(twin);
+	strcpy(mark.folder, mirror->folder);
+	sprintf(draft, "%s/" SITE_SNAPSHOT "%d", mirror->folder, getpid());
+	site_remove_leftovers(mirror);
 
-	err = store_copy(gateway->site.store_path, draft, gateway->fault) ?:
-	      store_cast(draft, &site, gateway->fault) ?:
-	      name_mirror(gateway, twin, draft, optional);
+	err = store_copy(source, draft, gateway->fault) ?:
+	      store_mark_copy(draft, STORE_MIRROR, source, &mark, gateway->fault) ?:
+	      name_mirror(gateway, mirror, draft, optional);
 	store_remove(draft);
 	return err;
 }
@@ -131,52 +130,52 @@ void mirror_retire(struct gateway *gateway, const char *folder, const char *move
 	store_close(mirror);
 }
 
-static int attach(struct gateway *gateway, const struct site *twin,
+static int attach(struct gateway *gateway, const struct site *mirror,
 		  const struct mirror_options *options)
 {
 	struct store *store = gateway->store;
-	const struct store_site before = *store_site(store);
+	const struct store_mirror before = *store_mirror(store);
 	struct fault ignored;
 	bool sound = false;
 	int err;
 
-	err = check_old_store(gateway, twin, &sound) ?:
-	      place_key(gateway, twin, !options->without_key);
+	err = check_old_store(gateway, mirror, &sound) ?:
+	      place_key(gateway, mirror, !options->without_key);
 	if (err)
 		return err;
 
-	if (sound && !strcmp(before.mirror, twin->folder) && !store_check_mirror(store, &ignored))
-		err = name_mirror(gateway, twin, NULL, options->optional);
+	if (sound && !strcmp(before.folder, mirror->folder) && !store_check_mirror(store, &ignored))
+		err = name_mirror(gateway, mirror, NULL, options->optional);
 	else
-		err = seed(gateway, twin, options->optional);
+		err = seed(gateway, mirror, options->optional);
 
 	err = err ?: store_begin(store, gateway->fault) ?: store_end(store, 0, gateway->fault);
-	if (strcmp(before.mirror, store_site(store)->mirror))
-		mirror_retire(gateway, before.mirror, NULL);
+	if (strcmp(before.folder, store_mirror(store)->folder))
+		mirror_retire(gateway, before.folder, NULL);
 	return err;
 }
 
 /* Root may keep a user's private site in that user's folder. */
-static int check_owner(const struct site *site, const struct site *twin, struct fault *fault)
+static int check_owner(const struct site *site, const struct site *mirror, struct fault *fault)
 {
 	if (site_group(site) != SITE_NO_GROUP)
-		return site_check_owner(twin, geteuid(), fault);
-	return twin->status.st_uid == geteuid() ? 0 :
-	       site_check_owner(twin, site->status.st_uid, fault);
+		return site_check_owner(mirror, geteuid(), fault);
+	return mirror->status.st_uid == geteuid() ? 0 :
+	       site_check_owner(mirror, site->status.st_uid, fault);
 }
 
 int mirror_attach(struct gateway *gateway, const char *folder,
 		  const struct mirror_options *options)
 {
 	const struct stat *home = &gateway->site.status;
-	struct site twin;
+	struct site mirror;
 	int dir, err;
 
 	if (gateway->site.remote)
 		return fail(gateway->fault, EINVAL,
 			    "a store on PostgreSQL has no mirror; give it a synchronous standby");
-	if (!site_locate(&twin, folder, gateway->fault) &&
-	    twin.status.st_dev == home->st_dev && twin.status.st_ino == home->st_ino)
+	if (!site_locate(&mirror, folder, gateway->fault) &&
+	    mirror.status.st_dev == home->st_dev && mirror.status.st_ino == home->st_ino)
 		return fail(gateway->fault, EINVAL,
 			    "%s is the state folder itself; name a folder on another disk", folder);
 
@@ -185,25 +184,26 @@ int mirror_attach(struct gateway *gateway, const char *folder,
 	if (err)
 		return err;
 
-	dir = site_claim(&twin, folder, gateway->fault);
+	dir = site_claim(&mirror, folder, gateway->fault);
 	if (dir < 0)
 		return dir;
 
-	err = check_owner(&gateway->site, &twin, gateway->fault) ?: attach(gateway, &twin, options);
-	if (!err && twin.status.st_dev == home->st_dev)
+	err = check_owner(&gateway->site, &mirror, gateway->fault) ?:
+	      attach(gateway, &mirror, options);
+	if (!err && mirror.status.st_dev == home->st_dev)
 		gateway_notice(gateway,
 			       "warning: %s is on the same disk as the store, and will die with it; is the second disk mounted?",
-			       twin.folder);
+			       mirror.folder);
 	close(dir);
 	return err;
 }
 
 int mirror_detach(struct gateway *gateway)
 {
-	const struct store_site before = *store_site(gateway->store);
+	const struct store_mirror before = *store_mirror(gateway->store);
 	const int err = name_mirror(gateway, NULL, NULL, false);
 
 	if (!err)
-		mirror_retire(gateway, before.mirror, NULL);
+		mirror_retire(gateway, before.folder, NULL);
 	return err;
 }

@@ -10,6 +10,7 @@
 #define _KIMAP_RECOVERY_H
 
 #include "gateway/gateway.h"
+#include "store/copy.h"
 
 /* backup.c */
 
@@ -33,11 +34,10 @@ void mirror_retire(struct gateway *gateway, const char *folder, const char *move
 
 /* copy_rows.c. The store that is written has a transaction open. */
 
-int transfer_all(struct gateway *gateway, struct store *to, uint64_t *records);
-int transfer_prints(struct gateway *gateway, struct store *from, struct store *to);
-int transfer_unconfirmed(struct gateway *gateway, struct store *from, struct store *to);
-int transfer_history(struct gateway *gateway, struct store *from, struct store *to,
-		     int64_t since_ms);
+int copy_all_rows(struct gateway *gateway, struct store *to, uint64_t *records);
+int copy_prints(struct gateway *gateway, struct store *from, struct store *to);
+int copy_unconfirmed(struct gateway *gateway, struct store *from, struct store *to);
+int copy_history(struct gateway *gateway, struct store *from, struct store *to, int64_t since_ms);
 
 /* migrate.c */
 
@@ -55,7 +55,6 @@ struct source {
 	struct site site;		/* where the source itself is */
 	char snapshot[PATH_MAX + 64];
 	struct gateway trial;
-	bool opened;
 };
 
 /* Finds the source's files. A backup has no master key: its path stays empty. */

@@ -11,7 +11,6 @@
 #include "common/file.h"
 #include "gateway/masterkey.h"
 #include "recovery.h"
-#include "store/copy.h"
 
 struct job {
 	struct restore *restore;
@@ -20,6 +19,7 @@ struct job {
 	struct site home;
 	struct source source;
 	struct store_site about;	/* the source's own description */
+	struct store_mirror mirror;	/* and what it says of the mirror */
 	const char *key_path;
 };
 
@@ -67,8 +67,7 @@ static int explain_other_site(struct job *job, int err)
 	struct store *store = NULL;
 	struct fault ignored;
 
-	if (job->source.opened && trial->store &&
-	    !store_open(&store, job->home.store_path, &ignored) &&
+	if (trial->store && !store_open(&store, job->home.store_path, &ignored) &&
 	    !store_same_site(store, trial->store))
 		err = fail(job->fault, EEXIST,
 			   "%s holds another site than %s; restore needs no 'init': move that folder away, or name another with --state",
@@ -87,15 +86,16 @@ static void describe(struct job *job)
 	struct site mirror;
 
 	job->about = *store_site(trial->store);
+	job->mirror = *store_mirror(trial->store);
 	kimap_server_get(trial->kimap, trial->server.id, &server);
 	restore->records = server.records;
 	restore->damaged = trial->damaged;
 	restore->written_ms = about->written_ms;
-	restore->complete = about->role == STORE_MIRROR && !about->mirror_optional;
+	restore->complete = about->role == STORE_MIRROR && !job->mirror.optional;
 
 	if (about->role == STORE_MOVED)
 		strcpy(restore->moved_to, about->source);
-	if (about->role != STORE_MIRROR && !site_locate(&mirror, about->mirror, &ignored) &&
+	if (about->role != STORE_MIRROR && !site_locate(&mirror, job->mirror.folder, &ignored) &&
 	    file_exists(mirror.store_path))
 		strcpy(restore->mirror, mirror.folder);
 }
@@ -119,27 +119,22 @@ static int check_alone(struct job *job)
 		    original);
 }
 
-static bool source_is_mirror(const struct job *job)
-{
-	return job->about.role == STORE_MIRROR && *job->about.mirror && *job->source.site.folder;
-}
-
 /* The key comes first: a store without it would look like a finished restore. */
 static int replace(struct job *job)
 {
 	const gid_t group = site_group(&job->home);
-	struct store_site site = { .role = STORE_LIVE };
+	struct store_mirror mirror = { };
 	struct source *source = &job->source;
 	struct fault *fault = job->fault;
 
-	if (source_is_mirror(job)) {
-		strcpy(site.mirror, source->site.folder);
-		site.mirror_optional = job->about.mirror_optional;
+	if (job->about.role == STORE_MIRROR && *job->mirror.folder && *source->site.folder) {
+		strcpy(mirror.folder, source->site.folder);
+		mirror.optional = job->mirror.optional;
 	}
 
 	gateway_close(&source->trial);
-	source->opened = false;
-	return store_cast(source->snapshot, &site, fault) ?:
+	source->trial = (struct gateway){ };
+	return store_mark_copy(source->snapshot, STORE_LIVE, "", &mirror, fault) ?:
 	       master_key_copy(job->key_path, job->home.key_path, fault) ?:
 	       site_set_store_aside(&job->home, fault) ?:
 	       file_publish(source->snapshot, job->home.store_path, fault) ?:
@@ -158,9 +153,9 @@ static int merge(struct job *job, struct gateway *gateway)
 /* The store's mirror is brought level, or made anew if it was the source. */
 static int resume(struct job *job, struct gateway *gateway)
 {
-	const struct store_site site = *store_site(gateway->store);
+	const struct store_mirror mirror = *store_mirror(gateway->store);
 	const struct mirror_options options = {
-		.optional = site.mirror_optional,
+		.optional = mirror.optional,
 		.without_key = !*job->source.site.key_path,
 	};
 	struct store *store = gateway->store;
@@ -168,9 +163,9 @@ static int resume(struct job *job, struct gateway *gateway)
 
 	if (!job->restore->merged || job->restore->merge.taken)
 		err = gateway_unload(gateway);
-	if (!err && *site.mirror && !strcmp(site.mirror, job->source.site.folder))
-		err = mirror_attach(gateway, site.mirror, &options);
-	else if (!err && *site.mirror)
+	if (!err && *mirror.folder && !strcmp(mirror.folder, job->source.site.folder))
+		err = mirror_attach(gateway, mirror.folder, &options);
+	else if (!err && *mirror.folder)
 		err = store_begin(store, job->fault) ?: store_end(store, 0, job->fault);
 
 	err = err ?: gateway_sync(gateway);

@@ -9,7 +9,6 @@
 
 #include "common/file.h"
 #include "recovery.h"
-#include "store/copy.h"
 
 int source_locate(struct source *source, const char *path, struct fault *fault)
 {
@@ -31,15 +30,6 @@ int source_locate(struct source *source, const char *path, struct fault *fault)
 	return err;
 }
 
-static int take_snapshot(struct source *source, const struct site *home,
-			 struct fault *fault)
-{
-	site_remove_leftovers(home);
-	sprintf(source->snapshot, "%s/" SITE_SNAPSHOT "%d", home->folder, getpid());
-	store_remove(source->snapshot);
-	return store_copy(source->site.store_path, source->snapshot, fault);
-}
-
 int source_open(struct source *source, const struct site *home,
 		const char *key_path, struct fault *fault)
 {
@@ -47,7 +37,10 @@ int source_open(struct source *source, const struct site *home,
 	struct site site = *home;
 	int err;
 
-	err = take_snapshot(source, home, fault);
+	site_remove_leftovers(home);
+	sprintf(source->snapshot, "%s/" SITE_SNAPSHOT "%d", home->folder, getpid());
+	store_remove(source->snapshot);
+	err = store_copy(source->site.store_path, source->snapshot, fault);
 	if (err)
 		return err;
 
@@ -55,16 +48,14 @@ int source_open(struct source *source, const struct site *home,
 	    snprintf(site.store_path, sizeof(site.store_path), "%s", source->snapshot) >= PATH_MAX)
 		return fail(fault, ENAMETOOLONG, "a file's name is too long");
 
-	source->opened = true;
 	return gateway_open_trial(&source->trial, &site, &quiet, fault) ?:
 	       gateway_sync(&source->trial);
 }
 
 void source_close(struct source *source)
 {
-	if (source->opened)
-		gateway_close(&source->trial);
-	source->opened = false;
+	gateway_close(&source->trial);
+	source->trial = (struct gateway){ };
 	if (*source->snapshot)
 		store_remove(source->snapshot);
 }

@@ -1,17 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Both databases have the same tables, and the files of this folder hold the SQL
- * that serves both. A back end adds what differs: its schema, its transactions,
- * and how it tells what has changed.
+ * Every database has the same tables, and the files of this folder hold the SQL
+ * that serves them all. A back end adds what differs: its schema, its transactions,
+ * and how it tells what has changed. It has a folder here, and a line in store.c.
  */
 #ifndef _KIMAP_STORE_BACKEND_H
 #define _KIMAP_STORE_BACKEND_H
 
 #include "copy.h"
 #include "sql.h"
-
-/* Long lists are fetched in pages, so that memory stays flat. */
-#define PAGE_ROWS 1024
 
 #define RECORD_COLUMNS "id, label, state, period, revision, sealed"
 
@@ -21,6 +18,7 @@
 enum transaction {
 	TRANSACTION_RECORDS,
 	TRANSACTION_BULK,	/* may be long, and leaves the mirror out */
+	TRANSACTION_MOVE,	/* the same, and the store need not be live */
 	TRANSACTION_MINOR,	/* changes no record, so it can do without the mirror */
 };
 
@@ -29,21 +27,22 @@ struct store {
 	const struct backend *backend;
 	struct sql *sql;
 	struct store_site site;
+	struct store_mirror mirror;
 	uint64_t gateway;	/* its mark; 0 where a store has only one */
 	uint64_t commit;	/* what the open transaction stamps its changes with */
 	bool holds_rows;	/* the transaction keeps what it reads from changing */
-	bool any_role;		/* the store is being moved, so it need not be live */
 	int64_t fresh_until;	/* by clock_ms() */
 	uint64_t staged;	/* rows of the import */
 	char link_path[PATH_MAX];	/* if it was opened through a link */
-	void (*pulse)(void);
 };
 
 struct backend {
-	void (*close)(struct store *store);
+	const char *const *schemes;	/* what its URLs start with, up to a NULL */
 
-	/* Fails if the site's store is another by now. */
-	int (*check_current)(struct store *store, struct fault *fault);
+	/* With @site, it first makes the store if there is none. */
+	int (*open)(struct store **store, const char *where, const struct store_site *site,
+		    struct fault *fault);
+	void (*close)(struct store *store);
 
 	/* store_end() follows even if this fails. */
 	int (*begin)(struct store *store, enum transaction kind, struct fault *fault);
@@ -55,40 +54,37 @@ struct backend {
 	const char *stage;
 	/* Indexes that table. */
 	const char *index_staged;
-	/* Selects a record by id, and keeps others from changing it. */
+
+	/* The rest may be NULL. This selects a record by id, and keeps others off it. */
 	const char *hold;
 
-	/* The rest may be NULL. The calls are those of store.h and copy.h. */
+	/* These are the calls of store.h, mirror.h and copy.h. */
 	int (*advance)(struct store *store, struct store_record *record,
 		       const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
 	int (*wait)(struct store *store, int ms, struct fault *fault);
+	int (*check_in_place)(struct store *store, struct fault *fault);
+	int (*check_settings)(struct store *store, struct fault *fault);
 	int (*check_mirror)(struct store *store, struct fault *fault);
 	int (*check_file)(struct store *store, struct fault *fault);
-	int (*review)(struct store *store, struct fault *fault);
-	void (*start_pulse)(struct store *store);
+	void (*set_pulse)(struct store *store, void (*pulse)(void));
+
 	/* Keeps out, or lets in, the writers that do not look at the role. */
 	int (*fence)(struct store *store, bool shut, struct fault *fault);
-	/* Until the transaction ends, a statement may take long. */
-	void (*be_patient)(struct store *store);
 };
 
-/* With @site, these first make the store if there is none. */
-int sqlite_open(struct store **store, const char *path, const struct store_site *site,
-		struct fault *fault);
-int postgres_open(struct store **store, const char *url, const struct store_site *site,
-		  struct fault *fault);
+/* Gives 0 if the back end has no such call. */
+#define CALL_IF_ANY(function, ...) \
+	({ typeof(function) call = (function); call ? call(__VA_ARGS__) : 0; })
 
 /* store.c */
 
-int site_read(struct sql *sql, struct store_site *site, struct fault *fault);
+/* Fills in the site and the mirror of @store from its database. */
+int site_read(struct store *store, struct fault *fault);
 int site_insert(struct sql *sql, const struct store_site *site, struct fault *fault);
 
-/* Reads the site again, and fails unless the store may be written. */
-int store_check_live(struct store *store, struct fault *fault);
-/* Fails if the link that the store was opened through says something else now. */
-int store_check_link(struct store *store, struct fault *fault);
+/* Reads the site again, and fails unless a transaction of @kind may write the store. */
+int site_admit(struct store *store, enum transaction kind, struct fault *fault);
 int store_begin_as(struct store *store, enum transaction kind, struct fault *fault);
-void store_be_patient(struct store *store);
 
 /* read.c */
 

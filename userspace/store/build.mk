@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 
-STORE_CFLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags sqlite3 libpq))
-STORE_LIBS = $(call libs,sqlite3) -ldl
+# Each database adds to STORE_PACKAGES and STORE_LIBS.
+include $(wildcard userspace/store/*/build.mk)
+
+STORE_CFLAGS = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(STORE_PACKAGES)))
 
 $(call objects,$(STORE)) $(call sanitized,$(STORE)): PART_CFLAGS = $(STORE_CFLAGS)

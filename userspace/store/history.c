@@ -2,16 +2,14 @@
 
 #include "backend.h"
 #include "common/clock.h"
-#include "common/macros.h"
 
 #define DAY_MS		(24 * 60 * 60 * 1000LL)
 
 #define EVENT_COLUMNS	"id, time, reader, result, label, period, reason"
 
-/* Events after the place (?1, ?2) and before the time ?3, perhaps of the label ?5. */
+/* Events after the place (?1, ?2) and before the time ?3, perhaps of a label. */
 #define SELECT_SPAN	"SELECT * FROM history WHERE (time, number) > (?1, ?2) AND time < ?3\n"
-#define OF_LABEL	"AND label = ?5\n"
-#define FORWARD		"ORDER BY time, number LIMIT ?4"
+#define FORWARD		"ORDER BY time, number" LIMIT_PAGE
 #define BACKWARD	"ORDER BY time DESC, number DESC LIMIT 1 OFFSET ?4"
 
 static void read_event(const struct sql_row *row, struct store_event *event)
@@ -38,9 +36,9 @@ static int64_t horizon(const struct store_site *site)
 
 static int expire(struct store *store, struct fault *fault)
 {
-	int err = site_read(store->sql, &store->site, fault);
+	int err = site_read(store, fault);
 
-	store_be_patient(store);
+	store->sql->patient = true;
 	return err ?: sql_do(store->sql, fault, "DELETE FROM history WHERE time < ?",
 			     "i", (uint64_t)horizon(&store->site));
 }
@@ -75,8 +73,8 @@ int store_put_event(struct store *store, const struct store_event *event,
 		   "bitttit", event, 0, fault);
 }
 
-int store_put_waiting(struct store *store, enum store_outlet outlet,
-		      const struct store_event *event, struct fault *fault)
+static int put_waiting(struct store *store, enum store_outlet outlet,
+		       const struct store_event *event, struct fault *fault)
 {
 	return put(store, "INSERT INTO outbox (" EVENT_COLUMNS ", outlet)\n"
 		   "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
@@ -90,7 +88,7 @@ static int put_everywhere(struct store *store, const struct store_event *event,
 
 	for (int outlet = 0; outlet < STORE_OUTLETS && !err; outlet++)
 		if (outlets & 1U << outlet)
-			err = store_put_waiting(store, outlet, event, fault);
+			err = put_waiting(store, outlet, event, fault);
 	return err;
 }
 
@@ -106,21 +104,6 @@ int store_events_add(struct store *store, const struct store_event *events, size
 	return store_end(store, err, fault);
 }
 
-/* Asks for the events that follow @place. */
-static int select_after(struct store *store, const struct store_query *query,
-			const struct store_event *place, bool forward, uint64_t count,
-			struct sql_row *row, struct fault *fault)
-{
-	static const char *const statements[2][2] = {
-		{ SELECT_SPAN BACKWARD, SELECT_SPAN OF_LABEL BACKWARD },
-		{ SELECT_SPAN FORWARD, SELECT_SPAN OF_LABEL FORWARD },
-	};
-
-	return sql_first(store->sql, row, fault, statements[forward][!!query->label],
-			 query->label ? "iiiit" : "iiii", (uint64_t)place->time_ms, place->number,
-			 (uint64_t)(query->until_ms ?: INT64_MAX), count, query->label);
-}
-
 /* What has expired is not shown, even if nothing has run to erase it yet. */
 int store_history(struct store *store, const struct store_query *query,
 		  store_event_visitor *visit, void *arg, struct fault *fault)
@@ -129,51 +112,46 @@ int store_history(struct store *store, const struct store_query *query,
 	struct store_event event = {
 		.time_ms = query->since_ms > oldest ? query->since_ms : oldest,
 	};
-	int found = 0, rows = PAGE_ROWS, result;
-	struct sql_row row;
+	const uint64_t until = query->until_ms ?: INT64_MAX;
+	const char *label = query->label;
+	struct sql_walk walk = { };
+	int found = 0;
 
 	if (query->last)
-		found = select_after(store, query, &event, false, query->last, &row, fault);
-	if (found > 0) {
-		read_event(&row, &event);
-		sql_stop(&row);
+		found = sql_first(store->sql, &walk.row, fault,
+				  label ? SELECT_SPAN "AND label = ?5\n" BACKWARD :
+					  SELECT_SPAN BACKWARD, label ? "iiiit" : "iiii",
+				  (uint64_t)event.time_ms, event.number, until, query->last, label);
+	if (found < 0)
+		return found;
+	if (found) {
+		read_event(&walk.row, &event);
+		sql_stop(&walk.row);
 	}
 
-	while (found >= 0 && rows == PAGE_ROWS) {
-		found = select_after(store, query, &event, true, PAGE_ROWS, &row, fault);
-		for (rows = 0; found > 0; rows++, found = sql_next(&row, fault)) {
-			read_event(&row, &event);
-			result = visit(&event, arg);
-			if (result) {
-				sql_stop(&row);
-				return result;
-			}
-		}
+	while (sql_walk(store->sql, &walk, fault,
+			label ? SELECT_SPAN "AND label = ?4\n" FORWARD : SELECT_SPAN FORWARD,
+			label ? "iiit" : "iii",
+			(uint64_t)event.time_ms, event.number, until, label)) {
+		read_event(&walk.row, &event);
+		walk.result = visit(&event, arg);
 	}
-	return found;
+	return walk.result;
 }
 
-int store_outboxes(struct store *store, store_waiting_visitor *visit, void *arg,
-		   struct fault *fault)
+int store_copy_outboxes(struct store *from, struct store *to, struct fault *fault)
 {
 	struct store_event event = { };
-	int found, rows, result;
-	struct sql_row row;
+	struct sql_walk walk = { };
 
-	do {
-		found = sql_first(store->sql, &row, fault,
-				  "SELECT * FROM outbox WHERE number > ?\n"
-				  "ORDER BY number LIMIT " STRINGIFY(PAGE_ROWS), "i", event.number);
-		for (rows = 0; found > 0; rows++, found = sql_next(&row, fault)) {
-			read_event(&row, &event);
-			result = visit(sql_number(&row, 8) % OUTLET_SPACE, &event, arg);
-			if (result) {
-				sql_stop(&row);
-				return result;
-			}
-		}
-	} while (!found && rows == PAGE_ROWS);
-	return found;
+	while (sql_walk(from->sql, &walk, fault,
+			"SELECT * FROM outbox WHERE number > ? ORDER BY number" LIMIT_PAGE,
+			"i", event.number)) {
+		read_event(&walk.row, &event);
+		walk.result = put_waiting(to, sql_number(&walk.row, 8) % OUTLET_SPACE, &event,
+					  fault);
+	}
+	return walk.result;
 }
 
 int store_outbox(struct store *store, enum store_outlet outlet,
@@ -182,7 +160,9 @@ int store_outbox(struct store *store, enum store_outlet outlet,
 	struct sql_row row;
 	int found, count = 0;
 
-	found = store_check_link(store, fault) ?: store->backend->check_current(store, fault) ?:
+	/* If another gateway has moved the site, this one's link is as it was. */
+	found = store_check_in_place(store, fault) ?:
+		(store->backend->schemes ? site_admit(store, TRANSACTION_MINOR, fault) : 0) ?:
 		sql_first(store->sql, &row, fault,
 			  "SELECT * FROM outbox WHERE outlet = ? ORDER BY number LIMIT ?",
 			  "ii", store->gateway + outlet, (uint64_t)room);

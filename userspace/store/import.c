@@ -58,7 +58,7 @@ static int refuse_any(struct store *store, const char *query, struct fault *faul
 
 static int check_file(struct store *store, struct fault *fault)
 {
-	store_be_patient(store);
+	store->sql->patient = true;
 	return sql_script(store->sql, store->backend->index_staged, fault) ?:
 	       refuse_any(store,
 			  "SELECT max(line), 'the same key as on line ' || min(line) FROM staged\n"
@@ -72,7 +72,7 @@ static int check_file(struct store *store, struct fault *fault)
 static int check_store(struct store *store, uint64_t limit, uint64_t *last,
 		       struct fault *fault)
 {
-	store_be_patient(store);
+	store->sql->patient = true;
 	return refuse_any(store,
 			  "SELECT line, 'this key was given to ''' || records.label ||\n"
 			  "''' before, and no key is used twice'\n"

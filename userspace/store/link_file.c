@@ -14,12 +14,6 @@
 #define MARK_DIGITS	14
 #define SPACE		" \t\r\n"
 
-bool store_is_url(const char *where)
-{
-	return !strncmp(where, "postgresql://", strlen("postgresql://")) ||
-	       !strncmp(where, "postgres://", strlen("postgres://"));
-}
-
 int link_make(struct store_link *link, const char *url, struct fault *fault)
 {
 	if (!store_is_url(url) || strlen(url) > LINK_URL_MAX || strpbrk(url, SPACE))

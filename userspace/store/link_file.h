@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The file that stands for a PostgreSQL store in a state folder. It is one line:
+ * The file that stands for a store on a server in a state folder. It is one line:
  * "kimap-store-url 1", a number that marks this gateway's outboxes, and the URL.
  */
 #ifndef _KIMAP_STORE_LINK_FILE_H

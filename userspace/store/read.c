@@ -6,7 +6,6 @@
 
 #include "backend.h"
 #include "common/clock.h"
-#include "common/macros.h"
 
 #define SELECT_RECORD "SELECT " RECORD_COLUMNS " FROM records "
 
@@ -78,7 +77,7 @@ int store_find(struct store *store, const char *label, uint64_t except_id,
 int store_changes(struct store *store, struct store_cursor *cursor,
 		  store_visitor *visit, void *arg, struct fault *fault)
 {
-	return store_check_link(store, fault) ?:
+	return store_check_in_place(store, fault) ?:
 	       store->backend->changes(store, cursor, visit, arg, fault);
 }
 
@@ -91,50 +90,33 @@ int store_list(struct store *store, store_visitor *visit, void *arg,
 	       struct fault *fault)
 {
 	struct store_record record;
+	struct sql_walk walk = { };
 	uint64_t last = 0;
-	struct sql_row row;
-	int found, rows, result;
 
-	do {
-		found = sql_first(store->sql, &row, fault,
-				  "SELECT " RECORD_COLUMNS ", number FROM records\n"
-				  "WHERE number > ? ORDER BY number LIMIT " STRINGIFY(PAGE_ROWS),
-				  "i", last);
-		for (rows = 0; found > 0; rows++, found = sql_next(&row, fault)) {
-			record_read(&row, &record);
-			last = sql_number(&row, 6);
-			result = visit(&record, arg);
-			if (result) {
-				sql_stop(&row);
-				return result;
-			}
-		}
-	} while (!found && rows == PAGE_ROWS);
-	return found;
+	while (sql_walk(store->sql, &walk, fault,
+			"SELECT " RECORD_COLUMNS ", number FROM records\n"
+			"WHERE number > ? ORDER BY number" LIMIT_PAGE, "i", last)) {
+		record_read(&walk.row, &record);
+		last = sql_number(&walk.row, 6);
+		walk.result = visit(&record, arg);
+	}
+	return walk.result;
 }
 
 int store_prints(struct store *store, store_print_visitor *visit, void *arg,
 		 struct fault *fault)
 {
 	uint8_t print[KIMAP_KEY_PRINT_LEN] = { };
-	int found, rows, result;
-	struct sql_row row;
+	struct sql_walk walk = { };
 	size_t len = 0;
 
-	do {
-		found = sql_first(store->sql, &row, fault,
-				  "SELECT print, id FROM first_keys WHERE print > ?\n"
-				  "ORDER BY print LIMIT " STRINGIFY(PAGE_ROWS), "b", print, len);
-		for (rows = 0; found > 0; rows++, found = sql_next(&row, fault)) {
-			len = sql_bytes(&row, 0, print, sizeof(print)) ?: len;
-			result = visit(print, sql_number(&row, 1), arg);
-			if (result) {
-				sql_stop(&row);
-				return result;
-			}
-		}
-	} while (!found && rows == PAGE_ROWS);
-	return found;
+	while (sql_walk(store->sql, &walk, fault,
+			"SELECT print, id FROM first_keys WHERE print > ?\n"
+			"ORDER BY print" LIMIT_PAGE, "b", print, len)) {
+		len = sql_bytes(&walk.row, 0, print, sizeof(print)) ?: len;
+		walk.result = visit(print, sql_number(&walk.row, 1), arg);
+	}
+	return walk.result;
 }
 
 int store_unconfirmed(struct store *store, size_t len,

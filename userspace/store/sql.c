@@ -1,9 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <errno.h>
 #include <stdarg.h>
 #include <string.h>
 
 #include "sql.h"
+
+int sql_slot(const struct sql *sql, const char *text, struct fault *fault)
+{
+	for (int slot = 0; slot < SQL_STATEMENTS_MAX; slot++)
+		if (!sql->prepared[slot] || sql->prepared[slot] == text)
+			return slot;
+	return fail(fault, ENOMEM, "too many prepared statements");
+}
+
+int sql_fail(const struct sql *sql, int code, const char *detail, struct fault *fault)
+{
+	if (code == ENOSPC)
+		return fail(fault, code,
+			    "cannot write the store %s: the disk is full; free some space",
+			    sql->name);
+	if (code == EBUSY)
+		return fail(fault, code,
+			    "the store %s is locked by another program; try again when it is done",
+			    sql->name);
+	if (code == ESTALE)
+		return fail(fault, code, "the store %s was replaced by another copy", sql->name);
+	return fail(fault, code, "cannot use the store %s: %s", sql->name, detail);
+}
 
 int sql_script(struct sql *sql, const char *script, struct fault *fault)
 {
@@ -41,29 +65,26 @@ int sql_first(struct sql *sql, struct sql_row *row, struct fault *fault,
 	return found;
 }
 
-int sql_do(struct sql *sql, struct fault *fault, const char *text,
-	   const char *types, ...)
-{
-	struct sql_row row;
-	va_list args;
-	int err;
-
-	va_start(args, types);
-	err = start(sql, &row, fault, text, types, args);
-	va_end(args);
-	return err;
-}
-
-int sql_post(struct sql *sql, struct fault *fault, const char *text,
-	     const char *types, ...)
+bool sql_walk(struct sql *sql, struct sql_walk *walk, struct fault *fault,
+	      const char *text, const char *types, ...)
 {
 	va_list args;
-	int err;
+	int found;
 
-	va_start(args, types);
-	err = start(sql, NULL, fault, text, types, args);
-	va_end(args);
-	return err;
+	if (walk->result) {
+		sql_stop(&walk->row);
+		return false;
+	}
+
+	found = walk->rows ? sql_next(&walk->row, fault) : 0;
+	if (!found && walk->rows % PAGE_ROWS == 0) {
+		va_start(args, types);
+		found = start(sql, &walk->row, fault, text, types, args);
+		va_end(args);
+	}
+	walk->rows++;
+	walk->result = found < 0 ? found : 0;
+	return found > 0;
 }
 
 int sql_value(struct sql *sql, uint64_t *value, struct fault *fault,

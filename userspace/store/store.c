@@ -10,40 +10,31 @@
 #include "common/macros.h"
 #include "link_file.h"
 
-static int open_link(struct store **store, const char *path, struct fault *fault)
-{
-	struct store_link link;
-	const int err = link_read(path, &link, fault) ?:
-			postgres_open(store, link.url, NULL, fault);
+#define BACKEND(name) ({ extern const struct backend name##_backend; &name##_backend; })
 
-	if (err)
-		return err;
-	store_use_link(*store, &link);
-	strncat((*store)->link_path, path, PATH_MAX - 1);
-	return 0;
+/* What is no URL of these is an SQLite file. */
+static const struct backend *backend_of(const char *where)
+{
+	const struct backend *const servers[] = {
+		BACKEND(postgres),
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(servers); i++)
+		for (const char *const *scheme = servers[i]->schemes; *scheme; scheme++)
+			if (!strncmp(where, *scheme, strlen(*scheme)))
+				return servers[i];
+	return BACKEND(sqlite);
 }
 
-/* Or this program would store keys where the others no longer look. */
-int store_check_link(struct store *store, struct fault *fault)
+bool store_is_url(const char *where)
 {
-	struct store_link link;
-	int err;
-
-	if (!*store->link_path)
-		return 0;
-	err = link_read(store->link_path, &link, fault);
-	if (!err && (strcmp(link.url, store_name(store)) ||
-		     link.gateway * OUTLET_SPACE != store->gateway))
-		return fail(fault, ENXIO,
-			    "%s was changed while in use; kimapd follows it, and any other command must be started again",
-			    store->link_path);
-	return err;
+	return backend_of(where)->schemes;
 }
 
-int store_check_in_place(struct store *store, struct fault *fault)
+int store_open_or_create(struct store **store, const char *where,
+			 const struct store_site *site, struct fault *fault)
 {
-	return store_is_url(store_name(store)) ? store_check_link(store, fault) :
-						 store->backend->check_current(store, fault);
+	return backend_of(where)->open(store, where, site, fault);
 }
 
 void store_use_link(struct store *store, const struct store_link *link)
@@ -53,17 +44,35 @@ void store_use_link(struct store *store, const struct store_link *link)
 
 int store_open(struct store **store, const char *where, struct fault *fault)
 {
-	if (store_is_url(where))
-		return postgres_open(store, where, NULL, fault);
-	if (!strcmp(basename(where), STORE_LINK_FILE))
-		return open_link(store, where, fault);
-	return sqlite_open(store, where, NULL, fault);
+	struct store_link link;
+	int err;
+
+	if (store_is_url(where) || strcmp(basename(where), STORE_LINK_FILE))
+		return store_open_or_create(store, where, NULL, fault);
+
+	err = link_read(where, &link, fault) ?: store_open_or_create(store, link.url, NULL, fault);
+	if (err)
+		return err;
+	store_use_link(*store, &link);
+	strncat((*store)->link_path, where, PATH_MAX - 1);
+	return 0;
 }
 
-int store_open_or_create(struct store **store, const char *where,
-			 const struct store_site *site, struct fault *fault)
+/* Or this program would store keys where the others no longer look. */
+int store_check_in_place(struct store *store, struct fault *fault)
 {
-	return (store_is_url(where) ? postgres_open : sqlite_open)(store, where, site, fault);
+	struct store_link link;
+	int err;
+
+	if (!*store->link_path)
+		return CALL_IF_ANY(store->backend->check_in_place, store, fault);
+	err = link_read(store->link_path, &link, fault);
+	if (!err && (strcmp(link.url, store_name(store)) ||
+		     link.gateway * OUTLET_SPACE != store->gateway))
+		return fail(fault, ENXIO,
+			    "%s was changed while in use; kimapd follows it, and any other command must be started again",
+			    store->link_path);
+	return err;
 }
 
 void store_close(struct store *store)
@@ -75,6 +84,11 @@ void store_close(struct store *store)
 const struct store_site *store_site(const struct store *store)
 {
 	return &store->site;
+}
+
+const struct store_mirror *store_mirror(const struct store *store)
+{
+	return &store->mirror;
 }
 
 const char *store_name(const struct store *store)
@@ -107,13 +121,14 @@ static enum store_role role_named(const char *name)
 	return STORE_BACKUP;
 }
 
-int site_read(struct sql *sql, struct store_site *site, struct fault *fault)
+int site_read(struct store *store, struct fault *fault)
 {
+	struct store_site *site = &store->site;
 	struct sql_row row;
 	char role[16];
 	int found;
 
-	found = sql_first(sql, &row, fault,
+	found = sql_first(store->sql, &row, fault,
 			  "SELECT id, suite, fingerprint, role, mirror, mirror_optional, source,\n"
 			  "retention, (SELECT time FROM commits ORDER BY number DESC LIMIT 1)\n"
 			  "FROM site", "");
@@ -121,7 +136,7 @@ int site_read(struct sql *sql, struct store_site *site, struct fault *fault)
 		return found;
 	if (!found)
 		return fail(fault, EUCLEAN, "the store %s is damaged: it describes no site",
-			    sql->name);
+			    store_name(store));
 
 	sql_bytes(&row, 0, site->id, sizeof(site->id));
 	sql_text(&row, 1, site->suite, sizeof(site->suite));
@@ -129,8 +144,8 @@ int site_read(struct sql *sql, struct store_site *site, struct fault *fault)
 	sql_bytes(&row, 2, site->fingerprint, sizeof(site->fingerprint));
 	sql_text(&row, 3, role, sizeof(role));
 	site->role = role_named(role);
-	sql_text(&row, 4, site->mirror, sizeof(site->mirror));
-	site->mirror_optional = sql_number(&row, 5);
+	sql_text(&row, 4, store->mirror.folder, sizeof(store->mirror.folder));
+	store->mirror.optional = sql_number(&row, 5);
 	sql_text(&row, 6, site->source, sizeof(site->source));
 	site->retention_days = sql_number(&row, 7);
 	site->written_ms = sql_number(&row, 8);
@@ -174,8 +189,7 @@ int store_bind(struct store *store,
 	       const uint8_t fingerprint[KIMAP_FINGERPRINT_LEN],
 	       struct fault *fault)
 {
-	return bind_site(store->sql, fingerprint, fault) ?:
-	       site_read(store->sql, &store->site, fault);
+	return bind_site(store->sql, fingerprint, fault) ?: site_read(store, fault);
 }
 
 int store_check_role(const struct store *store, struct fault *fault)
@@ -194,32 +208,31 @@ int store_check_role(const struct store *store, struct fault *fault)
 }
 
 /* The settings are read each time, so that a change holds for every program. */
-int store_check_live(struct store *store, struct fault *fault)
+int site_admit(struct store *store, enum transaction kind, struct fault *fault)
 {
-	return site_read(store->sql, &store->site, fault) ?:
-	       (store->any_role ? 0 : store_check_role(store, fault));
+	return site_read(store, fault) ?:
+	       (kind == TRANSACTION_MOVE ? 0 : store_check_role(store, fault));
+}
+
+int store_check_settings(struct store *store, struct fault *fault)
+{
+	return CALL_IF_ANY(store->backend->check_settings, store, fault);
 }
 
 int store_check_mirror(struct store *store, struct fault *fault)
 {
-	return store->backend->check_mirror ? store->backend->check_mirror(store, fault) : 0;
+	return CALL_IF_ANY(store->backend->check_mirror, store, fault);
 }
 
 int store_check_file(struct store *store, struct fault *fault)
 {
-	return store->backend->check_file ? store->backend->check_file(store, fault) : 0;
-}
-
-int store_review(struct store *store, struct fault *fault)
-{
-	return store->backend->review ? store->backend->review(store, fault) : 0;
+	return CALL_IF_ANY(store->backend->check_file, store, fault);
 }
 
 void store_set_pulse(struct store *store, void (*pulse)(void))
 {
-	store->pulse = pulse;
-	if (store->backend->start_pulse)
-		store->backend->start_pulse(store);
+	if (store->backend->set_pulse)
+		store->backend->set_pulse(store, pulse);
 }
 
 int store_wait(struct store *store, int ms, struct fault *fault)
@@ -228,12 +241,6 @@ int store_wait(struct store *store, int ms, struct fault *fault)
 		return store->backend->wait(store, ms, fault);
 	pause_ms(ms);
 	return 0;
-}
-
-void store_be_patient(struct store *store)
-{
-	if (store->backend->be_patient)
-		store->backend->be_patient(store);
 }
 
 int store_begin_as(struct store *store, enum transaction kind, struct fault *fault)
@@ -258,12 +265,7 @@ int store_begin_unmirrored(struct store *store, struct fault *fault)
 
 int store_begin_move(struct store *store, struct fault *fault)
 {
-	int err;
-
-	store->any_role = true;
-	err = store_begin_as(store, TRANSACTION_BULK, fault);
-	store->any_role = false;
-	return err;
+	return store_begin_as(store, TRANSACTION_MOVE, fault);
 }
 
 int store_end(struct store *store, int err, struct fault *fault)

@@ -39,8 +39,6 @@ struct store_site {
 	bool bound;			/* to the master key of @fingerprint */
 	uint8_t fingerprint[KIMAP_FINGERPRINT_LEN];
 	enum store_role role;
-	char mirror[PATH_MAX];		/* the mirror's folder, or empty */
-	bool mirror_optional;		/* records may change while it is missing */
 	char source[PATH_MAX];		/* what a mirror follows; where a moved site went */
 	uint64_t retention_days;
 	int64_t written_ms;		/* the last change of records; 0 if unknown */
@@ -80,7 +78,7 @@ struct store_unconfirmed {
 /* Called for each record. Any result but 0 ends the walk, and is its result. */
 typedef int store_visitor(const struct store_record *record, void *arg);
 
-/* @where is an SQLite file, a PostgreSQL URL, or a STORE_LINK_FILE that has one. */
+/* @where is an SQLite file, a database's URL, or a STORE_LINK_FILE that has one. */
 int store_open(struct store **store, const char *where, struct fault *fault);
 void store_close(struct store *store);
 bool store_is_url(const char *where);
@@ -91,24 +89,16 @@ int store_create(const char *where, const char *suite, struct fault *fault);
 const struct store_site *store_site(const struct store *store);
 const char *store_name(const struct store *store);
 
-/* Fails with -EROFS unless the store is live. */
-int store_check_role(const struct store *store, struct fault *fault);
-
 const char *store_state_name(enum store_state state);
-const char *store_role_name(enum store_role role);
 
-/*
- * Brings a mirror that is behind level, so call it outside a transaction. Fails with
- * -ENOLINK if the mirror is out of use, and with -EXDEV if it has writes that the
- * store lacks. So does store_begin().
- */
-int store_check_mirror(struct store *store, struct fault *fault);
-
-/* Fails if the state folder names another store by now. It asks no server. */
+/* Fails with -ENXIO if the state folder has another store by now. It asks no server. */
 int store_check_in_place(struct store *store, struct fault *fault);
 
+/* Fails with -EROFS unless store_site() says that the store is live. */
+int store_check_role(const struct store *store, struct fault *fault);
+
 /* Renews the site's warning. Fails with -EROFS if that is one which stops all reads. */
-int store_review(struct store *store, struct fault *fault);
+int store_check_settings(struct store *store, struct fault *fault);
 
 /* @pulse is called now and then while this process does long work on the store. */
 void store_set_pulse(struct store *store, void (*pulse)(void));
@@ -159,8 +149,8 @@ int store_begin(struct store *store, struct fault *fault);
 
 /*
  * Commits if @err is 0, and otherwise undoes it all and returns @err. -EREMOTEIO
- * means that the change may be stored, but is not known to be safe: the mirror
- * failed, or the database's answer was lost.
+ * means that the change may be stored, but is not known to be safe: a second
+ * copy failed, or the database's answer was lost.
  */
 int store_end(struct store *store, int err, struct fault *fault);
 

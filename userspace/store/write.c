@@ -85,9 +85,7 @@ int store_swap(struct store *store, const struct store_record *record,
 int store_advance(struct store *store, struct store_record *record,
 		  const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault)
 {
-	if (!store->backend->advance)
-		return 0;
-	return store->backend->advance(store, record, previous, fault);
+	return CALL_IF_ANY(store->backend->advance, store, record, previous, fault);
 }
 
 int store_remember(struct store *store, const uint8_t *nonces, size_t len,
@@ -118,18 +116,14 @@ int store_set_mirror(struct store *store, const char *folder, bool optional,
 int store_set_role(struct store *store, enum store_role role, const char *source,
 		   struct fault *fault)
 {
-	const struct backend *backend = store->backend;
-
 	return sql_do(store->sql, fault, "UPDATE site SET role = ?, source = ?",
 		      "tt", store_role_name(role), source) ?:
-	       (backend->fence ? backend->fence(store, role != STORE_LIVE, fault) : 0);
+	       CALL_IF_ANY(store->backend->fence, store, role != STORE_LIVE, fault);
 }
 
 int store_clear(struct store *store, uint64_t retention_days, struct fault *fault)
 {
-	const struct backend *backend = store->backend;
-
-	return (backend->fence ? backend->fence(store, false, fault) : 0) ?:
+	return CALL_IF_ANY(store->backend->fence, store, false, fault) ?:
 	       sql_script(store->sql,
 			  "DELETE FROM records; DELETE FROM first_keys; DELETE FROM unconfirmed;"
 			  "DELETE FROM history; DELETE FROM outbox", fault) ?:

@@ -7,7 +7,6 @@
 #include "common/file.h"
 #include "kimapctl/console.h"
 #include "recovery/recovery.h"
-#include "store/copy.h"
 
 static int count(const struct store_record *record, void *records)
 {
@@ -54,7 +53,7 @@ static bool check_site(struct gateway *gateway, const char *what, const struct s
 /* Catching up with a damaged store would spoil the good copy. */
 static bool check_mirror(struct gateway *gateway, bool may_level)
 {
-	const char *folder = store_site(gateway->store)->mirror;
+	const char *folder = store_mirror(gateway->store)->folder;
 	struct site mirror;
 	int err;
 
@@ -89,7 +88,7 @@ static int work(struct gateway *gateway, void *source)
 		return check_source(gateway, source) ? EXIT_SUCCESS : EXIT_FAILURE;
 
 	well = check_site(gateway, "store", &gateway->site);
-	if (*store_site(gateway->store)->mirror)
+	if (*store_mirror(gateway->store)->folder)
 		well &= check_mirror(gateway, well);
 	return well ? EXIT_SUCCESS : EXIT_FAILURE;
 }

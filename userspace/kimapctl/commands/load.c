@@ -3,6 +3,7 @@
 #include <grp.h>
 
 #include "kimapctl/console.h"
+#include "store/mirror.h"
 
 /* A mirror that is missing must not keep the daemon from starting and saying so. */
 static int share(struct gateway *gateway, gid_t group)
@@ -11,9 +12,9 @@ static int share(struct gateway *gateway, gid_t group)
 	int err;
 
 	err = site_share(&gateway->site, group, gateway->fault);
-	if (err || !*store_site(gateway->store)->mirror || !gateway_check_mirror(gateway))
+	if (err || !*store_mirror(gateway->store)->folder || !gateway_check_mirror(gateway))
 		return err;
-	return site_locate(&mirror, store_site(gateway->store)->mirror, gateway->fault) ?:
+	return site_locate(&mirror, store_mirror(gateway->store)->folder, gateway->fault) ?:
 	       site_share(&mirror, group, gateway->fault);
 }
 

@@ -14,11 +14,11 @@ struct job {
 static int show(struct gateway *gateway)
 {
 	const bool well = gateway_check_mirror(gateway);
-	const struct store_site *site = store_site(gateway->store);
+	const struct store_mirror *mirror = store_mirror(gateway->store);
 
-	if (*site->mirror)
-		print_fields(json_pack("{s:o,s:s,s:b}", "mirror", json_text(site->mirror),
-				       "when_missing", site->mirror_optional ? "continue" : "stop",
+	if (*mirror->folder)
+		print_fields(json_pack("{s:o,s:s,s:b}", "mirror", json_text(mirror->folder),
+				       "when_missing", mirror->optional ? "continue" : "stop",
 				       "in_use", well));
 	else if (globals.json)
 		print_row(json_pack("{s:n}", "mirror"));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include "kimapctl/console.h"
+#include "store/mirror.h"
 
 static int count(const struct store_record *record, void *arg)
 {
@@ -48,9 +49,9 @@ static int work(struct gateway *gateway, void *arg)
 			   "damaged", json_u64(gateway->damaged),
 			   "pending", json_u64(server.pending),
 			   "exchanges", exchanges(&server));
-	if (*store_site(gateway->store)->mirror)
+	if (*store_mirror(gateway->store)->folder)
 		json_object_set_new(fields, "mirror",
-				    json_text(store_site(gateway->store)->mirror));
+				    json_text(store_mirror(gateway->store)->folder));
 	print_fields(fields);
 	return gateway->damaged || !mirror_well ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -15,14 +15,36 @@ static void postgres_close(struct store *store)
 	free(pg);
 }
 
-static void be_patient(struct store *store)
+static int postgres_open(struct store **store, const char *url, const struct store_site *site,
+			 struct fault *fault)
 {
-	postgres_of(store)->patient = true;
+	struct postgres *pg;
+	int err;
+
+	err = libpq_load(fault) ?: connection_check_url(url, fault);
+	if (err)
+		return err;
+
+	pg = calloc(1, sizeof(*pg));
+	if (!pg)
+		return fail(fault, ENOMEM, "out of memory");
+	pg->store.backend = &postgres_backend;
+	pg->store.sql = &pg->sql;
+	pg->sql = (struct sql){ .driver = &postgres_driver, .name = strdup(url) };
+
+	err = pg->sql.name ? schema_prepare(pg, site, fault) : fail(fault, ENOMEM, "out of memory");
+	if (err) {
+		postgres_close(&pg->store);
+		return err;
+	}
+	*store = &pg->store;
+	return 0;
 }
 
-static const struct backend backend = {
+const struct backend postgres_backend = {
+	.schemes = (const char *const []){ "postgresql://", "postgres://", NULL },
+	.open = postgres_open,
 	.close = postgres_close,
-	.check_current = store_check_live,
 	.begin = postgres_begin,
 	.end = postgres_end,
 	.changes = postgres_changes,
@@ -35,33 +57,6 @@ static const struct backend backend = {
 	.hold = "SELECT " RECORD_COLUMNS " FROM records WHERE id = ? FOR UPDATE",
 	.advance = postgres_advance,
 	.wait = postgres_wait,
-	.review = postgres_review,
+	.check_settings = postgres_check_settings,
 	.fence = postgres_fence,
-	.be_patient = be_patient,
 };
-
-int postgres_open(struct store **store, const char *url, const struct store_site *site,
-		  struct fault *fault)
-{
-	struct postgres *pg;
-	int err;
-
-	err = libpq_load(fault) ?: session_check_url(url, fault);
-	if (err)
-		return err;
-
-	pg = calloc(1, sizeof(*pg));
-	if (!pg)
-		return fail(fault, ENOMEM, "out of memory");
-	pg->store.backend = &backend;
-	pg->store.sql = &pg->sql;
-	pg->sql = (struct sql){ .driver = &postgres_driver, .name = strdup(url) };
-
-	err = pg->sql.name ? schema_prepare(pg, site, fault) : fail(fault, ENOMEM, "out of memory");
-	if (err) {
-		postgres_close(&pg->store);
-		return err;
-	}
-	*store = &pg->store;
-	return 0;
-}

@@ -85,69 +85,57 @@ static void end_walk(const struct walk *walk, struct place *place)
 				       htobe32(bound - running_id(snapshot, i)) : 0;
 }
 
-static int visit_rows(struct walk *walk, int found, struct sql_row *row, struct fault *fault)
+static int visit_row(struct walk *walk, const struct sql_row *row)
 {
 	struct store_record record;
 	const void *snapshot;
 	size_t len;
-	int result;
 
-	if (found > 0) {
+	if (!walk->rows++) {
 		snapshot = postgres_driver.bytes(row, 7, &len);
 		memcpy(&walk->snapshot, snapshot,
 		       len < sizeof(walk->snapshot) ? len : sizeof(walk->snapshot));
 	}
-	for (; found > 0; found = sql_next(row, fault)) {
-		record_read(row, &record);
-		if (sql_number(row, 6) >= walk->bound)
-			walk->bound = sql_number(row, 6) + 1;
-		walk->rows++;
-		result = walk->visit(&record, walk->arg);
-		if (result) {
-			sql_stop(row);
-			return result;
-		}
-	}
-	return found;
+	if (sql_number(row, 6) >= walk->bound)
+		walk->bound = sql_number(row, 6) + 1;
+	record_read(row, &record);
+	return walk->visit(&record, walk->arg);
 }
 
 static int walk_many(struct postgres *pg, struct walk *walk, struct fault *fault)
 {
-	struct sql_row row;
-	size_t before;
+	struct sql_walk pages = { };
 	int err;
 
 	err = sql_script(&pg->sql, "BEGIN", fault) ?:
 	      sql_do(&pg->sql, fault, "DECLARE many NO SCROLL CURSOR FOR " CHANGED,
 		     "it", walk->bound, walk->running);
-	do {
-		before = walk->rows;
-		err = err ?: visit_rows(walk, sql_first(&pg->sql, &row, fault,
-							"FETCH " STRINGIFY(PAGE_ROWS) " FROM many",
-							""), &row, fault);
-	} while (!err && walk->rows > before);
-	return sql_end(&pg->sql, err, fault);
+	while (!err &&
+	       sql_walk(&pg->sql, &pages, fault, "FETCH " STRINGIFY(PAGE_ROWS) " FROM many", ""))
+		pages.result = visit_row(walk, &pages.row);
+	return sql_end(&pg->sql, err ?: pages.result, fault);
 }
 
 static int walk_from(struct postgres *pg, struct place *place, struct walk *walk,
 		     struct fault *fault)
 {
-	struct sql_row row;
-	int found;
+	struct sql_walk page = { };
 
 	/* After a failover, ids that the old primary gave out may come again. */
 	if (memcmp(&place->epoch, &pg->epoch, sizeof(pg->epoch)))
 		*place = (struct place){ .epoch = pg->epoch };
 	begin_walk(walk, place);
 
-	found = sql_first(&pg->sql, &row, fault,
-			  CHANGED " LIMIT " STRINGIFY(PAGE_ROWS),
-			  "it", walk->bound, walk->running);
-	if (found > 0 && pg->sql.changed == PAGE_ROWS) {
-		sql_stop(&row);
-		return walk_many(pg, walk, fault);
+	while (sql_walk(&pg->sql, &page, fault, CHANGED LIMIT_PAGE,
+			"it", walk->bound, walk->running)) {
+		/* More than a page has to come from one snapshot. */
+		if (!walk->rows && pg->sql.changed == PAGE_ROWS) {
+			sql_stop(&page.row);
+			return walk_many(pg, walk, fault);
+		}
+		page.result = visit_row(walk, &page.row);
 	}
-	return visit_rows(walk, found, &row, fault);
+	return page.result;
 }
 
 /* A snapshot of the server's disk that is put back has the epoch, but older ids. */
@@ -162,10 +150,7 @@ static int check_place(struct postgres *pg, const struct place *place, struct fa
 				"SELECT ? > pg_snapshot_xmax(pg_current_snapshot())::text::bigint",
 				"i", be64toh(place->bound_be));
 	pg->cursor_checked = !err && !foreign;
-	if (foreign)
-		return fail(fault, ESTALE, "the store %s was replaced by another copy",
-			    pg->sql.name);
-	return err;
+	return foreign ? sql_fail(&pg->sql, ESTALE, NULL, fault) : err;
 }
 
 int postgres_changes(struct store *store, struct store_cursor *cursor,
@@ -176,7 +161,7 @@ int postgres_changes(struct store *store, struct store_cursor *cursor,
 	struct place place = { };
 	int err;
 
-	err = session_ensure(pg, fault);
+	err = connection_ensure(pg, fault);
 	pg->news = false;
 	if (err)
 		return err;
@@ -207,7 +192,7 @@ int postgres_wait(struct store *store, int ms, struct fault *fault)
 	struct pollfd poller = { .events = POLLIN };
 	int err;
 
-	err = session_ensure(pg, fault);
+	err = connection_ensure(pg, fault);
 	if (!err && !pg->listening) {
 		err = sql_script(&pg->sql, "LISTEN " CHANNEL, fault);
 		pg->listening = !err;
@@ -220,6 +205,6 @@ int postgres_wait(struct store *store, int ms, struct fault *fault)
 
 	poller.fd = pq.socket(pg->conn);
 	if (!pg->news && ms && poll(&poller, 1, ms) > 0)
-		err = session_ensure(pg, fault);
+		err = connection_ensure(pg, fault);
 	return err ?: pg->news;
 }

@@ -30,7 +30,7 @@ static const char settings[] =
 	"SET tcp_keepalives_count = 3";
 
 /* libpq's own complaint would quote the URL, and any password in it. */
-int session_check_url(const char *url, struct fault *fault)
+int connection_check_url(const char *url, struct fault *fault)
 {
 	PQconninfoOption *options = pq.conninfoParse(url, NULL);
 	bool secret = false;
@@ -72,7 +72,7 @@ static void disconnect(struct postgres *pg)
 	pg->listening = false;
 	pg->cursor_checked = false;
 	*pg->commit_mode = '\0';
-	memset(pg->prepared, 0, sizeof(pg->prepared));
+	memset(pg->sql.prepared, 0, sizeof(pg->sql.prepared));
 }
 
 /* The tries of one visit then fail at once, where each would wait its time. */
@@ -84,14 +84,14 @@ static int remember_outage(struct postgres *pg, int err, struct fault *fault)
 	return err;
 }
 
-int session_lose(struct postgres *pg, const char *cause, struct fault *fault)
+int connection_lose(struct postgres *pg, const char *cause, struct fault *fault)
 {
 	fail(fault, ENOTCONN, "cannot reach the database %s: %s", pg->sql.name, cause);
 	flatten(fault->text);
 	return remember_outage(pg, -ENOTCONN, fault);
 }
 
-bool session_receive(struct postgres *pg)
+bool connection_receive(struct postgres *pg)
 {
 	PGnotify *notify;
 
@@ -140,7 +140,7 @@ static int dial(struct postgres *pg, struct fault *fault)
 
 	pg->conn = pq.connectdbParams(keywords, values, true);
 	if (pq.status(pg->conn) != CONNECTION_OK || pq.setnonblocking(pg->conn, true))
-		return session_lose(pg, pq.errorMessage(pg->conn), fault);
+		return connection_lose(pg, pq.errorMessage(pg->conn), fault);
 	if (pq.serverVersion(pg->conn) < SERVER_VERSION_MIN)
 		return fail(fault, EPROTONOSUPPORT, "the database %s needs PostgreSQL %d or later",
 			    pg->sql.name, SERVER_VERSION_MIN / 10000);
@@ -152,16 +152,16 @@ static int dial(struct postgres *pg, struct fault *fault)
 
 static int connect_anew(struct postgres *pg, struct fault *fault)
 {
-	const bool patient = pg->patient;
+	const bool patient = pg->sql.patient;
 	int err;
 
 	/* A failure in here must not begin yet another connection. */
 	pg->bound_to_conn = true;
-	pg->patient = false;
+	pg->sql.patient = false;
 	err = dial(pg, fault) ?: sql_script(&pg->sql, settings, fault) ?:
-	      settings_review(pg, fault) ?: (pg->known ? schema_recognise(pg, fault) : 0);
+	      durability_review(pg, fault) ?: (pg->known ? schema_recognise(pg, fault) : 0);
 	pg->bound_to_conn = false;
-	pg->patient = patient;
+	pg->sql.patient = patient;
 	pg->news = true;
 	return err ? remember_outage(pg, err, fault) : 0;
 }
@@ -173,10 +173,10 @@ static bool is_alive(struct postgres *pg)
 
 	if (poll(&poller, 1, 0) <= 0)
 		return true;
-	return !(poller.revents & POLLRDHUP) && session_receive(pg);
+	return !(poller.revents & POLLRDHUP) && connection_receive(pg);
 }
 
-int session_ensure(struct postgres *pg, struct fault *fault)
+int connection_ensure(struct postgres *pg, struct fault *fault)
 {
 	if (pg->conn && (pg->bound_to_conn || pg->posted || is_alive(pg)))
 		return 0;

@@ -26,7 +26,7 @@ static const char question[] =
 	"EXISTS (SELECT FROM pg_stat_replication WHERE application_name != 'pg_basebackup')\n"
 	"AS followed OFFSET 0) AS t";
 
-int settings_review(struct postgres *pg, struct fault *fault)
+int durability_review(struct postgres *pg, struct fault *fault)
 {
 	struct store_site *site = &pg->store.site;
 	struct sql_row row;
@@ -43,10 +43,10 @@ int settings_review(struct postgres *pg, struct fault *fault)
 	return 0;
 }
 
-int postgres_review(struct store *store, struct fault *fault)
+int postgres_check_settings(struct store *store, struct fault *fault)
 {
 	struct postgres *pg = postgres_of(store);
-	const int err = session_ensure(pg, fault) ?: settings_review(pg, fault);
+	const int err = connection_ensure(pg, fault) ?: durability_review(pg, fault);
 
 	if (err || !pg->stuck)
 		return err;

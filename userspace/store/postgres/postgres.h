@@ -3,7 +3,6 @@
 #ifndef _KIMAP_STORE_POSTGRES_H
 #define _KIMAP_STORE_POSTGRES_H
 
-#include "common/macros.h"
 #include "libpq.h"
 #include "store/backend.h"
 
@@ -25,7 +24,6 @@ struct postgres {
 
 	/* These are of one connection. It is made again when it is needed. */
 	PGconn *conn;
-	const char *prepared[SQL_STATEMENTS_MAX];
 	struct epoch epoch;
 	unsigned int posted;	/* statements whose results have not been read */
 	bool listening;
@@ -36,7 +34,6 @@ struct postgres {
 	bool bound_to_conn;	/* a transaction is open, so a new connection is no use */
 	bool known;		/* the site has been read, and must stay the same */
 	bool news;		/* another program may have changed a record */
-	bool patient;
 	bool warned;		/* the server has, since the last request */
 	int timeout_ms;
 	int64_t retry_due;	/* until then, @outage is the answer */
@@ -47,6 +44,8 @@ struct postgres {
 	uint8_t token[16];
 };
 
+extern const struct backend postgres_backend;
+
 static inline struct postgres *postgres_of(struct store *store)
 {
 	return container_of(store, struct postgres, store);
@@ -55,21 +54,21 @@ static inline struct postgres *postgres_of(struct store *store)
 /* connection.c */
 
 /* Refuses a URL that is malformed or has a password, and never repeats it. */
-int session_check_url(const char *url, struct fault *fault);
+int connection_check_url(const char *url, struct fault *fault);
 
 /* Connects, if there is no connection or the server has closed it. */
-int session_ensure(struct postgres *pg, struct fault *fault);
+int connection_ensure(struct postgres *pg, struct fault *fault);
 
 /* Gives the connection up, because of @cause. Returns -ENOTCONN. */
-int session_lose(struct postgres *pg, const char *cause, struct fault *fault);
+int connection_lose(struct postgres *pg, const char *cause, struct fault *fault);
 
 /* Reads what the server has sent. Returns false if the connection is dead. */
-bool session_receive(struct postgres *pg);
+bool connection_receive(struct postgres *pg);
 
 /* durability.c */
 
 /* Fills in the site's warning, and makes the session's commits synchronous. */
-int settings_review(struct postgres *pg, struct fault *fault);
+int durability_review(struct postgres *pg, struct fault *fault);
 
 /* statement.c */
 
@@ -92,7 +91,7 @@ int postgres_advance(struct store *store, struct store_record *record,
 int postgres_fence(struct store *store, bool shut, struct fault *fault);
 int postgres_changes(struct store *store, struct store_cursor *cursor,
 		     store_visitor *visit, void *arg, struct fault *fault);
-int postgres_review(struct store *store, struct fault *fault);
+int postgres_check_settings(struct store *store, struct fault *fault);
 int postgres_wait(struct store *store, int ms, struct fault *fault);
 
 #endif /* _KIMAP_STORE_POSTGRES_H */

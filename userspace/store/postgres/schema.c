@@ -53,7 +53,7 @@ static int create(struct postgres *pg, const struct store_site *site, struct fau
 			    "the database %s is in %s, which cannot hold every label; make one in UTF8",
 			    sql->name, encoding);
 
-	pg->patient = true;
+	pg->sql.patient = true;
 	err = sql_script(sql, "BEGIN", fault) ?: sql_script(sql, schema, fault) ?:
 	      site_insert(sql, site, fault) ?:
 	      postgres_fence(&pg->store, site->role != STORE_LIVE, fault);
@@ -108,7 +108,7 @@ int schema_recognise(struct postgres *pg, struct fault *fault)
 				"b", site->id, sizeof(site->id));
 	if (!err && !same)
 		return fail(fault, ENXIO, "the database %s holds another site now", pg->sql.name);
-	return err ?: site_read(&pg->sql, site, fault) ?: read_epoch(pg, fault);
+	return err ?: site_read(&pg->store, fault) ?: read_epoch(pg, fault);
 }
 
 int schema_prepare(struct postgres *pg, const struct store_site *site, struct fault *fault)

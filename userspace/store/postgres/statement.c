@@ -25,7 +25,7 @@ static struct postgres *postgres_of_sql(struct sql *sql)
 
 static int lose(struct postgres *pg, struct fault *fault)
 {
-	return session_lose(pg, pq.errorMessage(pg->conn), fault);
+	return connection_lose(pg, pq.errorMessage(pg->conn), fault);
 }
 
 static int explain(struct postgres *pg, const PGresult *result, struct fault *fault)
@@ -37,21 +37,18 @@ static int explain(struct postgres *pg, const PGresult *result, struct fault *fa
 	/* libpq's own errors, a broken link, a shutdown, and a demoted primary */
 	if (!state || !strncmp(state, "08", 2) || !strncmp(state, "57P", 3) ||
 	    !strcmp(state, "25006") || !strcmp(state, "25P03"))
-		return session_lose(pg, detail ?: pq.resultErrorMessage(result), fault);
+		return connection_lose(pg, detail ?: pq.resultErrorMessage(result), fault);
 
 	if (!strcmp(state, "23514"))
 		return fail(fault, EROFS, "the site has moved away from %s", url);
 	if (!strcmp(state, "55P03"))
-		return fail(fault, EBUSY,
-			    "the store %s is locked by another program; try again when it is done",
-			    url);
+		return sql_fail(&pg->sql, EBUSY, detail, fault);
 	if (!strcmp(state, "53100"))
-		return fail(fault, ENOSPC,
-			    "cannot write the store %s: the disk is full; free some space", url);
+		return sql_fail(&pg->sql, ENOSPC, detail, fault);
 	if (!strcmp(state, "42501"))
 		return fail(fault, EACCES, "cannot use the store %s: %s; its owner can grant that",
 			    url, detail);
-	return fail(fault, EIO, "cannot use the store %s: %s", url, detail);
+	return sql_fail(&pg->sql, EIO, detail, fault);
 }
 
 /* Sends what is queued, until a result can be taken without waiting. */
@@ -67,9 +64,9 @@ static int await(struct postgres *pg, int64_t deadline, struct fault *fault)
 		poller.events = unsent ? POLLIN | POLLOUT : POLLIN;
 		if (!poll(&poller, 1, left > 0 ? left : 0)) {
 			sprintf(cause, "no answer in %d seconds", pg->timeout_ms / 1000);
-			return session_lose(pg, cause, fault);
+			return connection_lose(pg, cause, fault);
 		}
-		if (!session_receive(pg))
+		if (!connection_receive(pg))
 			return lose(pg, fault);
 	}
 	return unsent < 0 ? lose(pg, fault) : 0;
@@ -78,7 +75,7 @@ static int await(struct postgres *pg, int64_t deadline, struct fault *fault)
 /* Reads every result that is due, and gives the last. The first error counts. */
 static int collect(struct postgres *pg, PGresult **last, struct fault *fault)
 {
-	const int64_t deadline = clock_ms() + (pg->patient ? PATIENT_MS : pg->timeout_ms);
+	const int64_t deadline = clock_ms() + (pg->sql.patient ? PATIENT_MS : pg->timeout_ms);
 	const bool pipeline = pq.pipelineStatus(pg->conn) != PQ_PIPELINE_OFF;
 	bool done = false;
 	int err = 0;
@@ -137,7 +134,7 @@ static int script(struct sql *sql, const char *text, struct fault *fault)
 {
 	struct postgres *pg = postgres_of_sql(sql);
 
-	return session_ensure(pg, fault) ?: drain(pg, fault) ?:
+	return connection_ensure(pg, fault) ?: drain(pg, fault) ?:
 	       complete(pg, pq.sendQuery(pg->conn, text), fault);
 }
 
@@ -159,19 +156,18 @@ static char *translate(const char *text)
 }
 
 /* Gives the statement's @name. */
-static int prepare(struct postgres *pg, const struct sql_call *call, char name[8],
+static int prepare(struct postgres *pg, const struct sql_call *call, char name[16],
 		   struct fault *fault)
 {
+	const int slot = sql_slot(&pg->sql, call->text, fault);
 	Oid types[SQL_PARAMETERS_MAX];
 	int count, sent, err;
-	size_t slot = 0;
 	char *text;
 
-	while (pg->prepared[slot] && pg->prepared[slot] != call->text)
-		if (++slot == ARRAY_SIZE(pg->prepared))
-			return fail(fault, ENOMEM, "too many prepared statements");
-	sprintf(name, "s%zu", slot);
-	if (pg->prepared[slot])
+	if (slot < 0)
+		return slot;
+	sprintf(name, "s%d", slot);
+	if (pg->sql.prepared[slot])
 		return 0;
 
 	for (count = 0; call->types[count]; count++)
@@ -189,7 +185,7 @@ static int prepare(struct postgres *pg, const struct sql_call *call, char name[8
 
 	err = complete(pg, sent, fault);
 	if (!err)
-		pg->prepared[slot] = call->text;
+		pg->sql.prepared[slot] = call->text;
 	return err;
 }
 
@@ -238,10 +234,10 @@ static int start(struct sql *sql, const struct sql_call *call, struct sql_row *r
 {
 	struct postgres *pg = postgres_of_sql(sql);
 	PGresult *result = NULL;
-	char name[8];
+	char name[16];
 	int err;
 
-	err = session_ensure(pg, fault) ?: prepare(pg, call, name, fault);
+	err = connection_ensure(pg, fault) ?: prepare(pg, call, name, fault);
 	if (err || !row)
 		return err ?: post(pg, name, call, fault);
 
@@ -288,14 +284,14 @@ static int end(struct sql *sql, int err, struct fault *fault)
 
 	/* COMMIT would roll it back, and report success. */
 	if (!err && pq.transactionStatus(pg->conn) == PQTRANS_INERROR)
-		err = fail(fault, EIO, "cannot use the store %s: a statement failed", sql->name);
+		err = sql_fail(sql, EIO, "a statement failed", fault);
 	if (pg->bound_to_conn && !err)
 		err = script(sql, "COMMIT", fault);
 	if (pg->conn && pq.transactionStatus(pg->conn) != PQTRANS_IDLE)
 		script(sql, "ROLLBACK", &ignored);
 
 	pg->bound_to_conn = false;
-	pg->patient = false;
+	pg->sql.patient = false;
 	return err;
 }
 

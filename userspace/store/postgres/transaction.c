@@ -66,8 +66,8 @@ int postgres_begin(struct store *store, enum transaction kind, struct fault *fau
 			    "the database %s has fsync off, so a power cut would lock tags out; turn it on",
 			    pg->sql.name);
 
-	pg->patient = kind == TRANSACTION_BULK;
-	return err ?: store_check_live(store, fault) ?: enter_commit(pg, fault);
+	pg->sql.patient = kind != TRANSACTION_RECORDS;
+	return err ?: site_admit(store, kind, fault) ?: enter_commit(pg, fault);
 }
 
 /*

@@ -15,14 +15,35 @@ static void sqlite_close(struct store *store)
 	free(self);
 }
 
-static int check_current(struct store *store, struct fault *fault)
+static int check_in_place(struct store *store, struct fault *fault)
 {
 	return sqlite_check_in_place(&sqlite_store(store)->own, fault);
 }
 
-static const struct backend backend = {
+static int sqlite_open(struct store **store, const char *path, const struct store_site *site,
+		       struct fault *fault)
+{
+	struct sqlite_store *self = calloc(1, sizeof(*self));
+	int err;
+
+	if (!self)
+		return fail(fault, ENOMEM, "out of memory");
+	self->store.backend = &sqlite_backend;
+	self->store.sql = &self->own.sql;
+
+	err = (site && !file_exists(path) ? schema_create(path, site, fault) : 0) ?:
+	      schema_open(&self->own, path, fault) ?: site_read(&self->store, fault);
+	if (err) {
+		sqlite_close(&self->store);
+		return err;
+	}
+	*store = &self->store;
+	return 0;
+}
+
+const struct backend sqlite_backend = {
+	.open = sqlite_open,
 	.close = sqlite_close,
-	.check_current = check_current,
 	.begin = sqlite_begin,
 	.end = sqlite_end,
 	.changes = sqlite_changes,
@@ -33,29 +54,8 @@ static const struct backend backend = {
 		 "BEGIN",
 	.index_staged = "CREATE INDEX temp.staged_by_print ON staged (print, id);"
 			"CREATE INDEX temp.staged_by_label ON staged (label);",
+	.check_in_place = check_in_place,
 	.check_mirror = sqlite_check_mirror,
 	.check_file = sqlite_check_file,
-	.start_pulse = sqlite_start_pulse,
+	.set_pulse = sqlite_set_pulse,
 };
-
-int sqlite_open(struct store **store, const char *path, const struct store_site *site,
-		struct fault *fault)
-{
-	struct sqlite_store *self = calloc(1, sizeof(*self));
-	int err;
-
-	if (!self)
-		return fail(fault, ENOMEM, "out of memory");
-	self->store.backend = &backend;
-	self->store.sql = &self->own.sql;
-
-	err = (site && !file_exists(path) ? schema_create(path, site, fault) : 0) ?:
-	      schema_open(&self->own, path, fault) ?:
-	      site_read(&self->own.sql, &self->store.site, fault);
-	if (err) {
-		sqlite_close(&self->store);
-		return err;
-	}
-	*store = &self->store;
-	return 0;
-}

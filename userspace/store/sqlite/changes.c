@@ -45,8 +45,7 @@ static int walk(struct sql *sql, const struct position *from, store_visitor *vis
 
 	found = position_is_past(sql, from, fault);
 	if (found <= 0)
-		return found ?: fail(fault, ESTALE, "the store %s was replaced by another copy",
-				     sql->name);
+		return found ?: sql_fail(sql, ESTALE, NULL, fault);
 
 	found = sql_first(sql, &row, fault,
 			  "SELECT " RECORD_COLUMNS " FROM records\n"
@@ -74,8 +73,7 @@ int sqlite_changes(struct store *store, struct store_cursor *cursor,
 		memcpy(&from, cursor->bytes, sizeof(from));
 
 	/* One snapshot, or a commit between two queries would be skipped. */
-	err = sqlite_check_in_place(&sqlite_store(store)->own, fault) ?:
-	      sql_do(sql, fault, "BEGIN", "");
+	err = sql_do(sql, fault, "BEGIN", "");
 	if (err)
 		return err;
 

@@ -36,13 +36,9 @@ static int explain(struct sql *sql, int status, struct fault *fault)
 
 	switch (status & 0xff) {
 	case SQLITE_FULL:
-		return fail(fault, ENOSPC,
-			    "cannot write the store %s: the disk is full; free some space",
-			    sql->name);
+		return sql_fail(sql, ENOSPC, detail, fault);
 	case SQLITE_BUSY:
-		return fail(fault, EBUSY,
-			    "the store %s is locked by another program; try again when it is done",
-			    sql->name);
+		return sql_fail(sql, EBUSY, detail, fault);
 	case SQLITE_CORRUPT:
 	case SQLITE_NOTADB:
 		return sqlite_damaged(sql, detail, fault);
@@ -55,7 +51,7 @@ static int explain(struct sql *sql, int status, struct fault *fault)
 				    sql->name, detail, strerror(cause));
 		break;
 	}
-	return fail(fault, EIO, "cannot use the store %s: %s", sql->name, detail);
+	return sql_fail(sql, EIO, detail, fault);
 }
 
 int sqlite_create(const char *path, struct fault *fault)
@@ -78,20 +74,18 @@ static int script(struct sql *sql, const char *text, struct fault *fault)
 static int prepare(struct sql_row *row, const char *text, struct fault *fault)
 {
 	struct sqlite *lite = sqlite_of(row->sql);
-	size_t i = 0;
+	const int slot = sql_slot(row->sql, text, fault);
 	int status;
 
-	while (lite->prepared[i].text && lite->prepared[i].text != text)
-		if (++i == ARRAY_SIZE(lite->prepared))
-			return fail(fault, ENOMEM, "too many prepared statements");
-
-	if (!lite->prepared[i].text) {
-		status = sqlite3_prepare_v2(lite->db, text, -1, &lite->prepared[i].statement, NULL);
+	if (slot < 0)
+		return slot;
+	if (!lite->sql.prepared[slot]) {
+		status = sqlite3_prepare_v2(lite->db, text, -1, &lite->statements[slot], NULL);
 		if (status != SQLITE_OK)
 			return explain(row->sql, status, fault);
-		lite->prepared[i].text = text;
+		lite->sql.prepared[slot] = text;
 	}
-	row->result = lite->prepared[i].statement;
+	row->result = lite->statements[slot];
 	return 0;
 }
 
@@ -213,12 +207,13 @@ int sqlite_begin_soon(struct sqlite *lite, struct fault *fault)
 
 static int on_steps(void *store)
 {
-	((struct store *)store)->pulse();
+	sqlite_store(store)->pulse();
 	return 0;
 }
 
-void sqlite_start_pulse(struct store *store)
+void sqlite_set_pulse(struct store *store, void (*pulse)(void))
 {
+	sqlite_store(store)->pulse = pulse;
 	sqlite3_progress_handler(sqlite_store(store)->own.db, PULSE_STEPS, on_steps, store);
 }
 
@@ -235,8 +230,8 @@ static void keep_shared_wal(struct sqlite *lite)
 void sqlite_disconnect(struct sqlite *lite)
 {
 	keep_shared_wal(lite);
-	for (size_t i = 0; i < ARRAY_SIZE(lite->prepared); i++)
-		sqlite3_finalize(lite->prepared[i].statement);
+	for (size_t i = 0; i < ARRAY_SIZE(lite->statements); i++)
+		sqlite3_finalize(lite->statements[i]);
 	sqlite3_close(lite->db);
 	free(lite->sql.name);
 	*lite = (struct sqlite){ };

@@ -27,7 +27,8 @@ int store_copy(const char *from, const char *to, struct fault *fault)
 }
 
 /* A backup stays out of WAL mode, so that it is one file whatever befalls it. */
-int store_cast(const char *path, const struct store_site *site, struct fault *fault)
+int store_mark_copy(const char *path, enum store_role role, const char *source,
+		    const struct store_mirror *mirror, struct fault *fault)
 {
 	struct sqlite lite;
 	int err;
@@ -35,9 +36,9 @@ int store_cast(const char *path, const struct store_site *site, struct fault *fa
 	err = schema_open(&lite, path, fault) ?:
 	      sql_do(&lite.sql, fault,
 		     "UPDATE site SET role = ?, mirror = ?, mirror_optional = ?, source = ?",
-		     "ttit", store_role_name(site->role), site->mirror,
-		     (uint64_t)site->mirror_optional, site->source) ?:
-	      sql_script(&lite.sql, site->role == STORE_BACKUP ?
+		     "ttit", store_role_name(role), mirror->folder,
+		     (uint64_t)mirror->optional, source) ?:
+	      sql_script(&lite.sql, role == STORE_BACKUP ?
 				    "DELETE FROM outbox; PRAGMA journal_mode = DELETE" :
 				    "PRAGMA journal_mode = WAL", fault);
 	sqlite_disconnect(&lite);

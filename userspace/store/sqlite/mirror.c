@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "sqlite.h"
-#include "store/copy.h"
 
 /* @reach asks the mirror how far it is. @select takes that from the store. */
 static const struct table {
@@ -70,15 +69,15 @@ static int open_mirror(struct sqlite *mirror, const char *folder, struct fault *
 /* Or a copy of the state folder would write into the mirror of the original. */
 static int check_owner(struct store *store, struct sql *mirror, struct fault *fault)
 {
-	struct store_site site;
-	const int err = site_read(mirror, &site, fault);
+	struct store copy = { .sql = mirror };
+	const int err = site_read(&copy, fault);
 
 	if (err)
 		return err;
-	if (site.role != STORE_MIRROR || memcmp(site.id, store->site.id, sizeof(site.id)))
+	if (copy.site.role != STORE_MIRROR || !store_same_site(&copy, store))
 		return fail(fault, EINVAL, "%s is not a mirror of this site", mirror->name);
-	if (strcmp(site.source, store_name(store)))
-		return fail(fault, EINVAL, "it mirrors the store %s", site.source);
+	if (strcmp(copy.site.source, store_name(store)))
+		return fail(fault, EINVAL, "it mirrors the store %s", copy.site.source);
 	return 0;
 }
 
@@ -106,7 +105,7 @@ static int out_of_use(struct sqlite_store *self, struct fault *fault)
 	sqlite_disconnect(&self->mirror);
 	return fail(fault, ENOLINK,
 		    "the mirror %s is out of use: %s; bring its disk back, make a new one with 'kimapctl mirror DIR', or go on with 'kimapctl mirror --off'",
-		    self->store.site.mirror, fault->text);
+		    self->store.mirror.folder, fault->text);
 }
 
 static int inspect(struct sqlite_store *self, const char *begin, struct position *head,
@@ -116,23 +115,23 @@ static int inspect(struct sqlite_store *self, const char *begin, struct position
 	struct store *store = &self->store;
 	int err;
 
-	err = open_mirror(&self->mirror, store->site.mirror, fault) ?:
+	err = open_mirror(&self->mirror, store->mirror.folder, fault) ?:
 	      sql_do(mirror, fault, begin, "") ?: check_owner(store, mirror, fault) ?:
 	      position_of_head(mirror, head, fault);
 	if (err) {
 		/* It names the cause better, if it finds one. */
-		check_writable(store->site.mirror, fault);
+		check_writable(store->mirror.folder, fault);
 		return out_of_use(self, fault);
 	}
 
 	err = position_is_past(store->sql, head, fault);
 	if (err > 0)
-		return check_writable(store->site.mirror, fault) ? out_of_use(self, fault) : 0;
+		return check_writable(store->mirror.folder, fault) ? out_of_use(self, fault) : 0;
 
 	sqlite_disconnect(&self->mirror);
 	return err ?: fail(fault, EXDEV,
 			   "the mirror has writes that the store %s lacks; run 'kimapctl restore %s'",
-			   store_name(store), store->site.mirror);
+			   store_name(store), store->mirror.folder);
 }
 
 int mirror_begin(struct sqlite_store *self, struct fault *fault)
@@ -144,7 +143,7 @@ int mirror_begin(struct sqlite_store *self, struct fault *fault)
 
 static bool has_mirror(const struct store *store)
 {
-	return store->site.role == STORE_LIVE && *store->site.mirror;
+	return store->site.role == STORE_LIVE && *store->mirror.folder;
 }
 
 /* The site is read again under the lock: the mirror may have been switched off. */
@@ -153,8 +152,7 @@ static int catch_up(struct sqlite_store *self, struct fault *fault)
 	struct store *store = &self->store;
 	int err;
 
-	err = sqlite_check_in_place(&self->own, fault) ?:
-	      site_read(store->sql, &store->site, fault);
+	err = sqlite_check_in_place(&self->own, fault) ?: site_read(store, fault);
 	if (err || !has_mirror(store))
 		return err;
 
@@ -181,7 +179,7 @@ int sqlite_check_mirror(struct store *store, struct fault *fault)
 	struct position own = { }, head = { };
 	int err;
 
-	err = site_read(store->sql, &store->site, fault);
+	err = site_read(store, fault);
 	if (err || !has_mirror(store))
 		return err;
 

@@ -5,16 +5,12 @@
 
 #include <sqlite3.h>
 
-#include "common/macros.h"
 #include "store/backend.h"
 
 struct sqlite {
 	struct sql sql;
 	sqlite3 *db;
-	struct {
-		const char *text;
-		sqlite3_stmt *statement;
-	} prepared[SQL_STATEMENTS_MAX];
+	struct sqlite3_stmt *statements[SQL_STATEMENTS_MAX];	/* of sql.prepared */
 };
 
 struct sqlite_store {
@@ -23,7 +19,10 @@ struct sqlite_store {
 	struct sqlite mirror;	/* open once it has been found */
 	bool mirroring;		/* the open transaction spans the mirror */
 	bool mirror_needed;	/* and fails without it */
+	void (*pulse)(void);
 };
+
+extern const struct backend sqlite_backend;
 
 static inline struct sqlite_store *sqlite_store(struct store *store)
 {
@@ -88,6 +87,6 @@ int sqlite_changes(struct store *store, struct store_cursor *cursor,
 		   store_visitor *visit, void *arg, struct fault *fault);
 int sqlite_check_mirror(struct store *store, struct fault *fault);
 int sqlite_check_file(struct store *store, struct fault *fault);
-void sqlite_start_pulse(struct store *store);
+void sqlite_set_pulse(struct store *store, void (*pulse)(void));
 
 #endif /* _KIMAP_STORE_SQLITE_H */

@@ -14,11 +14,11 @@
 
 static int join_mirror(struct sqlite_store *self, bool changes_records, struct fault *fault)
 {
-	const struct store_site *site = &self->store.site;
+	const struct store_mirror *mirror = &self->store.mirror;
 	struct fault cause;
 	int err;
 
-	if (!*site->mirror) {
+	if (!*mirror->folder) {
 		sqlite_disconnect(&self->mirror);
 		return 0;
 	}
@@ -27,7 +27,7 @@ static int join_mirror(struct sqlite_store *self, bool changes_records, struct f
 	self->mirroring = !err;
 
 	/* Even an optional mirror stops the work if it knows more than the store. */
-	self->mirror_needed = changes_records && (!site->mirror_optional || err == -EXDEV);
+	self->mirror_needed = changes_records && (!mirror->optional || err == -EXDEV);
 	if (!err || !self->mirror_needed)
 		return 0;
 	*fault = cause;
@@ -55,8 +55,8 @@ int sqlite_begin(struct store *store, enum transaction kind, struct fault *fault
 	int err;
 
 	err = sql_do(store->sql, fault, "BEGIN IMMEDIATE", "") ?:
-	      sqlite_check_in_place(&self->own, fault) ?: store_check_live(store, fault);
-	if (!err && kind != TRANSACTION_BULK)
+	      sqlite_check_in_place(&self->own, fault) ?: site_admit(store, kind, fault);
+	if (!err && (kind == TRANSACTION_RECORDS || kind == TRANSACTION_MINOR))
 		err = join_mirror(self, kind == TRANSACTION_RECORDS, fault);
 	if (!err && kind != TRANSACTION_MINOR)
 		err = number_commit(store, fault);

@@ -7,6 +7,7 @@
 #include "common/file.h"
 #include "gateway/gateway.h"
 #include "gateway/masterkey.h"
+#include "store/mirror.h"
 
 /* Twice what the store's journal is cut back to. */
 #define ROOM_MIN	(16ULL << 20)
@@ -51,7 +52,7 @@ static void check_spare_key(struct doctor *doctor, const struct site *site, cons
 
 static void check_mirror(struct doctor *doctor, const struct site *site, struct store *store)
 {
-	const char *folder = store_site(store)->mirror;
+	const char *folder = store_mirror(store)->folder;
 	struct fault fault;
 	struct stat st;
 
