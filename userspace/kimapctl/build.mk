@@ -9,7 +9,7 @@ TOOLS += $(BUILD)/bin/kimapctl
 $(call objects,$(KIMAPCTL)): PART_CFLAGS = $(shell $(PKG_CONFIG) --cflags jansson)
 
 $(BUILD)/bin/kimapctl: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
-			      $(call libs,jansson inih) -lcsv
+			      $(call libs,jansson) -lcsv
 $(BUILD)/bin/kimapctl: $(call objects,$(KIMAPCTL) $(COMMON) $(LIBKIMAP) $(READER) \
 				      $(STORE) $(GATEWAY) $(CSV) $(JSON))
 	$(link)

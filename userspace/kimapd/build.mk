@@ -3,7 +3,7 @@
 SBINDIR ?= $(PREFIX)/sbin
 
 KIMAPD := $(wildcard userspace/kimapd/*.c)
-KIMAPD_PACKAGES := inih jansson libmosquitto libsystemd
+KIMAPD_PACKAGES := jansson libmosquitto libsystemd
 
 TOOLS += $(BUILD)/bin/kimapd
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <ctype.h>
 #include <errno.h>
-#include <ini.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,7 +62,6 @@ struct parser {
 	int line;
 	enum section section;		/* SECTIONS before the first */
 	int section_lines[SECTIONS];
-	int err;
 	struct fault *fault;
 };
 
@@ -239,12 +238,13 @@ static char *trim(char *text)
 {
 	size_t len = strlen(text);
 
-	while (len && strchr(BLANKS, text[len - 1]))
+	while (len && isspace((unsigned char)text[len - 1]))
 		text[--len] = '\0';
-	return text + strspn(text, BLANKS);
+	while (isspace((unsigned char)*text))
+		text++;
+	return text;
 }
 
-/* inih would cut a long name short, and say nothing of an empty section. */
 static int begin_section(struct parser *parser, char *rest)
 {
 	char *name = trim(strsep(&rest, "]"));
@@ -291,34 +291,34 @@ static int read_line(struct parser *parser, char *line, size_t size)
 	return ferror(parser->file) ? fail_errno(parser->fault, "cannot read it") : 0;
 }
 
-/* What inih gets has no indent, which it would take to continue a value. */
-static char *next_line(char *line, int size, void *arg)
+/* A comment begins a line, or follows a blank. */
+static void cut_comment(char *text)
 {
-	struct parser *parser = arg;
-	char *text = line;
+	for (char *c = text; *c; c++) {
+		if (strchr(COMMENTS, *c) && (c == text || isspace((unsigned char)c[-1]))) {
+			*c = '\0';
+			return;
+		}
+	}
+}
 
-	if (parser->err || feof(parser->file))
-		return NULL;
-	parser->err = read_line(parser, line, size);
-	if (parser->err)
-		return NULL;
+static int parse_line(struct parser *parser, char *text)
+{
+	const char *name;
 
 	if (!strncmp(text, BOM, strlen(BOM)))
 		text += strlen(BOM);
 	text = trim(text);
-	if (*text == '[') {
-		parser->err = end_section(parser) ?: begin_section(parser, text + 1);
-		*text = '\0';
-	}
-	return memmove(line, text, strlen(text) + 1);
-}
+	if (*text == '[')
+		return end_section(parser) ?: begin_section(parser, text + 1);
 
-static int on_setting(void *arg, const char *section, const char *name, const char *value)
-{
-	struct parser *parser = arg;
-
-	parser->err = assign(parser, name, value);
-	return true;
+	cut_comment(text);
+	if (!*text)
+		return 0;
+	name = trim(strsep(&text, "=:"));
+	if (!text)
+		return refuse(parser, "expected 'NAME = VALUE', a [section] or a # comment");
+	return assign(parser, name, trim(text));
 }
 
 static int need(struct parser *parser, const struct setting *given, bool met,
@@ -358,21 +358,17 @@ int config_read(struct config *config, FILE *file, const char *path,
 	struct parser parser = {
 		.config = config, .file = file, .section = SECTIONS, .fault = fault,
 	};
-	int bad_line;
+	char line[CONFIG_LINE_MAX + 1];
+	int err = 0;
 
 	*config = (struct config){ .path = path };
 	for (const struct key *key = keys; key->name; key++)
 		if (key->fallback && take_value(&parser, key, key->fallback))
 			return -fault->code;
 
-	ini_max_line = CONFIG_LINE_MAX + 1;
-	ini_inline_comment_prefixes = COMMENTS;
-	ini_stop_on_first_error = true;
-	bad_line = ini_parse_stream(next_line, &parser, on_setting, &parser);
-	if (bad_line)
-		parser.err = refuse(&parser, "expected 'NAME = VALUE', a [section] or a # comment");
-
-	if (parser.err || end_section(&parser) || finish(&parser))
+	while (!err && !feof(file))
+		err = read_line(&parser, line, sizeof(line)) ?: parse_line(&parser, line);
+	if (err || end_section(&parser) || finish(&parser))
 		return config_blame(config, parser.line, fault);
 	return 0;
 }

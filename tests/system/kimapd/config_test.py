@@ -4,6 +4,7 @@
 
 import pathlib
 import re
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -58,6 +59,10 @@ BAD = [
     (MQTT + f"password = {SECRET}", 3, "password_file"),
     (MQTT + f"password_file = {SECRET}", 3, "full path"),
     (MQTT + f"password {SECRET}\n[site]", 3, "NAME = VALUE"),
+    ("[site]\nbacklog\nbacklog = 0", 2, "NAME = VALUE"),
+    ("[site]\nbacklog # = 1", 2, "NAME = VALUE"),
+    ("[lines]\nfile = /x\n  /y", 3, "NAME = VALUE"),
+    ("[lines]\nfile = # /x", 2, "no value"),
 ]
 
 
@@ -99,6 +104,21 @@ class Config(unittest.TestCase):
         for encoding in "utf-16", "cp1252":
             self.assertIn("UTF-8", self.kimapd(text[1:], "--check", status=1,
                                                encoding=encoding))
+
+    def test_where_a_value_ends(self):
+        longest = ("/" + "x" * 99) * 9 + "/" + "x" * 90
+        self.assertEqual(len(f"device = {longest}"), 1000)
+        for text, value in ((longest, longest), ("/a #b", "/a"),
+                            ("/a\t;b", "/a"), ("/a#b;c=d", "/a#b;c=d")):
+            self.kimapd(f"[reader a]\ndevice = {text}\n", "--claims", value)
+
+    def test_no_build_of_inih_is_needed(self):
+        """Only Debian's can be set to read the lines above."""
+        for tool in "kimapd", "kimapctl":
+            symbols = subprocess.check_output(
+                ["nm", "-D", shutil.which(tool)], text=True)
+            self.assertIn(" fopen", symbols)
+            self.assertEqual(re.findall(r" ini_\w+", symbols), [])
 
     def test_claims(self):
         (self.folder / "tty0").touch()
