@@ -102,9 +102,11 @@ class Listing(unittest.TestCase):
 
     def test_the_module(self):
         os.makedirs("build/vm", exist_ok=True)
-        subprocess.run(["flock", "build/vm/lock", "tests/vm/prepare",
-                        "debian-6.1"], check=True, stdout=subprocess.DEVNULL)
-        [module] = glob.glob("build/vm/debian-6.1/lib/modules/*/extra/*.ko")
+        kernel = subprocess.check_output("tests/vm/default-kernel",
+                                         text=True).strip()
+        subprocess.run(["flock", "build/vm/lock", "tests/vm/prepare", kernel],
+                       check=True, stdout=subprocess.DEVNULL)
+        [module] = glob.glob(f"build/vm/{kernel}/lib/modules/*/extra/*.ko")
         for path in PATHS:
             self.check(module, path)
 

@@ -18,6 +18,7 @@ import time
 WORK = pathlib.Path("build/install").resolve()
 IMAGE = WORK / "debian"
 PATIENCE = 900
+QEMU = ["qemu-system-x86_64", "-machine", "pc", "-cpu", "max"]
 
 PARAMETERS = [
     "root=/dev/vda", "console=ttyS0", "loglevel=5", "oops=panic",
@@ -93,9 +94,11 @@ class Machine:
 
     def boot(self):
         disk, *more_disks = self.disks
+        accelerator = host("tests/vm/accelerator", IMAGE / "kernel", "ttyS0",
+                           *QEMU).strip()
         argv = [
-            "qemu-system-x86_64", "-machine", "pc", "-cpu", "max",
-            "-accel", "tcg", "-smp", "2", "-m", "1536", "-nodefaults",
+            *QEMU, "-accel", accelerator,
+            "-smp", "2", "-m", "1536", "-nodefaults",
             "-no-user-config", "-display", "none", "-nic", "none",
             "-no-reboot",
             "-kernel", IMAGE / "kernel", "-initrd", IMAGE / "initrd",
