@@ -3,11 +3,13 @@
 # make test-matrix [ON="TARGET..."] [ONLY="WORD..."]
 #
 # The selftests on other kernels, and the core's tests on other processors.
+# The target module-armhf only builds the module, for 32-bit ARM.
 
-MATRIX_KERNELS := debian-6.1 debian-6.12 debian-6.1-arm64 debian-6.12-arm64
+MATRIX_KERNELS := debian-6.1 debian-6.12 debian-backports debian-6.1-arm64 debian-6.12-arm64
 # 32-bit, big-endian, and the one with NEON; named as qemu-user names them.
 MATRIX_CPUS := arm s390x aarch64
-ON := $(MATRIX_CPUS) $(MATRIX_KERNELS)
+MATRIX := $(MATRIX_CPUS) module-armhf $(MATRIX_KERNELS)
+ON := $(MATRIX)
 
 TRIPLET_aarch64 := aarch64-linux-gnu
 TRIPLET_arm := arm-linux-gnueabihf
@@ -16,7 +18,8 @@ TRIPLET_s390x := s390x-linux-gnu
 matrix_cpus = $(filter $(MATRIX_CPUS),$(ON))
 matrix_x86 = $(filter-out %-arm64,$(filter $(MATRIX_KERNELS),$(ON)))
 matrix_arm64 = $(filter %-arm64,$(filter $(MATRIX_KERNELS),$(ON)))
-matrix_unknown = $(filter-out $(MATRIX_CPUS) $(MATRIX_KERNELS),$(ON))
+matrix_armhf = $(if $(filter module-armhf,$(ON)),$(call chosen,tests/vm/armhf_test))
+matrix_unknown = $(filter-out $(MATRIX),$(ON))
 
 # $(call crossed,CPU,SUITES): where the chosen ones are when built for CPU.
 crossed = $(patsubst $(BUILD)/%,$(BUILD)/cross/$(1)/%,$(call chosen,$(2)))
@@ -31,13 +34,13 @@ cross_make = $(MAKE) $(SUBMAKE_FLAGS) BUILD=$(BUILD)/cross/$(1) LINUX=$(LINUX) \
 .PHONY: test-matrix
 
 test-matrix:
-	$(if $(matrix_unknown),$(error ON takes some of: $(MATRIX_CPUS) $(MATRIX_KERNELS)))
+	$(if $(matrix_unknown),$(error ON takes some of: $(MATRIX)))
 	@tests/need build fetch python $(if $(matrix_cpus),emulator $(matrix_cpus)) \
-		$(if $(matrix_arm64),aarch64)
+		$(if $(matrix_x86),vm) $(if $(matrix_arm64),aarch64) $(if $(matrix_armhf),arm)
 	+@$(foreach cpu,$(matrix_cpus),$(call cross_make,$(cpu),$(CORE_TESTS)) &&) :
 	+@$(if $(matrix_arm64),$(call cross_make,aarch64,$(SELFTESTS)))
 	+@$(if $(matrix_x86),$(MAKE) $(SUBMAKE_FLAGS) $(LINUX)/stamp $(call chosen,$(SELFTESTS)))
-	@tests/run \
+	@tests/run --native $(matrix_armhf) \
 		$(foreach cpu,$(matrix_cpus), \
 			--emulator qemu-$(cpu) $(call crossed,$(cpu),$(CORE_TESTS))) \
 		$(foreach kernel,$(matrix_x86), \
