@@ -39,6 +39,7 @@ int kimap_keytable_reserve(struct kimap_keytable *table, u32 slot)
 		shelf->group = kzalloc(sizeof(*shelf->group), GFP_KERNEL_ACCOUNT);
 		if (!shelf->group)
 			return -ENOMEM;
+		seqcount_init(&shelf->writes);
 
 		/* Publishes the group to kimap_keytable_groups(). */
 		smp_store_release(&table->groups, table->groups + 1);
@@ -53,8 +54,12 @@ static void write_slot(struct kimap_keytable *table, u32 slot, const u8 key[16],
 	const unsigned int lane = slot % KIMAP_GROUP_LANES;
 	u64 *word = &shelf->used.word[lane / 64];
 
+	preempt_disable();
+	write_seqcount_begin(&shelf->writes);
 	kimap_group_set(shelf->group, lane, key);
 	*word = (*word & ~BIT_ULL(lane % 64)) | (u64)used << lane % 64;
+	write_seqcount_end(&shelf->writes);
+	preempt_enable();
 }
 
 void kimap_keytable_set(struct kimap_keytable *table, u32 slot,

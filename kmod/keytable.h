@@ -3,20 +3,23 @@
  * Keys in numbered slots, kept only in sliced form.
  *
  * The owner serialises every call but the search, which takes no lock. Keys
- * never move and groups are never freed, so a search that meets a write can
- * misjudge only the slot being written. The owner checks each match again.
+ * never move and groups are never freed. A search that met a write to its group
+ * must do that group again: a match on a half-written key would give away some
+ * bits of the old key or the new.
  */
 #ifndef _KIMAP_KEYTABLE_H
 #define _KIMAP_KEYTABLE_H
 
 #include <linux/atomic.h>
 #include <linux/generic-radix-tree.h>
+#include <linux/seqlock.h>
 
 #include "core/search.h"
 
 struct kimap_shelf {
 	struct kimap_group *group;
 	struct kimap_lanes used;
+	seqcount_t writes;	/* to the two above */
 };
 
 struct kimap_keytable {

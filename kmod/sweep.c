@@ -39,19 +39,24 @@ struct share {
 static void search_group(struct share *share, u32 number)
 {
 	const struct sweep *sweep = share->sweep;
-	const struct kimap_shelf *shelf, *ahead;
-	struct kimap_lanes hits;
-	unsigned int i;
+	struct kimap_shelf *shelf, *ahead;
+	struct kimap_lanes hits, used;
+	unsigned int i, writes;
 
 	shelf = kimap_keytable_shelf(sweep->table, number);
 	ahead = kimap_keytable_shelf(sweep->table, min(number + 1, sweep->groups - 1));
 
 	for (i = 0; i < sweep->count; i++) {
-		kimap_path_search(shelf->group, ahead->group, &share->queries[i],
-				  &hits, &share->scratch);
-		kimap_match_add(&share->queries[i].match, &hits, &shelf->used,
+		do {
+			cond_resched();
+			writes = read_seqcount_begin(&shelf->writes);
+			kimap_path_search(shelf->group, ahead->group, &share->queries[i],
+					  &hits, &share->scratch);
+			used = shelf->used;
+		} while (read_seqcount_retry(&shelf->writes, writes));
+
+		kimap_match_add(&share->queries[i].match, &hits, &used,
 				sweep->first_slot + number * KIMAP_GROUP_LANES);
-		cond_resched();
 	}
 }
 

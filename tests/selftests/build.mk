@@ -18,13 +18,19 @@ SELFTESTS := $(patsubst %.c,$(BUILD)/%,$(SELFTEST_SOURCES))
 SELFTEST_LIB := $(filter-out %_test.c,$(wildcard tests/selftests/*.c)) \
 		tests/lib/vectors.c
 
-$(SELFTESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SELFTEST_LIB))
+# It needs ftrace, and changes the whole machine's tracing.
+DELAY_TEST := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/selftests/guest/*_test.c))
+
+$(SELFTESTS) $(DELAY_TEST): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SELFTEST_LIB))
 	$(link)
 
 # The harness declares no prototype for a fixture's setup and teardown.
-$(call objects,$(SELFTEST_SOURCES)): PART_CFLAGS += -Wno-missing-prototypes
+$(BUILD)/obj/tests/selftests/%_test.o: PART_CFLAGS += -Wno-missing-prototypes
 
 .PHONY: selftests
 selftests: $(SELFTESTS)
 
-GUEST_TESTS += $(SELFTESTS)
+GUEST_TESTS += $(SELFTESTS) $(DELAY_TEST)
+NATIVE_TESTS += tests/selftests/preempt_test
+
+tests/selftests/preempt_test: | $(BUILD)/tests/selftests/rewrite_test
