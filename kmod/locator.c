@@ -19,6 +19,24 @@ static bool is_stale(const struct kimap_exchange *exchange,
 	       entry->changed != exchange->touched;
 }
 
+/*
+ * A locator can be replayed. If its proof were checked only after a match, the
+ * delay would show whether its tag has been read since.
+ */
+static bool is_proven(struct kimap_server *server, const struct kimap_exchange *exchange,
+		      const struct kimap_match *match, struct kimap_run *run)
+{
+	u8 key[KIMAP_KEY_MAX], hello[KIMAP_HELLO_MAX];
+	bool proven;
+
+	kimap_table_matched_key(&server->table, match, key);
+	server->suite->hello(run, key, hello);
+	proven = !(crypto_memneq(hello, exchange->hello, sizeof(hello)) | (match->count ^ 1));
+	memzero_explicit(key, sizeof(key));
+	memzero_explicit(hello, sizeof(hello));
+	return proven;
+}
+
 /* Rules 1 and 2. Leaves the tag's record in the exchange, promoted if due. */
 static enum kimap_result identify(struct kimap_server *server,
 				  struct kimap_exchange *exchange,
@@ -26,17 +44,16 @@ static enum kimap_result identify(struct kimap_server *server,
 				  struct kimap_run *run)
 {
 	struct kimap_record *record = &exchange->change.record;
-	u8 hello[KIMAP_HELLO_MAX];
 	struct kimap_entry *entry;
-	bool pending, proven;
+	bool pending;
 
 	lockdep_assert_held(&server->lock);
 
 	exchange->identified = false;
-	if (match->count != 1)
-		return match->count ? KIMAP_RESULT_AMBIGUOUS : KIMAP_RESULT_UNKNOWN;
+	if (!is_proven(server, exchange, match, run))
+		return match->count > 1 ? KIMAP_RESULT_AMBIGUOUS : KIMAP_RESULT_UNKNOWN;
 
-	/* The search took no lock, so the slot may have changed hands. */
+	/* The search took no lock, so the slot may be empty by now. */
 	entry = kimap_table_owner(&server->table, match->slot, &pending);
 	if (!entry)
 		return KIMAP_RESULT_UNKNOWN;
@@ -44,12 +61,6 @@ static enum kimap_result identify(struct kimap_server *server,
 	kimap_table_read(&server->table, entry, record);
 	if (pending)
 		kimap_record_promote(record);
-
-	server->suite->hello(run, record->key, hello);
-	proven = !crypto_memneq(hello, exchange->hello, sizeof(hello));
-	memzero_explicit(hello, sizeof(hello));
-	if (!proven)
-		return KIMAP_RESULT_UNKNOWN;
 
 	exchange->identified = true;
 	if (entry->revoked || is_stale(exchange, entry)) {

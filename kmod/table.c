@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/random.h>
 #include <linux/rhashtable.h>
 
 #include "sweep.h"
@@ -168,6 +169,32 @@ int kimap_table_search(struct kimap_table *table, struct kimap_query *queries,
 {
 	return kimap_sweep(&table->keys, 0, queries, count) ?:
 	       kimap_sweep(&table->pending_keys, FIRST_PENDING_SLOT, queries, count);
+}
+
+/* Without a match here it reads a random slot, which is as likely to be cached. */
+static void take_if_matched(struct kimap_keytable *keys, u32 first_slot,
+			    const struct kimap_match *match, u8 key[KIMAP_KEY_MAX])
+{
+	const u32 slots = keys->groups * KIMAP_GROUP_LANES, slot = match->slot - first_slot;
+	u32 decoy, here = -((match->count == 1) & (slot < slots));
+	u8 found[KIMAP_KEY_MAX];
+
+	if (!slots)
+		return;
+
+	OPTIMIZER_HIDE_VAR(here);
+	decoy = reciprocal_scale(get_random_u32(), slots);
+	kimap_keytable_get(keys, (slot & here) | (decoy & ~here), found);
+	kimap_copy_if(here, key, found, sizeof(found));
+	memzero_explicit(found, sizeof(found));
+}
+
+void kimap_table_matched_key(struct kimap_table *table, const struct kimap_match *match,
+			     u8 key[KIMAP_KEY_MAX])
+{
+	memset(key, 0, KIMAP_KEY_MAX);
+	take_if_matched(&table->keys, 0, match, key);
+	take_if_matched(&table->pending_keys, FIRST_PENDING_SLOT, match, key);
 }
 
 struct kimap_entry *kimap_table_owner(struct kimap_table *table, u32 slot,

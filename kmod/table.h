@@ -66,6 +66,10 @@ static inline void kimap_table_touch(struct kimap_table *table,
 int kimap_table_search(struct kimap_table *table, struct kimap_query *queries,
 		       unsigned int count);
 
+/* Gives the one key that @match found, or zeros, and takes as long either way. */
+void kimap_table_matched_key(struct kimap_table *table, const struct kimap_match *match,
+			     u8 key[KIMAP_KEY_MAX]);
+
 /* Whose key is now in the @slot that a search found, and is it a pending one? */
 struct kimap_entry *kimap_table_owner(struct kimap_table *table, u32 slot,
 				      bool *pending);
