@@ -15,6 +15,15 @@
 #define genl_info_dump(cb) genl_dumpit_info(cb)
 #endif
 
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 8, 0)
+#define KIMAP_MULTICAST_IS_FILTERED false
+#define genlmsg_multicast_netns_filtered(family, net, skb, portid, group, gfp, filter, data) \
+	((void)(filter), (void)(data), \
+	 genlmsg_multicast_netns(family, net, skb, portid, group, gfp))
+#else
+#define KIMAP_MULTICAST_IS_FILTERED true
+#endif
+
 /*
  * A group's flags changed meaning, in stable kernels too. The wrong flag
  * compiles, and leaves the group open to everyone.

@@ -2,6 +2,8 @@
 #ifndef _KIMAP_EVENT_H
 #define _KIMAP_EVENT_H
 
+#include <net/genetlink.h>
+
 #include "exchange.h"
 
 void kimap_event_server(const struct kimap_server *server,
@@ -11,7 +13,8 @@ void kimap_event_revoked(const struct kimap_server *server,
 void kimap_event_exchange(const struct kimap_server *server,
 			  const struct kimap_exchange *exchange);
 
-/* No event is sent after this returns. */
-void kimap_event_shutdown(void);
+/* Registers @family, and sends events to its group until it is unregistered. */
+int kimap_event_register(struct genl_family *family);
+void kimap_event_unregister(const struct genl_family *family);
 
 #endif /* _KIMAP_EVENT_H */

@@ -29,7 +29,7 @@ static int __init kimap_init(void)
 	if (err)
 		goto err_namespace;
 
-	err = genl_register_family(&kimap_family);
+	err = kimap_event_register(&kimap_family);
 	if (err)
 		goto err_softtag;
 
@@ -46,8 +46,7 @@ err_sweep:
 
 static void __exit kimap_exit(void)
 {
-	kimap_event_shutdown();
-	genl_unregister_family(&kimap_family);
+	kimap_event_unregister(&kimap_family);
 	kimap_softtag_exit();
 	kimap_namespace_exit();
 	kimap_sweep_exit();

@@ -123,6 +123,8 @@
 #define KIMAP_MCGRP_EVENTS	"events"
 #define KIMAP_KEY_PREFIX	"kimap:"
 
+#define KIMAP_NO_GROUP		0xffffffff
+
 #define KIMAP_MASTER_LEN	32
 #define KIMAP_FINGERPRINT_LEN	8
 #define KIMAP_REVISION_LEN	12
@@ -221,6 +223,7 @@ enum {
 	KIMAP_A_EVENT,			/* u32: enum kimap_event_type */
 	KIMAP_A_SEARCH,			/* string: the search path in use */
 	KIMAP_A_SEALED,			/* binary: a tag context's key */
+	KIMAP_A_GROUP,			/* u32: a group id */
 
 	__KIMAP_A_MAX,
 	KIMAP_A_MAX = (__KIMAP_A_MAX - 1)

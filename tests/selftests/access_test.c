@@ -8,8 +8,6 @@
 
 #include "fixtures.h"
 
-#define NOBODY 65534
-
 static void become_nobody(struct __test_metadata *_metadata)
 {
 	ASSERT_EQ(0, setgroups(0, NULL));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <err.h>
+#include <grp.h>
 #include <linux/keyctl.h>
 #include <sched.h>
 #include <stdio.h>
@@ -45,6 +46,21 @@ void isolate(void)
 	if (unshare(CLONE_NEWNET))
 		err(1, "cannot make a network namespace; run as root");
 	nl = connection();
+}
+
+void act_as(enum caller who, __u32 group)
+{
+	const __u32 id = who == ADMIN ? 0 : NOBODY;
+
+	if (seteuid(0) || setgroups(who == MEMBER, &group) || setegid(id) || seteuid(id))
+		err(1, "cannot change user");
+}
+
+void lend(__u32 server, __u32 group)
+{
+	command(KIMAP_CMD_SERVER_SET, server);
+	put_u32(nl, KIMAP_A_GROUP, group);
+	succeed();
 }
 
 void use_suite(__u32 id)

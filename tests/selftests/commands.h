@@ -13,6 +13,8 @@
 /* How long to wait for what must happen. */
 #define PATIENCE_MS 120000
 
+#define NOBODY 65534
+
 struct suite {
 	__u32 id;
 	size_t key_len, word_len, hello_len, pair_len;
@@ -29,6 +31,12 @@ void use_suite(__u32 id);
 /* Another connection, in the namespace that the process is in now. */
 struct client *connection(void);
 struct client *listener(void);
+
+enum caller { ADMIN, MEMBER, STRANGER };
+
+/* Changes the effective ids only. Just a MEMBER is in @group. */
+void act_as(enum caller who, __u32 group);
+void lend(__u32 server, __u32 group);
 
 void put_bytes(__u16 type, struct bytes bytes);
 struct bytes get_bytes(struct attr nest, __u16 type);

@@ -162,6 +162,55 @@ TEST_F(module, a_dump_under_way_holds_the_module)
 	EXPECT_EQ(0, unload());
 }
 
+/* A socket of nobody's, in the group whose number the module has had. */
+static struct client *squat(struct __test_metadata *_metadata)
+{
+	struct client *squatter;
+
+	act_as(STRANGER, 0);
+	squatter = connection();
+	act_as(ADMIN, 0);
+	ASSERT_EQ(0, unload());
+
+	act_as(STRANGER, 0);
+	ASSERT_EQ(0, subscribe(squatter));
+	act_as(ADMIN, 0);
+	return squatter;
+}
+
+TEST_F(module, joining_the_group_before_the_load_gains_nothing)
+{
+	struct client *const squatter = squat(_metadata), *events;
+
+	insert_module();
+	nl = connection();
+	ASSERT_EQ(squatter->group, nl->group);
+	server = server_new("gate");
+	events = listener();
+
+	ASSERT_TRUE(reads(server, enrol(server, 1), 1));
+	EXPECT_TRUE(await_event(events, 0));
+	EXPECT_FALSE(await_event(squatter, 0));
+}
+
+TEST_F(module, nor_does_joining_it_again_and_again)
+{
+	struct client *const squatter = squat(_metadata);
+	const pid_t joiner = fork();
+
+	ASSERT_LE(0, joiner);
+	while (!joiner && !setuid(NOBODY))
+		subscribe(squatter);
+	insert_module();
+	kill(joiner, SIGKILL);
+	waitpid(joiner, NULL, 0);
+
+	nl = connection();
+	server = server_new("gate");
+	ASSERT_TRUE(reads(server, enrol(server, 1), 1));
+	EXPECT_FALSE(await_event(squatter, 0));
+}
+
 static const char *search_in_use(void)
 {
 	static struct bytes name;
