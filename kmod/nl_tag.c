@@ -125,9 +125,14 @@ static int with_tag(struct genl_info *info,
 	if (!soft)
 		return kimap_reply_send(reply, info, no_such_tag(info));
 
-	err = fill(reply, info, soft);
+	soft->stored = false;
+	err = kimap_reply_send(reply, info, fill(reply, info, soft));
+
+	/* A tag must not go on under a key that the caller never got. */
+	if (err && soft->owner && soft->stored)
+		soft->tag.state = KIMAP_TAG_HALTED;
 	kimap_softtag_unlock(net);
-	return kimap_reply_send(reply, info, err);
+	return err;
 }
 
 static int describe(struct sk_buff *reply, struct genl_info *info,
@@ -158,20 +163,14 @@ int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info)
 	return 0;
 }
 
-/* A tag that has a key which the caller lacks must not answer with it. */
 static int put_new_key(struct sk_buff *reply, struct kimap_softtag *soft)
 {
 	u8 sealed[KIMAP_SEALED_LEN];
-	int err;
 
 	if (!soft->owner || !soft->stored)
 		return 0;
-
-	err = kimap_softtag_seal(soft, sealed) ?:
-	      nla_put(reply, KIMAP_A_SEALED, sizeof(sealed), sealed);
-	if (err)
-		soft->tag.state = KIMAP_TAG_HALTED;
-	return err;
+	return kimap_softtag_seal(soft, sealed) ?:
+	       nla_put(reply, KIMAP_A_SEALED, sizeof(sealed), sealed);
 }
 
 static int run_apdu(struct sk_buff *reply, struct genl_info *info,
@@ -195,7 +194,6 @@ static int run_apdu(struct sk_buff *reply, struct genl_info *info,
 				    "not the length of this suite's nonces");
 
 	soft->fixed_xt = xt ? nla_data(xt) : NULL;
-	soft->stored = false;
 	len = kimap_tag_apdu(&soft->tag, nla_data(command), nla_len(command),
 			     answer);
 	soft->fixed_xt = NULL;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The tag commands and their refusals. tests/unit covers the tag itself. */
 
+#include <sys/socket.h>
+
 #include "fixtures.h"
 
 static struct attr tag_get(__u32 tag)
@@ -223,6 +225,33 @@ TEST_F(kimap128, del_removes_one_tag)
 	EXPECT_EQ(1, dump_count(KIMAP_CMD_TAG_GET));
 	EXPECT_NE(doomed, tag_new(NOTHING));
 	EXPECT_TRUE(reads(server, other, 1));
+}
+
+TEST_F(every, a_sealed_tag_halts_if_its_new_key_is_not_delivered)
+{
+	const __s32 master = master_key(bytes_fill(7, KIMAP_MASTER_LEN));
+	const struct bytes sealed = sealed_first_key(master);
+	struct client *const first = nl;
+	const int little = 1;
+	struct exchange e;
+
+	populate(server, 1, 1);
+	sealed_tag_request(master, sealed);
+	e = play(server, get_u32(succeed(), KIMAP_A_TAG), OFFER_SENT);
+
+	nl = connection();
+	ASSERT_EQ(0, setsockopt(nl->fd, SOL_SOCKET, SO_RCVBUF, &little, sizeof(little)));
+	command(KIMAP_CMD_TAG_GET, e.tag);
+	for (int i = 0; i < 64; i++)
+		submit(nl);
+	command(KIMAP_CMD_TAG_APDU, e.tag);
+	put_bytes(KIMAP_A_APDU, apdu(OFFER, 1, e.offer));
+	submit(nl);
+
+	nl = first;
+	EXPECT_BYTES(NOTHING, tag_apdu(e.tag, apdu(CHALLENGE, 0, e.xs), NOTHING));
+	sealed_tag_request(master, sealed);
+	EXPECT_TRUE(reads(server, get_u32(succeed(), KIMAP_A_TAG), 1));
 }
 
 TEST_HARNESS_MAIN
