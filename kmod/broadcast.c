@@ -49,7 +49,7 @@ static int get_candidate(struct kimap_server *server,
 	int err;
 
 	if (fatal_signal_pending(current))
-		return -EINTR;
+		return -ECANCELED;
 	cond_resched();
 
 	mutex_lock(&server->lock);

@@ -8,7 +8,9 @@
 #include <crypto/authenc.h>
 #include <crypto/hash.h>
 #include <crypto/sha2.h>
+#include <crypto/skcipher.h>
 #include <keys/user-type.h>
+#include <linux/fips.h>
 #include <linux/rtnetlink.h>
 
 #include "master.h"
@@ -97,16 +99,36 @@ static int key_aead(struct kimap_master *master, u8 domain)
 	return err;
 }
 
+/* The crypto API's own ENOENT would pass for a missing record or family. */
+static int explain_lack(int err, const char *why, struct netlink_ext_ack *extack)
+{
+	if (err == -ENOMEM)
+		return err;
+	if (err == -EINTR)
+		return -ECANCELED;
+	extack->_msg = why;
+	return -EOPNOTSUPP;
+}
+
+static const char *what_the_aead_lacks(void)
+{
+	if (fips_enabled)
+		return "FIPS mode forbids XChaCha20, which seals records; boot without fips=1";
+	if (!crypto_has_skcipher("xchacha20", 0, CRYPTO_ALG_ASYNC))
+		return "the kernel lacks xchacha20; enable CONFIG_CRYPTO_CHACHA20, and let its module load";
+	return "the kernel lacks authenc; enable CONFIG_CRYPTO_AUTHENC, and let its module load";
+}
+
 int kimap_master_open(struct kimap_master *master, key_serial_t serial,
 		      u8 domain, struct netlink_ext_ack *extack)
 {
 	int err;
 
 	master->hmac = crypto_alloc_shash("hmac(sha256)", 0, 0);
-	if (IS_ERR(master->hmac)) {
-		NL_SET_ERR_MSG(extack, "cannot get hmac(sha256) from the crypto API");
-		return PTR_ERR(master->hmac);
-	}
+	if (IS_ERR(master->hmac))
+		return explain_lack(PTR_ERR(master->hmac),
+				    "the kernel lacks hmac(sha256); enable CONFIG_CRYPTO_HMAC and CONFIG_CRYPTO_SHA256",
+				    extack);
 
 	err = key_hmac(master->hmac, serial, extack);
 	if (err)
@@ -114,8 +136,7 @@ int kimap_master_open(struct kimap_master *master, key_serial_t serial,
 
 	master->aead = crypto_alloc_aead(KIMAP_SEAL_AEAD, 0, CRYPTO_ALG_ASYNC);
 	if (IS_ERR(master->aead)) {
-		NL_SET_ERR_MSG(extack, "cannot get " KIMAP_SEAL_AEAD " from the crypto API");
-		err = PTR_ERR(master->aead);
+		err = explain_lack(PTR_ERR(master->aead), what_the_aead_lacks(), extack);
 		goto err_hmac;
 	}
 

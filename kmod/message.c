@@ -87,6 +87,8 @@ struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size)
 
 int kimap_reply_send(struct sk_buff *reply, struct genl_info *info, int err)
 {
+	if (err == -ECANCELED)
+		GENL_SET_ERR_MSG(info, "a signal interrupted the request");
 	if (err) {
 		nlmsg_free(reply);
 		return err;

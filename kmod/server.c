@@ -66,9 +66,8 @@ int kimap_server_start(struct kimap_server *server, key_serial_t master_key,
 	int err;
 
 	/* From here on, get_random_bytes() is good for keys and nonces. */
-	err = wait_for_random_bytes();
-	if (err)
-		return -EINTR;
+	if (wait_for_random_bytes())
+		return -ECANCELED;
 
 	err = kimap_master_open(&server->master, master_key,
 				server->config.fixed_nonces ? KIMAP_DOMAIN_FIXED : 0, extack);

@@ -38,7 +38,7 @@ struct kimap_softtag *kimap_softtag_new(const struct kimap_suite *suite,
 	struct kimap_softtag *soft;
 
 	if (wait_for_random_bytes())
-		return ERR_PTR(-EINTR);
+		return ERR_PTR(-ECANCELED);
 
 	soft = kzalloc(sizeof(*soft), GFP_KERNEL_ACCOUNT);
 	if (!soft)

@@ -131,7 +131,7 @@ int kimap_sweep(struct kimap_keytable *table, u32 first_slot,
 	while (search_stretch(own)) {
 		if (fatal_signal_pending(current)) {
 			atomic_set(&sweep.next, sweep.groups);
-			err = -EINTR;
+			err = -ECANCELED;
 		}
 	}
 

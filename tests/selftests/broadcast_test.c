@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The server's rules in the paper's suites. */
 
+#include <poll.h>
+
 #include "fixtures.h"
 
 #define TAGS 40
@@ -286,6 +288,49 @@ TEST_F(paper, bad_unconfirmed_values_are_refused_and_forgotten)
 
 	EXPECT_RESULT(AUTHENTICATED, resume(&e, ENDED));
 	EXPECT_EQ(1, e.pairs);
+}
+
+/* Another process may hold the socket, and wait for the answer. */
+TEST_F(paper, a_request_whose_sender_is_killed_is_still_answered)
+{
+	struct client *const onlooker = connection(), *const shared = nl;
+	struct bytes lost[KIMAP_UNCONFIRMED_MAX];
+	struct exchange e;
+	pid_t sender;
+
+	populate(server, 0, 2 * KIMAP_BATCH_MAX);
+	for (size_t i = 0; i < ARRAY_SIZE(lost); i++)
+		lost[i] = bytes_fill(i, 2 * suite->word_len);
+	e = begin(server, tag_new(key_of(1)), NOTHING);
+	e.unconfirmed = lost;
+	e.unconfirmed_count = ARRAY_SIZE(lost);
+	resume(&e, CONFIRM_SENT);
+
+	step_request(KIMAP_CMD_EXCHANGE_CONFIRM, &e, KIMAP_A_EXCHANGE_MESSAGE, e.confirm);
+	sender = fork();
+	ASSERT_LE(0, sender);
+	if (!sender) {
+		submit(shared);
+		_exit(0);
+	}
+	shared->sequence++;
+
+	nl = onlooker;
+	step_request(KIMAP_CMD_EXCHANGE_HELLO, &e, KIMAP_A_EXCHANGE_MESSAGE, e.hello);
+	while (transact(nl) != EBUSY && !poll(&(struct pollfd){ shared->fd, POLLIN, 0 }, 1, 0))
+		;
+	kill(sender, SIGKILL);
+	waitpid(sender, NULL, 0);
+
+	ASSERT_EQ(1, poll(&(struct pollfd){ shared->fd, POLLIN, 0 }, 1, 0));
+	while (!receive(shared))
+		;
+
+	/* On a fast machine it may have finished first. */
+	if (shared->error) {
+		EXPECT_EQ(ECANCELED, shared->error);
+		EXPECT_RESULT(AUTHENTICATED, resume(&e, ENDED));
+	}
 }
 
 TEST_HARNESS_MAIN
