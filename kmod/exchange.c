@@ -34,10 +34,16 @@ static bool end_if_expired(struct kimap_server *server,
 	return true;
 }
 
-static void schedule_reaper(struct kimap_server *server)
+/* The reaper comes four times in the shortest time-out. */
+static void schedule_reaper(struct kimap_server *server, unsigned long timeout)
 {
-	schedule_delayed_work(&server->reaper,
-			      msecs_to_jiffies(server->config.timeout_ms / 4));
+	lockdep_assert_held(&server->lock);
+
+	if (server->shortest_timeout && server->shortest_timeout <= timeout)
+		return;
+	server->shortest_timeout = timeout;
+	cancel_delayed_work(&server->reaper);
+	schedule_delayed_work(&server->reaper, timeout / 4);
 }
 
 /* An exchange holds keys, so one that its caller forgot must not linger. */
@@ -50,12 +56,12 @@ static void reap(struct work_struct *work)
 	server = container_of(to_delayed_work(work), typeof(*server), reaper);
 
 	mutex_lock(&server->lock);
+	server->shortest_timeout = 0;
 	xa_for_each(&server->exchanges.objects, id, exchange) {
-		end_if_expired(server, exchange);
+		if (!end_if_expired(server, exchange))
+			schedule_reaper(server, exchange->timeout);
 		cond_resched();
 	}
-	if (server->exchanges.count)
-		schedule_reaper(server);
 	mutex_unlock(&server->lock);
 }
 
@@ -78,7 +84,7 @@ void kimap_exchanges_destroy(struct kimap_server *server)
 	xa_destroy(&server->exchanges.objects);
 }
 
-static int begin_one(struct kimap_server *server, const u8 *xs, u32 *id)
+static int begin_one(struct kimap_server *server, const u8 *xs, unsigned long timeout, u32 *id)
 {
 	struct kimap_exchange *exchange;
 	int err;
@@ -89,7 +95,8 @@ static int begin_one(struct kimap_server *server, const u8 *xs, u32 *id)
 
 	exchange->stamp = server->table.clock;
 	memcpy(exchange->xs, xs, server->suite->word_len);
-	kimap_exchange_advance(server, exchange, KIMAP_STEP_HELLO);
+	exchange->timeout = timeout;
+	kimap_exchange_advance(exchange, KIMAP_STEP_HELLO);
 
 	err = kimap_registry_add(&server->exchanges, exchange, &exchange->id,
 				 KIMAP_EXCHANGES_MAX);
@@ -102,8 +109,9 @@ static int begin_one(struct kimap_server *server, const u8 *xs, u32 *id)
 }
 
 int kimap_exchange_begin(struct kimap_server *server, u8 *xs, bool fixed,
-			 u32 *ids, unsigned int count)
+			 u32 timeout_ms, u32 *ids, unsigned int count)
 {
+	const unsigned long timeout = msecs_to_jiffies(timeout_ms);
 	unsigned int i;
 	int err = 0;
 
@@ -112,11 +120,11 @@ int kimap_exchange_begin(struct kimap_server *server, u8 *xs, bool fixed,
 		get_random_bytes(xs, server->suite->word_len);
 
 	for (i = 0; i < count; i++) {
-		err = begin_one(server, xs, &ids[i]);
+		err = begin_one(server, xs, timeout, &ids[i]);
 		if (err)
 			goto err_discard;
 	}
-	schedule_reaper(server);
+	schedule_reaper(server, timeout);
 	mutex_unlock(&server->lock);
 	return 0;
 

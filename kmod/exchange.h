@@ -19,6 +19,7 @@ enum kimap_step {
 struct kimap_exchange {
 	u32 id;
 	bool claimed;		/* under the server's lock */
+	unsigned long timeout;	/* for each step, in jiffies */
 	unsigned long deadline;
 	u64 stamp;		/* the table's clock when xs was drawn */
 	u64 touched;		/* the same when its HELLO found a record, or 0 */
@@ -55,7 +56,7 @@ void kimap_exchanges_destroy(struct kimap_server *server);
 
 /* Begins @count exchanges that share @xs, or none. Draws @xs unless @fixed. */
 int kimap_exchange_begin(struct kimap_server *server, u8 *xs, bool fixed,
-			 u32 *ids, unsigned int count);
+			 u32 timeout_ms, u32 *ids, unsigned int count);
 
 /* Fails with -ETIMEDOUT, -EBUSY or -EPROTO, as kimap.h says. */
 struct kimap_exchange *kimap_exchange_claim(struct kimap_server *server, u32 id,
@@ -68,12 +69,11 @@ void kimap_exchange_end(struct kimap_server *server,
 			struct kimap_exchange *exchange);
 
 /* Moves on to the step @next, with the whole time-out for it. */
-static inline void kimap_exchange_advance(const struct kimap_server *server,
-					  struct kimap_exchange *exchange,
+static inline void kimap_exchange_advance(struct kimap_exchange *exchange,
 					  enum kimap_step next)
 {
 	exchange->next = next;
-	exchange->deadline = jiffies + msecs_to_jiffies(server->config.timeout_ms);
+	exchange->deadline = jiffies + exchange->timeout;
 }
 
 #endif /* _KIMAP_EXCHANGE_H */

@@ -13,14 +13,15 @@
 
 #define SUITE_POLICY \
 	NLA_POLICY_RANGE(NLA_U32, KIMAP_SUITE_PAPER64, KIMAP_SUITE_KIMAP128)
+#define TIMEOUT_POLICY \
+	NLA_POLICY_RANGE(NLA_U32, KIMAP_TIMEOUT_MS_MIN, KIMAP_TIMEOUT_MS_MAX)
 
 static const struct nla_policy server_new_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_NAME] = { .type = NLA_NUL_STRING, .len = KIMAP_NAME_MAX },
 	[KIMAP_A_SUITE] = SUITE_POLICY,
 	[KIMAP_A_MASTER_KEY] = { .type = NLA_S32 },
 	[KIMAP_A_NOTE] = { .type = NLA_NUL_STRING, .len = KIMAP_NOTE_MAX },
-	[KIMAP_A_TIMEOUT_MS] = NLA_POLICY_RANGE(NLA_U32, KIMAP_TIMEOUT_MS_MIN,
-						KIMAP_TIMEOUT_MS_MAX),
+	[KIMAP_A_TIMEOUT_MS] = TIMEOUT_POLICY,
 	[KIMAP_A_FIXED_NONCES] = { .type = NLA_FLAG },
 };
 
@@ -74,6 +75,7 @@ static const struct nla_policy record_id_policy[KIMAP_A_MAX + 1] = {
 static const struct nla_policy exchange_begin_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_SERVER] = { .type = NLA_U32 },
 	[KIMAP_A_COUNT] = NLA_POLICY_RANGE(NLA_U32, 1, KIMAP_BATCH_MAX),
+	[KIMAP_A_TIMEOUT_MS] = TIMEOUT_POLICY,
 	[KIMAP_A_NONCE] = { .type = NLA_BINARY },
 };
 

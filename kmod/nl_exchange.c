@@ -40,6 +40,7 @@ static int begin(struct sk_buff *reply, struct genl_info *info, u32 *ids,
 {
 	struct kimap_server *server = kimap_request_server(info);
 	const struct nlattr *fixed = info->attrs[KIMAP_A_NONCE];
+	const struct nlattr *timeout = info->attrs[KIMAP_A_TIMEOUT_MS];
 	u8 xs[KIMAP_WORD_MAX];
 	struct nlattr *nest;
 	int err;
@@ -54,7 +55,9 @@ static int begin(struct sk_buff *reply, struct genl_info *info, u32 *ids,
 	if (fixed)
 		nla_memcpy(xs, fixed, sizeof(xs));
 
-	err = kimap_exchange_begin(server, xs, fixed, ids, count);
+	err = kimap_exchange_begin(server, xs, fixed,
+				   timeout ? nla_get_u32(timeout) : server->config.timeout_ms,
+				   ids, count);
 	if (err == -ENOSPC)
 		GENL_SET_ERR_MSG(info, "the context has reached its limit of open exchanges");
 	if (err)

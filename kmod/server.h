@@ -30,6 +30,7 @@ struct kimap_server {
 	struct mutex lock;	/* guards all that follows */
 	struct kimap_table table;
 	struct kimap_registry exchanges;
+	unsigned long shortest_timeout;	/* of those, since the reaper last ran */
 	u64 counters[KIMAP_RESULT_MAX + 1];
 	u8 cursor[KIMAP_CURSOR_MAX];
 	u32 cursor_len;

@@ -26,7 +26,7 @@ int kimap_step_hello(struct kimap_server *server, struct kimap_exchange **batch,
 		return err;
 
 	for (i = 0; i < count; i++)
-		kimap_exchange_advance(server, batch[i], KIMAP_STEP_OFFER);
+		kimap_exchange_advance(batch[i], KIMAP_STEP_OFFER);
 	return 0;
 }
 
@@ -55,8 +55,7 @@ int kimap_step_offer(struct kimap_server *server,
 		get_random_bytes(offer->pairs, offer->len);
 	}
 
-	kimap_exchange_advance(server, exchange, offer->more ?
-			       KIMAP_STEP_OFFER : KIMAP_STEP_CONFIRM);
+	kimap_exchange_advance(exchange, offer->more ? KIMAP_STEP_OFFER : KIMAP_STEP_CONFIRM);
 	return 0;
 }
 
@@ -71,7 +70,7 @@ int kimap_step_confirm(struct kimap_server *server,
 			return err;
 	}
 
-	kimap_exchange_advance(server, exchange, KIMAP_STEP_END);
+	kimap_exchange_advance(exchange, KIMAP_STEP_END);
 	return 0;
 }
 

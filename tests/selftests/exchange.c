@@ -56,7 +56,7 @@ static struct attr take_stored_step(struct exchange *exchange, __u8 cmd)
 	return take_step(exchange);
 }
 
-static struct exchange begun(__u32 server, __u32 tag, size_t index)
+struct exchange begun(__u32 server, __u32 tag, size_t index)
 {
 	const struct attr nest = attr_nth(reply(nl, 0), KIMAP_A_EXCHANGE, index);
 

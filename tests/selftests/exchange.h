@@ -43,6 +43,9 @@ void put_step(__u32 id, __u16 type, struct bytes value);
 void put_hello(const struct exchange *exchange);
 void step_parse(struct exchange *exchange, struct attr nest);
 
+/* Exchange @index of the reply to an EXCHANGE_BEGIN. */
+struct exchange begun(__u32 server, __u32 tag, size_t index);
+
 /* @xs is empty, but for a FIXED_NONCES server. */
 struct exchange begin(__u32 server, __u32 tag, struct bytes xs);
 

@@ -265,4 +265,45 @@ TEST_F(kimap128, a_forgotten_exchange_expires)
 	EXPECT_REFUSED(ETIMEDOUT, KIMAP_A_EXCHANGE_ID, "expired");
 }
 
+static struct exchange begin_timed(__u32 timeout_ms)
+{
+	command(KIMAP_CMD_EXCHANGE_BEGIN, server);
+	put_u32(nl, KIMAP_A_TIMEOUT_MS, timeout_ms);
+	succeed();
+	return begun(server, 0, 0);
+}
+
+TEST_F(kimap128, a_batch_has_its_own_time_out)
+{
+	struct exchange patient, usual, hasty;
+	struct client *events;
+
+	server_request("short", master_key(bytes_fill(1, KIMAP_MASTER_LEN)));
+	put_u32(nl, KIMAP_A_TIMEOUT_MS, 2 * KIMAP_TIMEOUT_MS_MIN);
+	server = server_created();
+	events = listener();
+
+	/* It holds for each step, and for no other batch. */
+	patient = begin_timed(KIMAP_TIMEOUT_MS_MAX);
+	patient.tag = enrol(server, 1);
+	resume(&patient, HELLO_TAKEN);
+	hasty = begin_timed(KIMAP_TIMEOUT_MS_MIN);
+	usual = begin(server, 0, NOTHING);
+
+	ASSERT_TRUE(await_event(events, PATIENCE_MS));
+	step_parse(&hasty, attr_get(reply(events, 0), KIMAP_A_EXCHANGE));
+	EXPECT_RESULT(EXPIRED, hasty.result);
+	ASSERT_TRUE(await_event(events, PATIENCE_MS));
+	step_parse(&usual, attr_get(reply(events, 0), KIMAP_A_EXCHANGE));
+	EXPECT_RESULT(EXPIRED, usual.result);
+	EXPECT_RESULT(AUTHENTICATED, resume(&patient, ENDED));
+
+	command(KIMAP_CMD_EXCHANGE_BEGIN, server);
+	put_u32(nl, KIMAP_A_TIMEOUT_MS, KIMAP_TIMEOUT_MS_MIN - 1);
+	EXPECT_REFUSED(ERANGE, KIMAP_A_TIMEOUT_MS, NULL);
+	command(KIMAP_CMD_EXCHANGE_BEGIN, server);
+	put_u32(nl, KIMAP_A_TIMEOUT_MS, KIMAP_TIMEOUT_MS_MAX + 1);
+	EXPECT_REFUSED(ERANGE, KIMAP_A_TIMEOUT_MS, NULL);
+}
+
 TEST_HARNESS_MAIN
