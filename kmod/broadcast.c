@@ -12,6 +12,9 @@
 #include "seal.h"
 #include "steps.h"
 
+/* Records whose candidates are worked out in some milliseconds. */
+#define SHORT_RECORDS 256
+
 struct candidate {
 	struct kimap_record record;
 	struct kimap_run run;
@@ -151,7 +154,16 @@ out:
 	return err;
 }
 
+/* An OFFER is a few pairs, but passes over any number of revoked records. */
+static bool broadcast_is_long(const struct kimap_table *table, enum kimap_step step,
+			      unsigned int count)
+{
+	return (step == KIMAP_STEP_CONFIRM && table->count > SHORT_RECORDS) ||
+	       (step == KIMAP_STEP_OFFER && table->revoked > SHORT_RECORDS);
+}
+
 const struct kimap_finder kimap_broadcast = {
+	.is_long = broadcast_is_long,
 	.hello = broadcast_hello,
 	.offer = broadcast_offer,
 	.confirm = broadcast_confirm,

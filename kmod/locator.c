@@ -8,6 +8,9 @@
 #include "steps.h"
 #include "update.h"
 
+/* Keys times HELLOs that the slowest search gets through in some milliseconds. */
+#define SHORT_TRIALS (1 << 18)
+
 /*
  * A HELLO that failed for want of memory is sent again. It made no offer, so
  * the mark that it left on the record is no change.
@@ -204,7 +207,14 @@ static int locator_confirm(struct kimap_server *server,
 	return err;
 }
 
+static bool locator_is_long(const struct kimap_table *table, enum kimap_step step,
+			    unsigned int count)
+{
+	return step == KIMAP_STEP_HELLO && (u64)table->count * count > SHORT_TRIALS;
+}
+
 const struct kimap_finder kimap_locator = {
+	.is_long = locator_is_long,
 	.hello = locator_hello,
 	.offer = locator_offer,
 	.confirm = locator_confirm,

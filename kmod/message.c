@@ -62,17 +62,6 @@ int kimap_count_attrs(struct genl_info *info, int type, int max)
 	return count;
 }
 
-struct kimap_server *kimap_named_server(struct net *net, struct nlattr **attrs,
-					struct netlink_ext_ack *extack)
-{
-	if (kimap_lacks(extack, NULL, attrs, SERVER))
-		return ERR_PTR(-EINVAL);
-
-	return kimap_server_get(net, nla_get_u32(attrs[KIMAP_A_SERVER])) ?:
-	       ERR_PTR(kimap_refuse(extack, attrs[KIMAP_A_SERVER], ENODEV,
-				    "no such server context"));
-}
-
 struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size)
 {
 	struct sk_buff *reply = genlmsg_new(size, GFP_KERNEL);
@@ -96,6 +85,16 @@ int kimap_reply_send(struct sk_buff *reply, struct genl_info *info, int err)
 
 	nlmsg_end(reply, nlmsg_hdr(reply));
 	return genlmsg_reply(reply, info);
+}
+
+int kimap_dump_refuse_filter(struct netlink_callback *cb, int type)
+{
+	struct nlattr **attrs = genl_info_dump(cb)->attrs;
+
+	if (!attrs || !attrs[type])
+		return 0;
+	return kimap_refuse(cb->extack, attrs[type], EINVAL,
+			    "a dump gives every item; ask for one without NLM_F_DUMP");
 }
 
 int kimap_dump_item(struct sk_buff *skb, struct netlink_callback *cb,

@@ -33,6 +33,7 @@ static const struct nla_policy server_get_policy[KIMAP_A_MAX + 1] = {
 static const struct nla_policy server_set_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_SERVER] = { .type = NLA_U32 },
 	[KIMAP_A_CURSOR] = NLA_POLICY_MAX(NLA_BINARY, KIMAP_CURSOR_MAX),
+	[KIMAP_A_GROUP] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy server_del_policy[KIMAP_A_MAX + 1] = {
@@ -128,36 +129,57 @@ static const struct nla_policy tag_apdu_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_NONCE] = { .type = NLA_BINARY },
 };
 
+/* A command's flags also hold for its dump, which a member may not always have. */
+static int start_server_dump(struct netlink_callback *cb)
+{
+	return kimap_check_admin(cb->skb, cb->extack);
+}
+
+/* Any other refusal is left to the dump, where older kernels pass on its reason. */
+static int start_record_dump(struct netlink_callback *cb)
+{
+	struct kimap_server *server;
+
+	server = kimap_permitted_server(cb->skb, genl_info_dump(cb)->attrs, NULL);
+	if (!IS_ERR(server))
+		kimap_server_put(server);
+	return server == ERR_PTR(-EPERM) ? kimap_check_admin(cb->skb, cb->extack) : 0;
+}
+
+/* pre_doit() finds the context, and lets in its group as well as administrators. */
 #define NEEDS_SERVER BIT(0)
 
-#define OP(name, handler, dumper, accepts, needs) {			\
+#define ADMIN	.flags = GENL_ADMIN_PERM
+#define SERVER	.internal_flags = NEEDS_SERVER
+
+#define OP(name, handler, accepts, ...) {				\
 	.cmd = KIMAP_CMD_##name,					\
 	.doit = kimap_nl_##handler,					\
-	.dumpit = dumper,						\
 	.policy = accepts##_policy,					\
 	.maxattr = KIMAP_A_MAX,						\
-	.flags = GENL_ADMIN_PERM,					\
-	.internal_flags = needs,					\
+	__VA_ARGS__							\
 }
 
 static const struct genl_ops ops[] = {
-	OP(SERVER_NEW, server_new, NULL, server_new, 0),
-	OP(SERVER_GET, server_get, kimap_nl_server_dump, server_get, 0),
-	OP(SERVER_SET, server_set, NULL, server_set, NEEDS_SERVER),
-	OP(SERVER_DEL, server_del, NULL, server_del, 0),
-	OP(RECORD_NEW, record_new, NULL, record_new, NEEDS_SERVER),
-	OP(RECORD_LOAD, record_load, NULL, record_load, NEEDS_SERVER),
-	OP(RECORD_REVOKE, record_revoke, NULL, record_id, NEEDS_SERVER),
-	OP(RECORD_GET, record_get, kimap_nl_record_dump, record_id, NEEDS_SERVER),
-	OP(EXCHANGE_BEGIN, exchange_begin, NULL, exchange_begin, NEEDS_SERVER),
-	OP(EXCHANGE_HELLO, exchange_hello, NULL, exchange_hello, NEEDS_SERVER),
-	OP(EXCHANGE_OFFER, exchange_offer, NULL, exchange_stored, NEEDS_SERVER),
-	OP(EXCHANGE_CONFIRM, exchange_confirm, NULL, exchange_confirm, NEEDS_SERVER),
-	OP(EXCHANGE_END, exchange_end, NULL, exchange_stored, NEEDS_SERVER),
-	OP(TAG_NEW, tag_new, NULL, tag_new, 0),
-	OP(TAG_GET, tag_get, kimap_nl_tag_dump, tag_id, 0),
-	OP(TAG_DEL, tag_del, NULL, tag_id, 0),
-	OP(TAG_APDU, tag_apdu, NULL, tag_apdu, 0),
+	OP(SERVER_NEW, server_new, server_new, ADMIN),
+	OP(SERVER_GET, server_get, server_get, SERVER,
+	   .start = start_server_dump, .dumpit = kimap_nl_server_dump),
+	OP(SERVER_SET, server_set, server_set, SERVER),
+	OP(SERVER_DEL, server_del, server_del, ADMIN),
+	OP(RECORD_NEW, record_new, record_new, ADMIN, SERVER),
+	OP(RECORD_LOAD, record_load, record_load, SERVER),
+	OP(RECORD_REVOKE, record_revoke, record_id, SERVER),
+	OP(RECORD_GET, record_get, record_id, SERVER,
+	   .start = start_record_dump, .dumpit = kimap_nl_record_dump),
+	OP(EXCHANGE_BEGIN, exchange_begin, exchange_begin, SERVER),
+	OP(EXCHANGE_HELLO, exchange_step, exchange_hello, SERVER),
+	OP(EXCHANGE_OFFER, exchange_step, exchange_stored, SERVER),
+	OP(EXCHANGE_CONFIRM, exchange_step, exchange_confirm, SERVER),
+	OP(EXCHANGE_END, exchange_step, exchange_stored, SERVER),
+	OP(TAG_NEW, tag_new, tag_new, ADMIN),
+	OP(TAG_GET, tag_get, tag_id, ADMIN, .dumpit = kimap_nl_tag_dump),
+	OP(TAG_DEL, tag_del, tag_id, ADMIN),
+	OP(TAG_APDU, tag_apdu, tag_apdu, ADMIN),
 };
 
 static void wipe_attr_if(struct nlattr *attr, int type, int or_type)
@@ -189,8 +211,7 @@ static int pre_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 	if (!(op->internal_flags & NEEDS_SERVER))
 		return 0;
 
-	server = kimap_named_server(genl_info_net(info), info->attrs,
-				    info->extack);
+	server = kimap_permitted_server(skb, info->attrs, info->extack);
 	if (IS_ERR(server)) {
 		wipe_request(info);
 		return PTR_ERR(server);

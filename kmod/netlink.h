@@ -4,6 +4,7 @@
 #define _KIMAP_NETLINK_H
 
 #include <linux/stringify.h>
+#include <net/sock.h>
 
 #include "compat.h"
 #include "exchange.h"
@@ -42,14 +43,32 @@ struct nlattr *kimap_next_attr(struct genl_info *info, int type,
 /* Returns how often @type occurs in the request: 1 to @max, or an error. */
 int kimap_count_attrs(struct genl_info *info, int type, int max);
 
-/* Gives the request's SERVER or a dump's, with a reference, or an error. */
-struct kimap_server *kimap_named_server(struct net *net, struct nlattr **attrs,
+/* The file of the socket that sent @skb, or NULL if the kernel did. */
+static inline struct file *kimap_socket_file(const struct sk_buff *skb)
+{
+	return NETLINK_CB(skb).sk->sk_socket->file;
+}
+
+int kimap_check_admin(const struct sk_buff *skb, struct netlink_ext_ack *extack);
+
+/* These give the context that SERVER or NAME names, with a reference, or an error. */
+struct kimap_server *kimap_permitted_server(const struct sk_buff *skb, struct nlattr **attrs,
+					    struct netlink_ext_ack *extack);
+/* For a dump that was permitted at its start. */
+struct kimap_server *kimap_named_server(const struct sk_buff *skb, struct nlattr **attrs,
 					struct netlink_ext_ack *extack);
+
+/* Has @handler answer a request that has a server. Return the result to netlink. */
+int kimap_defer(struct sk_buff *skb, struct genl_info *info,
+		int (*handler)(struct genl_info *info));
 
 struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size);
 
 /* Sends @reply, or frees it and returns @err if that is not 0. */
 int kimap_reply_send(struct sk_buff *reply, struct genl_info *info, int err);
+
+/* Refuses a dump whose request has the attribute @type. */
+int kimap_dump_refuse_filter(struct netlink_callback *cb, int type);
 
 /* Adds one message to a dump. -EMSGSIZE leaves the buffer as it was. */
 int kimap_dump_item(struct sk_buff *skb, struct netlink_callback *cb,
@@ -81,10 +100,7 @@ int kimap_nl_record_get(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_record_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 int kimap_nl_exchange_begin(struct sk_buff *skb, struct genl_info *info);
-int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info);
-int kimap_nl_exchange_offer(struct sk_buff *skb, struct genl_info *info);
-int kimap_nl_exchange_confirm(struct sk_buff *skb, struct genl_info *info);
-int kimap_nl_exchange_end(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info);
 
 int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_tag_get(struct sk_buff *skb, struct genl_info *info);

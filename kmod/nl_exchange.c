@@ -223,15 +223,12 @@ out:
 	return err;
 }
 
-int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info)
+static int take_hellos(struct genl_info *info)
 {
 	int count = kimap_count_attrs(info, KIMAP_A_EXCHANGE, KIMAP_BATCH_MAX);
 	struct kimap_exchange **batch;
 	struct sk_buff *reply;
 	int err;
-
-	if (count < 0)
-		return count;
 
 	reply = kimap_reply_new(info, count * KIMAP_ITEM_SIZE);
 	if (!reply)
@@ -243,20 +240,31 @@ int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info)
 	return kimap_reply_send(reply, info, err);
 }
 
+static enum kimap_step step_of(const struct genl_info *info)
+{
+	switch (info->genlhdr->cmd) {
+	case KIMAP_CMD_EXCHANGE_HELLO:
+		return KIMAP_STEP_HELLO;
+	case KIMAP_CMD_EXCHANGE_OFFER:
+		return KIMAP_STEP_OFFER;
+	case KIMAP_CMD_EXCHANGE_CONFIRM:
+		return KIMAP_STEP_CONFIRM;
+	default:
+		return KIMAP_STEP_END;
+	}
+}
+
 /* The steps after HELLO, which take one exchange at a time. */
-static int take_step(struct genl_info *info, enum kimap_step step)
+static int take_step(struct genl_info *info)
 {
 	struct kimap_server *server = kimap_request_server(info);
+	const enum kimap_step step = step_of(info);
 	struct nlattr *attrs[KIMAP_A_EXCHANGE_MAX + 1];
 	struct kimap_exchange *exchange;
 	struct kimap_offer offer;
 	struct sk_buff *reply;
 	bool stored;
 	int err;
-
-	err = kimap_count_attrs(info, KIMAP_A_EXCHANGE, 1);
-	if (err < 0)
-		return err;
 
 	reply = kimap_reply_new(info, KIMAP_ITEM_SIZE +
 				nla_total_size(KIMAP_MESSAGE_MAX));
@@ -286,17 +294,16 @@ static int take_step(struct genl_info *info, enum kimap_step step)
 	return kimap_reply_send(reply, info, err);
 }
 
-int kimap_nl_exchange_offer(struct sk_buff *skb, struct genl_info *info)
+int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info)
 {
-	return take_step(info, KIMAP_STEP_OFFER);
-}
+	const enum kimap_step step = step_of(info);
+	const bool batch = step == KIMAP_STEP_HELLO;
+	const int count = kimap_count_attrs(info, KIMAP_A_EXCHANGE, batch ? KIMAP_BATCH_MAX : 1);
+	int (*take)(struct genl_info *info) = batch ? take_hellos : take_step;
 
-int kimap_nl_exchange_confirm(struct sk_buff *skb, struct genl_info *info)
-{
-	return take_step(info, KIMAP_STEP_CONFIRM);
-}
-
-int kimap_nl_exchange_end(struct sk_buff *skb, struct genl_info *info)
-{
-	return take_step(info, KIMAP_STEP_END);
+	if (count < 0)
+		return count;
+	if (kimap_step_is_long(kimap_request_server(info), step, count))
+		return kimap_defer(skb, info, take);
+	return take(info);
 }

@@ -285,10 +285,12 @@ int kimap_nl_record_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct kimap_server *server;
 	struct kimap_entry *entry;
-	int err = 0;
+	int err;
 
-	server = kimap_named_server(sock_net(skb->sk), genl_info_dump(cb)->attrs,
-				    cb->extack);
+	err = kimap_dump_refuse_filter(cb, KIMAP_A_RECORD);
+	if (err)
+		return err;
+	server = kimap_named_server(cb->skb, genl_info_dump(cb)->attrs, cb->extack);
 	if (IS_ERR(server))
 		return PTR_ERR(server);
 

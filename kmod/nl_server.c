@@ -50,6 +50,8 @@ static int put_server(struct sk_buff *skb, void *item)
 	       (*config->note && nla_put_string(skb, KIMAP_A_NOTE, config->note)) ||
 	       (server->cursor_len &&
 		nla_put(skb, KIMAP_A_CURSOR, server->cursor_len, server->cursor)) ||
+	       (gid_valid(server->group) &&
+		nla_put_u32(skb, KIMAP_A_GROUP, from_kgid(&init_user_ns, server->group))) ||
 	       (config->fixed_nonces && nla_put_flag(skb, KIMAP_A_FIXED_NONCES));
 	mutex_unlock(&server->lock);
 	return full ? -EMSGSIZE : 0;
@@ -101,45 +103,12 @@ static struct kimap_server *create(struct genl_info *info)
 	return ERR_PTR(err);
 }
 
-static struct kimap_server *look_up(struct genl_info *info)
-{
-	const struct nlattr *name = info->attrs[KIMAP_A_NAME];
-	struct net *net = genl_info_net(info);
-
-	if (!name)
-		return kimap_named_server(net, info->attrs, info->extack);
-	if (info->attrs[KIMAP_A_SERVER])
-		return ERR_PTR(kimap_refuse(info->extack, name, EINVAL,
-					    "give SERVER or NAME, not both"));
-	return kimap_server_get_by_name(net, nla_data(name)) ?:
-	       ERR_PTR(kimap_refuse(info->extack, name, ENODEV,
-				    "no such server context"));
-}
-
-/* The reply comes first: a context that was made must not be reported failed. */
-static int reply_with_server(struct genl_info *info,
-			     struct kimap_server *(*obtain)(struct genl_info *))
-{
-	struct kimap_server *server;
-	struct sk_buff *reply;
-	int err;
-
-	reply = kimap_reply_new(info, SERVER_INFO_SIZE);
-	if (!reply)
-		return -ENOMEM;
-
-	server = obtain(info);
-	if (IS_ERR(server))
-		return kimap_reply_send(reply, info, PTR_ERR(server));
-
-	err = put_server(reply, server);
-	kimap_server_put(server);
-	return kimap_reply_send(reply, info, err);
-}
-
 int kimap_nl_server_new(struct sk_buff *skb, struct genl_info *info)
 {
 	struct nlattr **attrs = info->attrs;
+	struct kimap_server *server;
+	struct sk_buff *reply;
+	int err;
 
 	if (kimap_lacks(info->extack, NULL, attrs, NAME) ||
 	    kimap_lacks(info->extack, NULL, attrs, SUITE) ||
@@ -149,32 +118,55 @@ int kimap_nl_server_new(struct sk_buff *skb, struct genl_info *info)
 		return kimap_refuse(info->extack, attrs[KIMAP_A_NAME], EINVAL,
 				    "a name is printable ASCII without spaces, and not empty");
 
-	return reply_with_server(info, create);
+	/* The reply comes first: a context that was made must not be reported failed. */
+	reply = kimap_reply_new(info, SERVER_INFO_SIZE);
+	if (!reply)
+		return -ENOMEM;
+
+	server = create(info);
+	if (IS_ERR(server))
+		return kimap_reply_send(reply, info, PTR_ERR(server));
+
+	err = put_server(reply, server);
+	kimap_server_put(server);
+	return kimap_reply_send(reply, info, err);
 }
 
 int kimap_nl_server_get(struct sk_buff *skb, struct genl_info *info)
 {
-	return reply_with_server(info, look_up);
+	struct sk_buff *reply = kimap_reply_new(info, SERVER_INFO_SIZE);
+
+	if (!reply)
+		return -ENOMEM;
+	return kimap_reply_send(reply, info, put_server(reply, kimap_request_server(info)));
 }
 
 int kimap_nl_server_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct kimap_net *kn = kimap_net(sock_net(skb->sk));
 
-	return kimap_dump_registry(skb, cb, &kn->servers, &kn->servers_lock,
-				   put_server);
+	return kimap_dump_refuse_filter(cb, KIMAP_A_SERVER) ?:
+	       kimap_dump_refuse_filter(cb, KIMAP_A_NAME) ?:
+	       kimap_dump_registry(skb, cb, &kn->servers, &kn->servers_lock, put_server);
 }
 
 int kimap_nl_server_set(struct sk_buff *skb, struct genl_info *info)
 {
 	struct kimap_server *server = kimap_request_server(info);
+	const struct nlattr *cursor = info->attrs[KIMAP_A_CURSOR];
+	const struct nlattr *group = info->attrs[KIMAP_A_GROUP];
 
-	if (kimap_lacks(info->extack, NULL, info->attrs, CURSOR))
+	if (!group && kimap_lacks(info->extack, NULL, info->attrs, CURSOR))
 		return -EINVAL;
+	if (group && kimap_check_admin(skb, info->extack))
+		return -EPERM;
 
 	mutex_lock(&server->lock);
-	server->cursor_len = nla_memcpy(server->cursor, info->attrs[KIMAP_A_CURSOR],
-					sizeof(server->cursor));
+	if (cursor)
+		server->cursor_len = nla_memcpy(server->cursor, cursor, sizeof(server->cursor));
+	/* KIMAP_NO_GROUP is the one id that has no valid group. */
+	if (group)
+		server->group = make_kgid(&init_user_ns, nla_get_u32(group));
 	mutex_unlock(&server->lock);
 	return 0;
 }

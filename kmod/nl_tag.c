@@ -150,7 +150,8 @@ int kimap_nl_tag_dump(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	struct kimap_net *kn = kimap_net(sock_net(skb->sk));
 
-	return kimap_dump_registry(skb, cb, &kn->tags, &kn->tags_lock, put_tag);
+	return kimap_dump_refuse_filter(cb, KIMAP_A_TAG) ?:
+	       kimap_dump_registry(skb, cb, &kn->tags, &kn->tags_lock, put_tag);
 }
 
 int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info)

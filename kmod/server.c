@@ -20,6 +20,7 @@ struct kimap_server *kimap_server_alloc(struct net *net,
 	kref_init(&server->ref);
 	server->net = net;
 	server->suite = suite;
+	server->group = INVALID_GID;
 	mutex_init(&server->lock);
 	kimap_exchanges_init(server);
 	return server;

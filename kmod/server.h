@@ -4,6 +4,7 @@
 
 #include <linux/kref.h>
 #include <linux/mutex.h>
+#include <linux/uidgid.h>
 #include <linux/workqueue.h>
 
 #include "master.h"
@@ -34,6 +35,7 @@ struct kimap_server {
 	u64 counters[KIMAP_RESULT_MAX + 1];
 	u8 cursor[KIMAP_CURSOR_MAX];
 	u32 cursor_len;
+	kgid_t group;		/* that it is lent to; invalid for none */
 };
 
 /* Fill in the config of the new server, then start it or kfree() it. */

@@ -15,6 +15,16 @@ static bool going_well(const struct kimap_exchange *exchange)
 	return exchange->result == KIMAP_RESULT_PROCEED;
 }
 
+bool kimap_step_is_long(struct kimap_server *server, enum kimap_step step, unsigned int count)
+{
+	bool is_long;
+
+	mutex_lock(&server->lock);
+	is_long = finder(server)->is_long(&server->table, step, count);
+	mutex_unlock(&server->lock);
+	return is_long;
+}
+
 int kimap_step_hello(struct kimap_server *server, struct kimap_exchange **batch,
 		     unsigned int count)
 {

@@ -21,8 +21,13 @@ int kimap_step_confirm(struct kimap_server *server,
 int kimap_step_end(struct kimap_server *server, struct kimap_exchange *exchange,
 		   bool stored);
 
+/* Might @step, for @count exchanges, keep a slow CPU for more than milliseconds? */
+bool kimap_step_is_long(struct kimap_server *server, enum kimap_step step, unsigned int count);
+
 /* The part that depends on how a suite finds its tag, while all goes well. */
 struct kimap_finder {
+	bool (*is_long)(const struct kimap_table *table, enum kimap_step step,
+			unsigned int count);
 	int (*hello)(struct kimap_server *server, struct kimap_exchange **batch,
 		     unsigned int count);
 	int (*offer)(struct kimap_server *server,

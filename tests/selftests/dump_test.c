@@ -155,4 +155,23 @@ TEST_F(kimap128, a_record_dump_needs_a_server)
 	EXPECT_STREQ("no such server context", nl->text);
 }
 
+TEST_F(kimap128, a_dump_refuses_to_pick_one_item)
+{
+	request(nl, KIMAP_CMD_SERVER_GET, NLM_F_DUMP);
+	put_string(nl, KIMAP_A_NAME, "nope");
+	EXPECT_EQ(EINVAL, transact(nl));
+	EXPECT_NE(NULL, strstr(nl->text, "a dump gives every item"));
+	EXPECT_EQ(0, nl->messages);
+
+	request(nl, KIMAP_CMD_SERVER_GET, NLM_F_DUMP);
+	put_u32(nl, KIMAP_A_SERVER, server);
+	EXPECT_EQ(EINVAL, transact(nl));
+	request(nl, KIMAP_CMD_TAG_GET, NLM_F_DUMP);
+	put_u32(nl, KIMAP_A_TAG, ABSENT);
+	EXPECT_EQ(EINVAL, transact(nl));
+	dump_records(nl, server);
+	put_record_id(1);
+	EXPECT_EQ(EINVAL, transact(nl));
+}
+
 TEST_HARNESS_MAIN

@@ -284,8 +284,9 @@ TEST_F(kimap128, a_batch_has_its_own_time_out)
 	events = listener();
 
 	/* It holds for each step, and for no other batch. */
+	populate(server, 1, 1);
 	patient = begin_timed(KIMAP_TIMEOUT_MS_MAX);
-	patient.tag = enrol(server, 1);
+	patient.tag = tag_new(key_of(1));
 	resume(&patient, HELLO_TAKEN);
 	hasty = begin_timed(KIMAP_TIMEOUT_MS_MIN);
 	usual = begin(server, 0, NOTHING);

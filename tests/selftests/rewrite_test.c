@@ -9,17 +9,15 @@
 
 #include "fixtures.h"
 
-#define KEY_BITS	128
-#define BLENDS		(2 * (KEY_BITS - 1))
-#define ROUNDS		40
+#define ROUNDS 20
 
-/* What a slot holds while all zeros give way to all ones, and then back again. */
-static struct bytes blend(size_t number)
+/* The record has the ends 0 and 3 by turns. All through a write it has 1 or 2. */
+static struct bytes key_with_ends(int ends)
 {
-	struct bytes key = bytes_fill(number % 2 ? 0xff : 0, KEY_BITS / 8);
+	struct bytes key = key_of(7);
 
-	for (size_t bit = 0; bit <= number / 2; bit++)
-		key.data[key.len - 1 - bit / 8] ^= 1 << bit % 8;
+	key.data[0] ^= ends & 1 ? 0x80 : 0;
+	key.data[key.len - 1] ^= ends & 2 ? 0x01 : 0;
 	return key;
 }
 
@@ -29,8 +27,8 @@ static void rewrite_for_ever(__u64 id)
 
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	nl = connection();
-	forms[0] = record_new(server, id, bytes_fill(0, KEY_BITS / 8));
-	forms[1] = record_new(server, id, bytes_fill(0xff, KEY_BITS / 8));
+	forms[0] = record_new(server, id, key_with_ends(0));
+	forms[1] = record_new(server, id, key_with_ends(3));
 
 	command(KIMAP_CMD_RECORD_LOAD, server);
 	for (int i = 0; i < KIMAP_BATCH_MAX; i++)
@@ -39,43 +37,42 @@ static void rewrite_for_ever(__u64 id)
 		succeed();
 }
 
-/* Replays the HELLOs. One fits two keys only if a slot has its blend. */
-static size_t count_ambiguous(const struct bytes *hellos)
+/* Replays the HELLOs of the records with the ends 1 and 2. */
+static size_t count_ambiguous(const struct bytes hellos[2])
 {
-	static const __u32 no_tags[BLENDS];
-	static struct exchange batch[BLENDS];
+	static const __u32 no_tags[KIMAP_BATCH_MAX];
+	static struct exchange batch[KIMAP_BATCH_MAX];
 	size_t count = 0;
 
-	begin_many(batch, server, no_tags, BLENDS);
+	begin_many(batch, server, no_tags, ARRAY_SIZE(batch));
 	command(KIMAP_CMD_EXCHANGE_HELLO, server);
-	for (size_t i = 0; i < BLENDS; i++)
-		put_step(batch[i].id, KIMAP_A_EXCHANGE_MESSAGE, hellos[i]);
+	for (size_t i = 0; i < ARRAY_SIZE(batch); i++)
+		put_step(batch[i].id, KIMAP_A_EXCHANGE_MESSAGE, hellos[i % 2]);
 	succeed();
 
-	for (size_t i = 0; i < BLENDS; i++)
+	for (size_t i = 0; i < ARRAY_SIZE(batch); i++)
 		count += end_now(&batch[i]) == KIMAP_RESULT_AMBIGUOUS;
 	return count;
 }
 
 TEST_F(kimap128, a_search_never_sees_a_half_written_key)
 {
-	static struct bytes hellos[BLENDS];
+	struct bytes hellos[2];
 	size_t seen = 0;
 	pid_t writer;
 
-	for (size_t i = 0; i < BLENDS; i++) {
-		record_load(server, record_new(server, i, blend(i)));
-		hellos[i] = tag_send(tag_new(blend(i)), apdu(CHALLENGE, 0, bytes_fill(1, 8)),
-				     NOTHING);
+	for (int ends = 1; ends <= 2; ends++) {
+		record_load(server, record_new(server, ends, key_with_ends(ends)));
+		hellos[ends - 1] = play(server, tag_new(key_with_ends(ends)), HELLO_SENT).hello;
 	}
-	record_load(server, record_new(server, BLENDS, blend(BLENDS / 2)));
-	ASSERT_EQ(1, count_ambiguous(hellos));
-	record_load(server, record_new(server, BLENDS, key_of(0)));
+	record_load(server, record_new(server, 0, key_with_ends(1)));
+	ASSERT_EQ(KIMAP_BATCH_MAX / 2, count_ambiguous(hellos));
+	record_load(server, record_new(server, 0, key_with_ends(0)));
 
 	writer = fork();
 	ASSERT_LE(0, writer);
 	if (!writer)
-		rewrite_for_ever(BLENDS);
+		rewrite_for_ever(0);
 	for (int round = 0; round < ROUNDS; round++)
 		seen += count_ambiguous(hellos);
 

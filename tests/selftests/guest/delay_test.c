@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What a request's time is spent on, seen by the kernel's own tracers and not by
+ * a clock. It takes those over, so it is for Debian's kernel in the guest alone.
+ */
+
+#include <err.h>
+#include <sys/mount.h>
+
+#include "selftests/fixtures.h"
+
+#define TRACING "/sys/kernel/tracing/"
+
+static char trace[1 << 20];
+
+static void set(const char *file, const char *text)
+{
+	char path[128];
+	FILE *stream;
+
+	snprintf(path, sizeof(path), TRACING "%s", file);
+	stream = fopen(path, "w");
+	if (!stream || fputs(text, stream) < 0 || fclose(stream))
+		err(1, "%s", path);
+}
+
+/* Sends the request, and gives the calls and returns of these functions. */
+static const char *traced(const char *functions)
+{
+	char pid[16];
+	size_t len = 0;
+	FILE *file;
+
+	mount("tracefs", TRACING, "tracefs", 0, NULL);
+	snprintf(pid, sizeof(pid), "%d", getpid());
+	set("current_tracer", "nop");
+	set("set_ftrace_pid", pid);
+	set("set_ftrace_filter", functions);
+	set("current_tracer", "function_graph");
+	set("trace_options", "nocontext-info");
+	set("trace_options", "funcgraph-tail");
+	set("trace", "");
+	succeed();
+
+	/* The depth is counted for each CPU, and the task may move. */
+	file = fopen(TRACING "trace", "r");
+	for (int c; file && len < sizeof(trace) - 1 && (c = getc(file)) != EOF;)
+		if (c != ' ')
+			trace[len++] = c;
+	trace[len] = '\0';
+	if (!file || fclose(file))
+		err(1, "trace");
+	set("current_tracer", "nop");
+	return trace;
+}
+
+static char *calls_for(struct bytes hello)
+{
+	struct exchange e = begin(server, 0, NOTHING);
+	char *calls;
+
+	step_request(KIMAP_CMD_EXCHANGE_HELLO, &e, KIMAP_A_EXCHANGE_MESSAGE, hello);
+	calls = strdup(traced("*:mod:kimap"));
+	if (end_now(&e) != KIMAP_RESULT_UNKNOWN)
+		errx(1, "a replay was not unknown");
+	return calls;
+}
+
+/* Or whoever skimmed a HELLO could ask whether its tag has been read since. */
+TEST_F(kimap128, a_replayed_locator_costs_what_a_strangers_does)
+{
+	const __u32 ahead = enrol(server, 2), behind = enrol(server, 3);
+	const char *stranger;
+
+	play(server, ahead, CONFIRM_SENT);
+	play(server, behind, OFFER_SENT);
+	stranger = calls_for(play(server, tag_new(key_of(9)), HELLO_SENT).hello);
+	EXPECT_NE(NULL, strstr(stranger, "kimap_present128"));
+
+	EXPECT_EQ(0, strcmp(stranger, calls_for(play(server, enrol(server, 1), HELLO_SENT).hello)));
+	EXPECT_EQ(0, strcmp(stranger, calls_for(play(server, ahead, HELLO_SENT).hello)));
+	EXPECT_EQ(0, strcmp(stranger, calls_for(play(server, behind, HELLO_SENT).hello)));
+}
+
+/* genl_rcv() holds a lock that every family needs whenever one comes or goes. */
+static bool runs_after_genl_rcv(const char *step)
+{
+	char functions[64];
+	const char *calls, *end;
+
+	snprintf(functions, sizeof(functions), "genl_rcv %s", step);
+	calls = traced(functions);
+	end = strstr(calls, "genl_rcv();") ?: strstr(calls, "}/*genl_rcv*/");
+	return end && strstr(end, step);
+}
+
+TEST_F(kimap128, a_long_search_holds_up_no_other_family)
+{
+	static const __u32 no_tags[KIMAP_BATCH_MAX];
+	static struct exchange batch[KIMAP_BATCH_MAX];
+
+	populate(server, 0, 4096);
+	begin_many(batch, server, no_tags, ARRAY_SIZE(batch));
+	command(KIMAP_CMD_EXCHANGE_HELLO, server);
+	for (size_t i = 0; i < ARRAY_SIZE(batch); i++)
+		put_step(batch[i].id, KIMAP_A_EXCHANGE_MESSAGE, bytes_fill(i, suite->hello_len));
+	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_hello"));
+	EXPECT_EQ(ARRAY_SIZE(batch), attr_count(reply(nl, 0), KIMAP_A_EXCHANGE));
+}
+
+TEST_F(paper, nor_does_a_long_broadcast)
+{
+	struct exchange e;
+
+	populate(server, 0, 300);
+	e = play(server, tag_new(key_of(1)), CONFIRM_SENT);
+	step_request(KIMAP_CMD_EXCHANGE_CONFIRM, &e, KIMAP_A_EXCHANGE_MESSAGE, e.confirm);
+	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_confirm"));
+
+	/* An OFFER passes over every revoked record on its way to the next pair. */
+	for (__u64 id = 0; id < 300; id++)
+		record_load(server, record_revoke(server, id));
+	e = play(server, e.tag, HELLO_TAKEN);
+	step_request(KIMAP_CMD_EXCHANGE_OFFER, &e, KIMAP_A_EXCHANGE_STORED, NOTHING);
+	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_offer"));
+}
+
+TEST_HARNESS_MAIN
