@@ -3,7 +3,7 @@
 # Each folder describes its own programs in a build.mk; this file holds the
 # rules that they share. Kbuild describes the module.
 
-VERSION := 0.2.0
+VERSION := 0.3.0
 BUILD := build
 PKG_CONFIG ?= pkg-config
 
@@ -44,11 +44,13 @@ VECTOR_x86_64 := kmod/core/vector/avx2.c kmod/core/vector/avx512.c
 VECTOR_aarch64 := kmod/core/vector/neon.c
 VECTOR := $(VECTOR_$(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))))
 JSON := userspace/common/json.c
-COMMON := $(filter-out $(JSON),$(wildcard userspace/common/*.c))
+SECCOMP := userspace/common/seccomp.c
+COMMON := $(filter-out $(JSON) $(SECCOMP),$(wildcard userspace/common/*.c))
 LIBKIMAP := $(wildcard userspace/libkimap/*.c)
 MAILBOX := firmware/layout.c firmware/mailbox.c
 # Both sides of the mailbox share its layout, which copies and wipes as the core does.
-READER := $(wildcard userspace/reader/*.c userspace/reader/*/*.c) firmware/layout.c kmod/core/base.c
+READER := $(wildcard userspace/reader/*.c userspace/reader/*/*.c) $(SECCOMP) \
+	  firmware/layout.c kmod/core/base.c
 STORE := $(wildcard userspace/store/*.c userspace/store/*/*.c)
 CSV := $(wildcard userspace/csv/*.c)
 GATEWAY := $(wildcard userspace/gateway/*.c)

@@ -148,26 +148,29 @@ static int add_unconfirmed(struct genl_info *info, const struct nlattr *attr,
 			   struct kimap_exchange *exchange)
 {
 	const struct kimap_suite *suite = kimap_request_server(info)->suite;
+	const u8 *value = nla_data(attr), *end = value + nla_len(attr);
 	u32 i, *count = &exchange->broadcast.unconfirmed_count;
 	const int len = 2 * suite->word_len;
 
 	if (!suite->broadcast)
 		return kimap_refuse(info->extack, attr, EINVAL,
 				    "only the paper's suites recover by UNCONFIRMED");
-	if (nla_len(attr) != len)
+	if (!nla_len(attr) || nla_len(attr) % len)
 		return kimap_refuse(info->extack, attr, EINVAL,
 				    "not the length of this suite's xs and xt");
-	if (*count == KIMAP_UNCONFIRMED_MAX)
-		return kimap_refuse(info->extack, attr, ERANGE,
-				    "too many unconfirmed exchanges");
 
-	/* It would put one pair on the air twice. */
-	for (i = 0; i < *count; i++)
-		if (!nla_memcmp(attr, exchange->broadcast.unconfirmed[i], len))
-			return kimap_refuse(info->extack, attr, EINVAL,
-					    "the same unconfirmed exchange twice");
+	for (; value < end; value += len) {
+		if (*count == KIMAP_UNCONFIRMED_MAX)
+			return kimap_refuse(info->extack, attr, ERANGE,
+					    "too many unconfirmed exchanges");
 
-	nla_memcpy(exchange->broadcast.unconfirmed[(*count)++], attr, len);
+		/* It would put one pair on the air twice. */
+		for (i = 0; i < *count; i++)
+			if (!memcmp(value, exchange->broadcast.unconfirmed[i], len))
+				return kimap_refuse(info->extack, attr, EINVAL,
+						    "the same unconfirmed exchange twice");
+		memcpy(exchange->broadcast.unconfirmed[(*count)++], value, len);
+	}
 	return 0;
 }
 

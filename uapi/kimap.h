@@ -4,7 +4,11 @@
  * ==================================
  *
  * Every command, and the "events" group, needs CAP_NET_ADMIN in the initial
- * user namespace. Contexts belong to the network namespace that made them.
+ * user namespace, but see "Lending". Contexts belong to the network namespace
+ * that made them. A request is answered before its send() returns, though a long
+ * one only after the others of its datagram. A dump takes no attribute that
+ * would name one item.
+ *
  * Below, [X] is optional, X{...} is a nest, and X+ is repeated, at most
  * KIMAP_BATCH_MAX times. Replies keep the order of the request. A refused
  * request changes nothing, and its extended ack says why.
@@ -24,11 +28,22 @@
  * SERVER_GET	SERVER or NAME; or a dump
  *	Replies SERVER, NAME, SUITE, FINGERPRINT, TIMEOUT_MS, RECORDS,
  *	MAX_RECORDS, REVOKED, PENDING, EXCHANGES, SEARCH, COUNTER{RESULT, VALUE}+,
- *	[NOTE], [CURSOR], [FIXED_NONCES].
- * SERVER_SET	SERVER, CURSOR
+ *	[NOTE], [CURSOR], [GROUP], [FIXED_NONCES].
+ * SERVER_SET	SERVER, [CURSOR], [GROUP]
  *	The kernel only keeps CURSOR: it tells the next program how much of the
- *	store the context has seen.
+ *	store the context has seen. GROUP lends the context to that group id, or
+ *	takes it back if it is KIMAP_NO_GROUP. One of the two is needed.
  * SERVER_DEL	SERVER
+ *
+ * Lending
+ * -------
+ *
+ * In a context that is lent to its group, a process needs no capability for
+ * SERVER_GET (but not its dump), SERVER_SET with CURSOR, RECORD_LOAD,
+ * RECORD_REVOKE, RECORD_GET and the exchanges. Both the sender and the opener of
+ * the socket must be members or have CAP_NET_ADMIN, in the initial user
+ * namespace. A context that is not the caller's to use gives EPERM, even if it
+ * does not exist.
  *
  * Records
  * -------
@@ -62,12 +77,13 @@
  * EXCHANGE{ID, RESULT, [RECORD{...}], ...}, with RECORD once the tag is known.
  * After a failure, that may describe a change that was never stored.
  *
- * EXCHANGE_BEGIN	SERVER, [COUNT], [NONCE]
- *	Replies NONCE, the CHALLENGE, and COUNT times EXCHANGE{ID}.
+ * EXCHANGE_BEGIN	SERVER, [COUNT], [TIMEOUT_MS], [NONCE]
+ *	Replies NONCE, the CHALLENGE, and COUNT times EXCHANGE{ID}. Without
+ *	TIMEOUT_MS, these exchanges have the context's.
  * EXCHANGE_HELLO	SERVER, EXCHANGE{ID, MESSAGE, [UNCONFIRMED+]}+
  *	In kimap128, PROCEED comes with a change to store. In the paper's
  *	suites, store xs || xt instead. To recover from lost CONFIRMs, pass up
- *	to KIMAP_UNCONFIRMED_MAX earlier such values.
+ *	to KIMAP_UNCONFIRMED_MAX earlier such values, singly or end to end.
  * EXCHANGE_OFFER	SERVER, EXCHANGE{ID, [STORED]}
  *	Replies with the MESSAGE for one APDU. It is random unless the result
  *	was PROCEED and STORED says that the write is durable. While the reply
@@ -90,6 +106,7 @@
  * TAG_APDU	TAG, APDU, [NONCE]
  *	Replies APDU, the tag's answer, and [SEALED]. Write that durably before
  *	the answer is sent; if you cannot, send nothing and delete the context.
+ *	If the reply with SEALED is lost to a full socket, the tag falls silent.
  *	NONCE is xt, for a FIXED_NONCES tag.
  *
  * Events
@@ -101,12 +118,14 @@
  * Errors
  * ------
  *
+ * EPERM		the caller may not do this
  * EINVAL, ERANGE	a missing or malformed attribute
  * ENODEV		no such server or tag context
  * ENOENT		no such record
  * EEXIST		the name is taken
  * ENOSPC		a limit is reached
  * ENOKEY		MASTER_KEY is not a key that can be used
+ * EOPNOTSUPP		the kernel lacks a crypto algorithm, or FIPS mode forbids it
  * EBADMSG		a sealed record is damaged, or has another id or suite
  * EKEYREJECTED		a sealed record is under another master key
  * EPROTONOSUPPORT	a sealed record has an unknown format version
@@ -114,6 +133,7 @@
  * ETIMEDOUT		the exchange has ended or expired
  * EPROTO		this is not the exchange's next step
  * EBUSY		another request is working on the exchange
+ * ECANCELED		a signal interrupted the request
  */
 #ifndef _UAPI_KIMAP_H
 #define _UAPI_KIMAP_H
@@ -260,7 +280,7 @@ enum {
 	KIMAP_A_EXCHANGE_ID = 1,	/* u32 */
 	KIMAP_A_EXCHANGE_RESULT,	/* u32: enum kimap_result */
 	KIMAP_A_EXCHANGE_MESSAGE,	/* binary */
-	KIMAP_A_EXCHANGE_UNCONFIRMED,	/* binary: xs || xt */
+	KIMAP_A_EXCHANGE_UNCONFIRMED,	/* binary: xs || xt, once or more */
 	KIMAP_A_EXCHANGE_STORED,	/* flag */
 	KIMAP_A_EXCHANGE_MORE,		/* flag */
 	KIMAP_A_EXCHANGE_RECORD,	/* nest: KIMAP_A_RECORD_* */

@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note
+# SPDX-License-Identifier: ((GPL-2.0 WITH Linux-syscall-note) OR BSD-3-Clause)
 #
 # kimap.h is written by hand and has the rules. A test holds the two equal.
 ---
@@ -10,6 +10,7 @@ doc: Private authentication of RFID tags, whose keys stay in the kernel.
 
 definitions:
   - {type: const, name: key-prefix, value: "kimap:"}
+  - {type: const, name: no-group, value: 0xffffffff}
   - {type: const, name: master-len, value: 32}
   - {type: const, name: fingerprint-len, value: &fingerprint-len 8}
   - {type: const, name: revision-len, value: &revision-len 12}
@@ -21,7 +22,7 @@ definitions:
   - {type: const, name: sealed-max, value: &sealed-max 128}
   - {type: const, name: message-max, value: &message-max 240}
   - {type: const, name: apdu-max, value: &apdu-max 262}
-  - {type: const, name: batch-max, value: 256}
+  - {type: const, name: batch-max, value: &batch-max 256}
   - {type: const, name: unconfirmed-max, value: 8}
   - {type: const, name: servers-max, value: 64}
   - {type: const, name: tags-max, value: 65536}
@@ -30,7 +31,7 @@ definitions:
   - {type: const, name: paper-records-max, value: 16384}
   - {type: const, name: timeout-ms-min, value: &timeout-ms-min 100}
   - {type: const, name: timeout-ms-default, value: 5000}
-  - {type: const, name: timeout-ms-max, value: 30000}
+  - {type: const, name: timeout-ms-max, value: &timeout-ms-max 30000}
   - type: enum
     name: suite
     doc: In kimap.h, enum kimap_suite_id.
@@ -57,11 +58,13 @@ attribute-sets:
       - {name: suite, type: u32, enum: suite}
       - {name: master-key, type: s32, doc: The serial of a logon key.}
       - {name: note, type: string, checks: {max-len: *note-max}}
-      - {name: timeout-ms, type: u32, checks: {min: *timeout-ms-min}}
+      - name: timeout-ms
+        type: u32
+        checks: {min: *timeout-ms-min, max: *timeout-ms-max}
       - {name: fixed-nonces, type: flag}
       - name: fingerprint
         type: binary
-        checks: {min-len: *fingerprint-len, max-len: *fingerprint-len}
+        checks: {exact-len: *fingerprint-len}
       - {name: cursor, type: binary, checks: {max-len: *cursor-max}}
       - {name: records, type: u32}
       - {name: max-records, type: u32}
@@ -80,7 +83,7 @@ attribute-sets:
         type: nest
         nested-attributes: exchange
         multi-attr: true
-      - {name: count, type: u32, checks: {min: 1}}
+      - {name: count, type: u32, checks: {min: 1, max: *batch-max}}
       - {name: nonce, type: binary}
       - {name: tag, type: u32}
       - {name: key, type: binary}
@@ -90,6 +93,7 @@ attribute-sets:
       - {name: event, type: u32, enum: event}
       - {name: search, type: string, doc: The search path in use.}
       - {name: sealed, type: binary, checks: {max-len: *sealed-max}, doc: A tag's key.}
+      - {name: group, type: u32, doc: The group id that a context is lent to.}
   - name: counter
     attributes:
       - {name: pad, type: pad}
@@ -104,18 +108,18 @@ attribute-sets:
       - {name: pending, type: flag}
       - name: revision
         type: binary
-        checks: {min-len: *revision-len, max-len: *revision-len}
+        checks: {exact-len: *revision-len}
       - name: previous
         type: binary
         doc: The revision that a change was made from.
-        checks: {min-len: *revision-len, max-len: *revision-len}
+        checks: {exact-len: *revision-len}
       - {name: sealed, type: binary, checks: {max-len: *sealed-max}}
       - {name: key, type: binary}
       - {name: mask, type: binary, doc: Fresh random bytes as long as a key.}
       - {name: masked-key, type: binary, doc: The generated key XOR mask.}
       - name: key-print
         type: binary
-        checks: {min-len: *key-print-len, max-len: *key-print-len}
+        checks: {exact-len: *key-print-len}
   - name: exchange
     attributes:
       - {name: id, type: u32}
@@ -123,13 +127,22 @@ attribute-sets:
       - {name: message, type: binary, checks: {max-len: *message-max}}
       - name: unconfirmed
         type: binary
-        doc: The xs and xt of an exchange whose CONFIRM was lost.
-        multi-attr: true
+        doc: The xs and xt of each exchange whose CONFIRM was lost, end to end.
       - {name: stored, type: flag}
       - {name: more, type: flag}
       - {name: record, type: nest, nested-attributes: record}
+  - name: sealed-record
+    subset-of: record
+    attributes: [{name: id}, {name: previous}, {name: sealed}]
+  - name: load
+    subset-of: kimap
+    attributes:
+      - {name: server}
+      - {name: record, nested-attributes: sealed-record}
 
 operations:
+  # Without admin-perm, the group that a context is lent to may use a command too.
+  # A request and its reply share their nests. kimap.h says what each has in them.
   list:
     - name: server-new
       doc: Make a server context.
@@ -141,22 +154,20 @@ operations:
         reply: &server
           attributes: [server, name, suite, fingerprint, timeout-ms, records,
                        max-records, revoked, pending, exchanges, counter, note,
-                       cursor, fixed-nonces, search]
+                       cursor, group, fixed-nonces, search]
     - name: server-get
       doc: Describe a server context, or all of them.
       attribute-set: kimap
-      flags: [admin-perm]
       do:
         request: {attributes: [server, name]}
         reply: *server
       dump:
         reply: *server
     - name: server-set
-      doc: Note how much of the store a context has seen.
+      doc: Note how much of the store a context has seen, or lend it to a group.
       attribute-set: kimap
-      flags: [admin-perm]
       do:
-        request: {attributes: [server, cursor]}
+        request: {attributes: [server, cursor, group]}
     - name: server-del
       doc: Delete a server context.
       attribute-set: kimap
@@ -172,19 +183,16 @@ operations:
         reply: {attributes: [record]}
     - name: record-load
       doc: Open sealed records into a context.
-      attribute-set: kimap
-      flags: [admin-perm]
+      attribute-set: load
       do:
         request: {attributes: [server, record]}
     - name: record-revoke
       doc: Seal a record as revoked, for the caller to store and then load.
       attribute-set: kimap
-      flags: [admin-perm]
       do: *record-command
     - name: record-get
       doc: Describe a record, or all those of a context.
       attribute-set: kimap
-      flags: [admin-perm]
       do: *record-command
       dump:
         request: {attributes: [server]}
@@ -192,31 +200,26 @@ operations:
     - name: exchange-begin
       doc: Draw a CHALLENGE, and open exchanges under it.
       attribute-set: kimap
-      flags: [admin-perm]
       do:
-        request: {attributes: [server, count, nonce]}
+        request: {attributes: [server, count, timeout-ms, nonce]}
         reply: {attributes: [nonce, exchange]}
     - name: exchange-hello
       doc: Take the HELLO of one or more tags.
       attribute-set: kimap
-      flags: [admin-perm]
       do: &step
         request: {attributes: [server, exchange]}
         reply: {attributes: [exchange]}
     - name: exchange-offer
       doc: Give the OFFER, or its next part.
       attribute-set: kimap
-      flags: [admin-perm]
       do: *step
     - name: exchange-confirm
       doc: Take the tag's CONFIRM.
       attribute-set: kimap
-      flags: [admin-perm]
       do: *step
     - name: exchange-end
       doc: End an exchange, and give its final result.
       attribute-set: kimap
-      flags: [admin-perm]
       do: *step
     - name: tag-new
       doc: Make a tag in software.

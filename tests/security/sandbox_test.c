@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <kselftest_harness.h>
+#include <linux/netlink.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
@@ -111,6 +112,31 @@ TEST_F(sandbox, cannot_reach_its_parent_or_the_store)
 		     sizeof(result), PATIENCE_MS);
 	sandbox_stop(&box, 0);
 	EXPECT_STREQ("nothing", result);
+}
+
+static void search(const char *unused)
+{
+	bool reached[2];
+
+	if (!sandbox_receive(reached, 1))
+		return;
+	reached[0] = socket(AF_NETLINK, SOCK_RAW, NETLINK_KOBJECT_UEVENT) >= 0;
+	reached[1] = socket(AF_NETLINK, SOCK_RAW, NETLINK_GENERIC) >= 0;
+	send(SANDBOX_CHANNEL, reached, sizeof(reached), 0);
+}
+
+/* libusb listens to udev, and the service's group may use the module. */
+TEST(a_search_of_usb_cannot_reach_the_module)
+{
+	bool reached[2] = { false, true };
+	struct sandbox box;
+	struct fault fault;
+
+	ASSERT_EQ(0, sandbox_start(&box, -1, search, "", &fault));
+	sandbox_call(&box, reached, 1, reached, sizeof(reached), PATIENCE_MS);
+	sandbox_stop(&box, 0);
+	EXPECT_TRUE(reached[0]);
+	EXPECT_FALSE(reached[1]);
 }
 
 TEST_HARNESS_MAIN

@@ -271,6 +271,20 @@ static void hello_with(struct exchange e, const struct bytes *unconfirmed, size_
 	put_hello(&e);
 }
 
+TEST_F(paper, unconfirmed_values_may_come_end_to_end)
+{
+	const __u32 tag = enrol(server, 1);
+	struct bytes lost[KIMAP_UNCONFIRMED_MAX], all = lose_confirm(tag, NULL, 0);
+
+	make_up(lost, ARRAY_SIZE(lost));
+	for (size_t i = 1; i < ARRAY_SIZE(lost); i++)
+		all = bytes_join(lost[i], all);
+	lost[1] = all;
+	hello_with(play(server, tag, HELLO_SENT), lost, 2);
+	EXPECT_REFUSED(ERANGE, KIMAP_A_EXCHANGE_UNCONFIRMED, "too many");
+	EXPECT_RESULT(AUTHENTICATED, recover(tag, &all, 1).result);
+}
+
 TEST_F(paper, bad_unconfirmed_values_are_refused_and_forgotten)
 {
 	struct exchange e = play(server, enrol(server, 1), HELLO_SENT);

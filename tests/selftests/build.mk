@@ -27,6 +27,19 @@ $(SELFTESTS) $(DELAY_TEST): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SELFTE
 # The harness declares no prototype for a fixture's setup and teardown.
 $(BUILD)/obj/tests/selftests/%_test.o: PART_CFLAGS += -Wno-missing-prototypes
 
+# For "make test-matrix", since it takes the newest kernel's source.
+YNL_TEST := tests/selftests/guest/ynl_test.py
+
+$(YNL_TEST): | $(BUILD)/ynl/stamp
+
+$(BUILD)/ynl/stamp:
+	$(call say,FETCH,$(@D))
+	$(Q)tests/need fetch ynl && rm -rf $(@D)
+	$(Q)tests/vm/unpack --suite trixie-backports $(@D) linux-source
+	$(Q)xz -dc $(@D)/usr/src/linux-source-*.tar.xz | tar -x -C $(@D) --strip-components=1 \
+		--wildcards '*/tools/net/ynl/pyynl' '*/Documentation/netlink/genetlink.yaml'
+	$(Q)rm -r $(@D)/usr && touch $@
+
 .PHONY: selftests
 selftests: $(SELFTESTS)
 

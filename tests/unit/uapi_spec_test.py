@@ -14,7 +14,8 @@ import yaml
 UAPI = pathlib.Path(__file__).resolve().parents[2] / "uapi"
 HEADER = (UAPI / "kimap.h").read_text()
 SPEC = yaml.safe_load((UAPI / "kimap.yaml").read_text())
-SETS = {s["name"]: s["attributes"] for s in SPEC["attribute-sets"]}
+SETS = {s["name"]: s["attributes"] for s in SPEC["attribute-sets"]
+        if "subset-of" not in s}
 ENUMS = {d["name"]: d for d in SPEC["definitions"] if d["type"] == "enum"}
 OPERATIONS = SPEC["operations"]["list"]
 GROUPS = [group["name"] for group in SPEC["mcast-groups"]["list"]]
@@ -60,7 +61,7 @@ def header_values():
     """Every name in the header, with the value that a compiler gives it."""
     code = re.sub(r"/\*.*?\*/", "", HEADER, flags=re.S)
     prints = "".join(
-        f'printf(_Generic({name}, char *: "%s %s\\n", default: "%s %d\\n"),'
+        f'printf(_Generic({name}, char *: "%s %s\\n", default: "%s %u\\n"),'
         f' "{name}", {name});\n'
         for name in set(re.findall(r"\b_*KIMAP_\w+", code)))
     source = f'#include <stdio.h>\n#include "kimap.h"\nint main(){{{prints}}}'
@@ -114,12 +115,16 @@ class Spec(unittest.TestCase):
                 for names in attribute_lists(operation) for name in names}
         self.assertEqual(used | {"pad"}, {a["name"] for a in SETS["kimap"]})
 
-    def test_everything_needs_permission(self):
+    def test_everything_needs_permission_or_a_lent_context(self):
+        lending = re.search(r"needs no capability for(.*?)\.", HEADER, re.S)[1]
         for operation in OPERATIONS:
+            command = operation["name"].upper().replace("-", "_")
+            lent = command in lending or command.startswith("EXCHANGE_")
             if "event" in operation:
                 self.assertIn(operation["mcgrp"], GROUPS)
             else:
-                self.assertEqual(operation["flags"], ["admin-perm"])
+                self.assertEqual(operation.get("flags"),
+                                 None if lent else ["admin-perm"], command)
         for group in SPEC["mcast-groups"]["list"]:
             self.assertEqual(group["flags"], ["admin-perm"])
 

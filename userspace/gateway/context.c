@@ -71,14 +71,12 @@ static void delete_chosen(struct gateway *gateway,
 		kimap_server_del(gateway->kimap, sweep.ids[--sweep.count]);
 }
 
-static int create(struct gateway *gateway, const char *name, uint32_t timeout_ms,
-		  struct kimap_server_info *server)
+static int create(struct gateway *gateway, const char *name, struct kimap_server_info *server)
 {
 	const char *folder = gateway->site.folder;
 	struct kimap_server_config config = {
 		.name = name,
 		.suite = gateway->suite->id,
-		.timeout_ms = timeout_ms,
 		.note = strlen(folder) <= KIMAP_NOTE_MAX ? folder : NULL,
 	};
 	int err;
@@ -125,9 +123,8 @@ static int check_master_key(struct gateway *gateway, const struct kimap_server_i
 		    gateway->site.key_path);
 }
 
-/* The random part keeps any two trials apart. */
-int context_create_trial(struct gateway *gateway, uint32_t timeout_ms,
-			 struct kimap_server_info *server)
+/* The random part keeps any two apart. If we are killed, a later one clears it away. */
+static int create_trial(struct gateway *gateway, struct kimap_server_info *server)
 {
 	char name[KIMAP_NAME_MAX + 1];
 	unsigned long long mark;
@@ -137,7 +134,7 @@ int context_create_trial(struct gateway *gateway, uint32_t timeout_ms,
 	sprintf(name, NAME_PREFIX "%llx" TRIAL_SUFFIX "-%d", mark, getpid());
 
 	delete_chosen(gateway, is_dead_trial);
-	return create(gateway, name, timeout_ms, server) ?: check_master_key(gateway, server);
+	return create(gateway, name, server) ?: check_master_key(gateway, server);
 }
 
 int context_attach(struct gateway *gateway)
@@ -146,24 +143,41 @@ int context_attach(struct gateway *gateway)
 	int err;
 
 	if (gateway->trial)
-		return gateway->server.id ? 0 : context_create_trial(gateway, 0, &gateway->server);
+		return gateway->server.id ? 0 : create_trial(gateway, &gateway->server);
 
 	make_name(gateway, name);
 	err = kimap_server_find(gateway->kimap, name, &gateway->server);
-	if (err == -ENODEV && gateway->keyless)
+	if ((err == -ENODEV || err == -EPERM) && gateway->keyless)
 		return fail(gateway->fault, ENOKEY,
-			    "the site %s is not loaded into the kernel; run 'kimapctl load' as root",
-			    gateway->site.folder);
-	err = err == -ENODEV ? create(gateway, name, 0, &gateway->server) :
-			       gateway_kernel(gateway, err);
-	return err ?: check_master_key(gateway, &gateway->server);
+			    "the site %s is not loaded into the kernel%s; run 'kimapctl load --group GROUP' as root",
+			    gateway->site.folder, err == -EPERM ? " for a group of this user" : "");
+	if (err != -ENODEV)
+		return gateway_kernel(gateway, err) ?: check_master_key(gateway, &gateway->server);
+
+	err = create(gateway, name, &gateway->server) ?:
+	      check_master_key(gateway, &gateway->server);
+
+	/* A running service goes on with it. Should this fail, the service says so. */
+	if (!err && site_group(&gateway->site) != SITE_NO_GROUP)
+		gateway_lend(gateway, site_group(&gateway->site));
+	return err;
+}
+
+int gateway_lend(struct gateway *gateway, gid_t group)
+{
+	const int err = kimap_server_lend(gateway->kimap, gateway->server.id, group);
+
+	if (err == -EINVAL)
+		return fail(gateway->fault, EINVAL,
+			    "the loaded kimap module is too old to lend a context to a group; run 'modprobe -r kimap', or reboot");
+	return gateway_kernel(gateway, err);
 }
 
 /* Only the kernel computes a fingerprint, so this takes a context for a moment. */
 int gateway_check_key_file(struct gateway *gateway)
 {
 	struct kimap_server_info trial;
-	const int err = context_create_trial(gateway, 0, &trial);
+	const int err = create_trial(gateway, &trial);
 
 	if (!err)
 		kimap_server_del(gateway->kimap, trial.id);

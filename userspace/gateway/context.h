@@ -7,10 +7,6 @@
 /* Fills in gateway->server, from a new and empty context if there is none. */
 int context_attach(struct gateway *gateway);
 
-/* Makes one more, empty, from the key's file. If we are killed, it is cleared away later. */
-int context_create_trial(struct gateway *gateway, uint32_t timeout_ms,
-			 struct kimap_server_info *server);
-
 /* A record of the store, as kimap_record_load() takes it. */
 void context_record(struct kimap_record *to, const struct store_record *from);
 

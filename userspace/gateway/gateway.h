@@ -52,6 +52,9 @@ int gateway_sync(struct gateway *gateway);
 /* Pauses. If another gateway changes a record meanwhile, it ends early with a sync. */
 int gateway_follow(struct gateway *gateway, int ms);
 
+/* After a sync, lets @group read tags in the context. */
+int gateway_lend(struct gateway *gateway, gid_t group);
+
 /* Fails if the master key's file would not open the store after a reboot. */
 int gateway_check_key_file(struct gateway *gateway);
 

@@ -9,7 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "annex.h"
 #include "common/clock.h"
 #include "crowd.h"
 #include "inventory.h"
@@ -34,7 +33,6 @@ struct stock {
 	struct inventory *inventory;
 	struct gateway *gateway;
 	struct air_link *link;
-	struct annex annex;
 	bool lists;
 	struct fault fault;		/* the first that fails the inventory */
 	unsigned int sweep;
@@ -118,7 +116,6 @@ static void read_in_rounds(struct stock *stock, size_t first)
 	struct gateway *gateway = stock->gateway;
 	struct fault last = { };
 
-	annex_enter(&stock->annex, stock->count - first);
 	for (int try = 0; try < visit_tries(gateway) && goes_on(stock); try++) {
 		const size_t count = select_unsettled(stock, first);
 		size_t tried;
@@ -292,7 +289,6 @@ int inventory_take(struct inventory *inventory, struct gateway *gateway)
 	stock->gateway = gateway;
 	stock->link = &inventory->watch.link;
 
-	annex_open(&stock->annex, gateway);
 	err = watch_open(&inventory->watch, gateway);
 	if (!err) {
 		stock->lists = reader_lists(stock->link->reader);
@@ -300,7 +296,6 @@ int inventory_take(struct inventory *inventory, struct gateway *gateway)
 		watch_close(&inventory->watch);
 	}
 	note_failure(stock, err);
-	annex_close(&stock->annex);
 
 	*gateway->fault = stock->fault;
 	err = -stock->fault.code;

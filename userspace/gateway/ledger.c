@@ -145,9 +145,12 @@ static int swap(struct gateway *gateway, const struct kimap_record *change,
 	/* The first real read settles an enrolment, and ends its rivals. */
 	if (confirmed && record.state == STORE_ENROLLING) {
 		err = revoke_label(gateway, record.label, record.id);
-		if (err)
+
+		/* A damaged rival takes an administrator. The tag is read all the same. */
+		if (!err)
+			changed.state = STORE_ENROLLED;
+		else if (err != -EPERM)
 			return err;
-		changed.state = STORE_ENROLLED;
 	}
 
 	err = store_swap(gateway->store, &changed, change->previous, gateway->fault);

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "annex.h"
 #include "common/clock.h"
 #include "crowd.h"
 #include "ledger.h"
@@ -11,6 +10,8 @@
 #define HELLO_MAX	32
 /* What is kept of a time-out for a tag that is slow to answer; at most half. */
 #define SLACK_MS	6000
+/* So few are likely to fit into the context's own time-out. */
+#define FEW_TAGS	16
 
 struct seat {
 	struct air_link link;		/* as this tag's last message left it */
@@ -27,6 +28,7 @@ struct round {
 	struct air_link *link;
 	struct round_tag *const *tags;
 	size_t count;			/* of the tags that have been challenged */
+	uint32_t timeout_ms;		/* 0 for the context's */
 	struct kimap_nonce xs;
 	struct fault fault;		/* the first of the store or the kernel */
 	uint32_t ids[KIMAP_BATCH_MAX];
@@ -40,7 +42,7 @@ struct round {
 /* For steps that are taken now, when to stop putting off the next ones. */
 static int64_t next_deadline(const struct round *round)
 {
-	const uint32_t timeout = round->gateway->server.timeout_ms;
+	const uint32_t timeout = round->timeout_ms ?: round->gateway->server.timeout_ms;
 
 	return clock_ms() + timeout - (timeout / 2 < SLACK_MS ? timeout / 2 : SLACK_MS);
 }
@@ -183,11 +185,13 @@ static int run(struct round *round, size_t count)
 	int err;
 
 	/* Only now: a record that is loaded after xs is drawn makes its exchange stale. */
-	err = annex_sync(gateway);
+	err = gateway_sync(gateway);
+	round->timeout_ms = count > FEW_TAGS ? KIMAP_TIMEOUT_MS_MAX : 0;
 	deadline = next_deadline(round);
-	err = err ?: gateway_kernel(gateway, kimap_exchange_begin(gateway->kimap,
-								  gateway->server.id, NULL,
-								  &round->xs, round->ids, count));
+	err = err ?: gateway_kernel(gateway,
+				    kimap_exchange_begin_timed(gateway->kimap, gateway->server.id,
+							       round->timeout_ms, &round->xs,
+							       round->ids, count));
 	if (err)
 		return err;
 

@@ -137,6 +137,10 @@ int gateway_sync(struct gateway *gateway)
 	const uint64_t damaged_before = gateway->damaged;
 	int err = sync_once(gateway);
 
+	/* Only a program that may read the master key can make the context afresh. */
+	if (err == -ESTALE && gateway->keyless)
+		return fail(gateway->fault, ENOKEY, "%s; run 'kimapctl load' as root",
+			    gateway->fault->text);
 	if (err == -ESTALE) {
 		gateway_notice(gateway,
 			       "%s, and is loaded afresh; tags read since that copy was made will be unknown",

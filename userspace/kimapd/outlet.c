@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "common/seccomp.h"
 #include "common/json.h"
 #include "job.h"
 #include "log.h"
@@ -38,7 +39,6 @@ const char *outlet_name(enum store_outlet outlet)
 	return outlets[outlet]->name;
 }
 
-/* What talks to the network has no business with the module. */
 static bool drop_net_admin(void)
 {
 	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
@@ -141,8 +141,9 @@ int outlet_run(const struct daemon *daemon, size_t index)
 	bool last = false;
 	eventfd_t rings;
 
-	if (!drop_net_admin()) {
-		log_line("cannot give up CAP_NET_ADMIN: %m");
+	/* What talks to the network has no business with the module. */
+	if (!drop_net_admin() || !seccomp_shut_out_module()) {
+		log_line("cannot give up access to the module: %m");
 		return JOB_FATAL;
 	}
 

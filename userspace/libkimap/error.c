@@ -34,6 +34,7 @@ static const char *const top_names[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_KEY]			= "key",
 	[KIMAP_A_APDU]			= "apdu",
 	[KIMAP_A_SEALED]		= "sealed",
+	[KIMAP_A_GROUP]			= "group",
 };
 
 static const char *const record_names[KIMAP_A_RECORD_MAX + 1] = {
@@ -211,10 +212,10 @@ int kimap_nl_refused(struct kimap *kimap, int code, struct nlmsghdr *request,
 	if (nla_parse(attrs, ACK_MAX, ack, ack_len, ack_policy))
 		memset(attrs, 0, sizeof(attrs));
 
-	if (attrs[NLMSGERR_ATTR_MSG] && *nla_get_string(attrs[NLMSGERR_ATTR_MSG]))
-		kimap_nl_fail(kimap, code, "%s", nla_get_string(attrs[NLMSGERR_ATTR_MSG]));
-	else if (code == EPERM)
+	if (code == EPERM)
 		kimap_nl_forbidden(kimap);
+	else if (attrs[NLMSGERR_ATTR_MSG] && *nla_get_string(attrs[NLMSGERR_ATTR_MSG]))
+		kimap_nl_fail(kimap, code, "%s", nla_get_string(attrs[NLMSGERR_ATTR_MSG]));
 	else
 		kimap_nl_fail(kimap, code, "the kernel refused: %s", strerror(code));
 

@@ -38,10 +38,9 @@ static int take_challenge(struct kimap *kimap, struct kimap_reply *reply,
 	return xs->len && i == challenge->count ? 0 : kimap_nl_malformed(kimap);
 }
 
-int kimap_exchange_begin(struct kimap *kimap, uint32_t server,
-			 const struct kimap_nonce *fixed_xs,
-			 struct kimap_nonce *xs, uint32_t *exchanges,
-			 size_t count)
+static int begin(struct kimap *kimap, uint32_t server, uint32_t timeout_ms,
+		 const struct kimap_nonce *fixed_xs, struct kimap_nonce *xs,
+		 uint32_t *exchanges, size_t count)
 {
 	struct challenge challenge = { xs, exchanges, count };
 	int err = kimap_nl_check_len(kimap, "the batch", count, KIMAP_BATCH_MAX);
@@ -54,9 +53,26 @@ int kimap_exchange_begin(struct kimap *kimap, uint32_t server,
 	kimap_nl_begin(kimap, KIMAP_CMD_EXCHANGE_BEGIN);
 	kimap_nl_put_u32(kimap, KIMAP_A_SERVER, server);
 	kimap_nl_put_u32(kimap, KIMAP_A_COUNT, count);
+	if (timeout_ms)
+		kimap_nl_put_u32(kimap, KIMAP_A_TIMEOUT_MS, timeout_ms);
 	if (fixed_xs)
 		kimap_nl_put(kimap, KIMAP_A_NONCE, fixed_xs->bytes, fixed_xs->len);
 	return kimap_nl_call(kimap, take_challenge, &challenge);
+}
+
+int kimap_exchange_begin(struct kimap *kimap, uint32_t server,
+			 const struct kimap_nonce *fixed_xs,
+			 struct kimap_nonce *xs, uint32_t *exchanges,
+			 size_t count)
+{
+	return begin(kimap, server, 0, fixed_xs, xs, exchanges, count);
+}
+
+int kimap_exchange_begin_timed(struct kimap *kimap, uint32_t server,
+			       uint32_t timeout_ms, struct kimap_nonce *xs,
+			       uint32_t *exchanges, size_t count)
+{
+	return begin(kimap, server, timeout_ms, NULL, xs, exchanges, count);
 }
 
 static int take_greeting(struct kimap *kimap, struct kimap_reply *reply,

@@ -78,7 +78,9 @@ struct kimap_server_info {
 	bool fixed_nonces;
 	char search[KIMAP_SEARCH_MAX + 1];
 	uint64_t counters[32];	/* by enum kimap_result */
-	uint64_t reserved[16];
+	bool lent;		/* to @group */
+	uint32_t group;
+	uint64_t reserved[15];
 };
 
 /* Puts a master key in the calling thread's keyring, and takes it out again. */
@@ -95,6 +97,8 @@ int kimap_server_find(struct kimap *kimap, const char *name,
 		      struct kimap_server_info *info);
 int kimap_server_set_cursor(struct kimap *kimap, uint32_t server,
 			    const void *cursor, size_t len);
+/* @group is a group id, or KIMAP_NO_GROUP to take the context back. */
+int kimap_server_lend(struct kimap *kimap, uint32_t server, uint32_t group);
 int kimap_server_del(struct kimap *kimap, uint32_t server);
 
 /*
@@ -183,6 +187,10 @@ int kimap_exchange_begin(struct kimap *kimap, uint32_t server,
 			 const struct kimap_nonce *fixed_xs,
 			 struct kimap_nonce *xs, uint32_t *exchanges,
 			 size_t count);
+/* The same with a time-out of their own, or with the context's if it is 0. */
+int kimap_exchange_begin_timed(struct kimap *kimap, uint32_t server,
+			       uint32_t timeout_ms, struct kimap_nonce *xs,
+			       uint32_t *exchanges, size_t count);
 int kimap_exchange_hello(struct kimap *kimap, uint32_t server,
 			 const struct kimap_hello *hellos,
 			 struct kimap_step *steps, size_t count);

@@ -32,6 +32,7 @@ static const struct nla_policy top_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_EVENT]			= U32,
 	[KIMAP_A_SEARCH]		= STRING(KIMAP_SEARCH_MAX),
 	[KIMAP_A_SEALED]		= AT_MOST(KIMAP_SEALED_MAX),
+	[KIMAP_A_GROUP]			= U32,
 };
 
 static const struct nla_policy counter_policy[KIMAP_A_COUNTER_MAX + 1] = {
@@ -106,6 +107,7 @@ bool kimap_nl_parse_server(struct kimap_reply *reply,
 	kimap_nl_copy(info->note, attrs[KIMAP_A_NOTE]);
 	kimap_nl_copy(info->search, attrs[KIMAP_A_SEARCH]);
 	info->cursor_len = kimap_nl_copy(info->cursor, attrs[KIMAP_A_CURSOR]);
+	info->lent = kimap_nl_copy(&info->group, attrs[KIMAP_A_GROUP]);
 	info->fixed_nonces = attrs[KIMAP_A_FIXED_NONCES];
 
 	return kimap_nl_copy(&info->id, attrs[KIMAP_A_SERVER]) &&

@@ -53,6 +53,14 @@ int kimap_server_set_cursor(struct kimap *kimap, uint32_t server,
 	return kimap_nl_call(kimap, NULL, NULL);
 }
 
+int kimap_server_lend(struct kimap *kimap, uint32_t server, uint32_t group)
+{
+	kimap_nl_begin(kimap, KIMAP_CMD_SERVER_SET);
+	kimap_nl_put_u32(kimap, KIMAP_A_SERVER, server);
+	kimap_nl_put_u32(kimap, KIMAP_A_GROUP, group);
+	return kimap_nl_call(kimap, NULL, NULL);
+}
+
 int kimap_server_del(struct kimap *kimap, uint32_t server)
 {
 	kimap_nl_begin(kimap, KIMAP_CMD_SERVER_DEL);

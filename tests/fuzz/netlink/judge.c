@@ -34,10 +34,11 @@ static struct {
 	{ EEXIST, true, 0 }, { ENOSPC, true, 0 }, { ENOKEY, true, 0 }, { EBADMSG, false, 0 },
 	{ EKEYREJECTED, false, 0 }, { EPROTONOSUPPORT, true, 0 }, { EALREADY, true, 0 },
 	{ ETIMEDOUT, false, 0 }, { EPROTO, false, 0 }, { EBUSY, true, 0 }, { EOPNOTSUPP, false, 0 },
+	{ EPERM, false, 0 },
 };
 
 static struct {
-	unsigned long accepted, spoilt, refused;
+	unsigned long accepted, spoilt, refused, by_member;
 } commands[256];
 
 static unsigned long results[KIMAP_RESULT_MAX + 1], more_offers, unchanged;
@@ -99,16 +100,23 @@ static __u64 hash_replies(__u64 sum)
 	return sum;
 }
 
+/* A connection that leaves the request under way alone. */
+static struct client *onlooker(void)
+{
+	static struct client *client;
+
+	client = client ?: connection();
+	return client;
+}
+
 static __u64 hash_contexts(void)
 {
-	static struct client *onlooker;
 	struct client *const asker = nl;
 	__u32 servers[KIMAP_SERVERS_MAX];
 	size_t count;
 	__u64 sum;
 
-	onlooker = onlooker ?: connection();
-	nl = onlooker;
+	nl = onlooker();
 	request(nl, KIMAP_CMD_SERVER_GET, NLM_F_DUMP);
 	sum = hash_replies(1);
 	for (count = 0; count < nl->messages; count++)
@@ -136,7 +144,7 @@ static void judge_refusal(void)
 
 	if (nl->messages)
 		broken("both a reply and a refusal");
-	if (!*nl->text && !nl->missing && nl->error != EOPNOTSUPP &&
+	if (!*nl->text && !nl->missing && nl->error != EOPNOTSUPP && nl->error != EPERM &&
 	    nl->request.len >= HEADERS_LEN)
 		broken("a refusal with no reason");
 }
@@ -186,14 +194,56 @@ static void judge_success(__u8 cmd)
 	}
 }
 
+static bool is_for_members(__u8 cmd)
+{
+	return cmd == KIMAP_CMD_SERVER_GET || cmd == KIMAP_CMD_SERVER_SET ||
+	       (cmd >= KIMAP_CMD_RECORD_LOAD && cmd <= KIMAP_CMD_EXCHANGE_END);
+}
+
+static bool is_lent(struct attr id)
+{
+	struct client *const asker = nl;
+	struct attr group;
+
+	nl = onlooker();
+	request(nl, KIMAP_CMD_SERVER_GET, 0);
+	put(nl, KIMAP_A_SERVER, id.data, id.len);
+	group = attr_get(succeed(), KIMAP_A_GROUP);
+	nl = asker;
+	return group.len && !memcmp(group.data, &(__u32){ READERS }, group.len);
+}
+
+/* Of a request that was accepted. */
+static void judge_access(__u8 cmd, enum caller who)
+{
+	const struct attr asked = { nl->request.data + HEADERS_LEN, nl->request.len - HEADERS_LEN };
+	const struct nlmsghdr *header = (const void *)nl->request.data;
+
+	if (who == ADMIN)
+		return;
+	if (who == STRANGER)
+		broken("a stranger was served");
+	if (!is_for_members(cmd) || attr_count(asked, KIMAP_A_GROUP) ||
+	    (cmd == KIMAP_CMD_SERVER_GET && (header->nlmsg_flags & NLM_F_DUMP) == NLM_F_DUMP))
+		broken("a member did what only an administrator may");
+	if (!is_lent(last(cmd == KIMAP_CMD_SERVER_GET ? reply(nl, 0) : asked, KIMAP_A_SERVER)))
+		broken("a member used a context that is not lent to it");
+	commands[cmd].by_member++;
+}
+
 bool judge_request(void)
 {
 	const __u8 cmd = nl->request.data[NLMSG_HDRLEN];
 	/* The dumps cost as much as ten requests. */
 	const bool watched = one_in(spoilt ? 8 : 32);
 	const __u64 before = watched ? hash_contexts() : 0;
+	const enum caller who = one_in(8) ? MEMBER : one_in(16) ? STRANGER : ADMIN;
 
+	if (who != ADMIN)
+		act_as(who, READERS);
 	transact(nl);
+	if (who != ADMIN)
+		act_as(ADMIN, 0);
 	check_secrets(nl);
 	if (nl->error) {
 		commands[cmd].refused++;
@@ -205,6 +255,7 @@ bool judge_request(void)
 	}
 	commands[cmd].accepted++;
 	commands[cmd].spoilt += spoilt;
+	judge_access(cmd, who);
 	judge_success(cmd);
 	return true;
 }
@@ -213,10 +264,11 @@ bool judge_report(void)
 {
 	bool deep = more_offers && unchanged;
 
-	printf("# %-15s %9s %9s %9s\n", "command", "refused", "accepted", "spoilt");
+	printf("# %-15s %9s %9s %9s %9s\n", "command", "refused", "accepted", "spoilt", "member");
 	for (size_t i = 1; i < ARRAY_SIZE(command_names); i++) {
-		printf("# %-15s %9lu %9lu %9lu\n", command_names[i], commands[i].refused,
-		       commands[i].accepted, commands[i].spoilt);
+		printf("# %-15s %9lu %9lu %9lu %9lu\n", command_names[i], commands[i].refused,
+		       commands[i].accepted, commands[i].spoilt, commands[i].by_member);
+		deep &= !is_for_members(i) || commands[i].by_member;
 		deep &= commands[i].refused && commands[i].accepted;
 	}
 	printf("# results:");

@@ -84,6 +84,8 @@ static bool new_server(void)
 	/* The last tag is a stranger. */
 	site->server = get_u32(answer, KIMAP_A_SERVER);
 	populate(site->server, 1, TAGS - 1);
+	if (one_in(2))
+		lend(site->server, READERS);
 	return true;
 }
 
@@ -96,6 +98,8 @@ static void use_server(void)
 	} else {
 		draft_for_server(KIMAP_CMD_SERVER_SET, 0);
 		draft_bytes(KIMAP_A_CURSOR, noise(below(KIMAP_CURSOR_MAX + 2)));
+		if (one_in(4))
+			draft_u32(KIMAP_A_GROUP, one_in(2) ? READERS : KIMAP_NO_GROUP);
 	}
 	send_draft();
 }
@@ -216,6 +220,8 @@ static bool begin_read(struct read *read)
 	draft_for_server(KIMAP_CMD_EXCHANGE_BEGIN, 0);
 	if (one_in(4))
 		draft_u32(KIMAP_A_COUNT, batch_size());
+	if (one_in(8))
+		draft_u32(KIMAP_A_TIMEOUT_MS, below(KIMAP_TIMEOUT_MS_MAX + 100));
 	if (site->fixed && one_in(2))
 		draft_bytes(KIMAP_A_NONCE, noise(suite->word_len));
 	answer = send_draft();

@@ -5,6 +5,9 @@
 
 #include "spoil.h"
 
+/* Half of the sites are lent to this group. */
+#define READERS 4242
+
 void world_create(void);
 void world_step(void);
 

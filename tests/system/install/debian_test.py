@@ -22,7 +22,6 @@ MIRROR = "/mnt/second/kimap"
 LINES = "/var/log/kimap/reads.jsonl"
 METRICS = "/var/lib/prometheus/node-exporter"
 PORT = "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_{}-if00-port0"
-NET_ADMIN = 1 << 12
 # What the site's own software might bring.
 EXTRAS = ["logrotate", "mosquitto", "mosquitto-clients"]
 
@@ -134,19 +133,19 @@ class Site(unittest.TestCase):
             self.assertNotIn(tag, properties(PORT.format("desk")))
             self.assertNotIn(tag, properties("/dev/ttyS0"))
 
-    def test_08_service_holds_one_capability_and_its_child_none(self):
+    def test_08_service_and_its_children_hold_no_capability(self):
         pid = service("MainPID")
         status = status_of(pid)
         self.assertEqual(set(status["Uid"].split()), {machine("id -u kimap")})
-        for name in ("CapPrm", "CapEff", "CapBnd"):
-            self.assertEqual(int(status[name], 16), NET_ADMIN, name)
+        for name in ("CapPrm", "CapEff", "CapBnd", "CapAmb"):
+            self.assertEqual(int(status[name], 16), 0, name)
         self.assertEqual((status["NoNewPrivs"], status["Seccomp"]), ("1", "2"))
 
         # Whichever process holds the port is the one that runs libnfc.
         children = machine(f"pgrep -P {pid}").split()
         children += machine(f"pgrep -P {','.join(children)} || :").split()
-        self.assertIn(0, [int(status_of(child)["CapPrm"], 16)
-                          for child in children])
+        self.assertEqual({0}, {int(status_of(child)["CapPrm"], 16)
+                               for child in children})
 
     def test_09_master_key_is_out_of_its_reach(self):
         inside = f"nsenter -m -t {service('MainPID')}"

@@ -10,9 +10,15 @@ class Batch(Case):
     def test_more_tags_than_a_batch(self):
         names = [f"{number:03}" for number in range(260)]
         self.shelve(*names)
+        self.run_ctl("load")
+        (self.state / "master.key").unlink()
         self.assertAll(*names)
         self.assertGreater(self.summary["rounds"], 1)
-        self.assertEqual(len(self.lines("server", "list")), 1)
+
+        # All were read in the site's own context.
+        [server] = self.lines("server", "list")
+        [server] = self.lines("server", "show", server["name"])
+        self.assertEqual(server["counters"]["authenticated"], len(names))
 
 
 class SlowLine(Case):

@@ -123,13 +123,80 @@ class Readers(DaemonCase):
             self.assertEqual(daemon.process.wait(PATIENCE), 1)
             self.assertIn("kimapctl load", daemon.log())
 
-    def test_as_a_service(self):
+    def service(self, *privileges, **options):
+        """Start kimapd as a user whose only right is its group."""
         home = self.folder / "home"
-        home.mkdir()
+        home.mkdir(exist_ok=True)
         for path in self.folder, self.sim.folder:
             path.chmod(0o755)
         for path in home, self.sim.path:
             os.chown(path, USER, USER)
+        return self.daemon(
+            folder=home, umask=0o077, **options,
+            command=["setpriv", f"--reuid={USER}", f"--regid={USER}",
+                     "--clear-groups", *privileges, "--no-new-privs",
+                     shutil.copy(shutil.which("kimapd"), home)])
+
+    def test_with_cap_net_admin_only_the_readers_keep_it(self):
+        self.run_ctl("load", "--group", "daemon")
+        daemon = self.service("--inh-caps=+net_admin",
+                              "--ambient-caps=+net_admin")
+        self.assertEqual(self.read(daemon, "alice")["result"], "authenticated")
+        reading = daemon.holder(self.sim.port)
+        [worker] = children_of(reading)
+        for pid, held in ((reading, CAP_NET_ADMIN), (worker, 0),
+                          (daemon.holder(daemon.file), 0)):
+            for kind in "CapPrm", "CapEff", "CapAmb":
+                self.assertEqual(int(status_of(pid)[kind][0], 16), held)
+
+    def unfinished(self, name):
+        """Leave two unfinished enrolments of one label, and return the rival."""
+        self.supply(name, "rival")
+        [(rival,)] = self.sql("SELECT id FROM records WHERE label = 'rival'")
+        self.sql(f"UPDATE records SET state = 0, label = '{name}'"
+                 f" WHERE label IN ('{name}', 'rival')")
+        return rival
+
+    def states(self, name):
+        return sorted(line["state"] for line in self.lines("list", "--all")
+                      if line["label"] == name)
+
+    def test_a_member_settles_an_enrolment(self):
+        self.unfinished("carol")
+        self.run_ctl("load", "--group", "daemon")
+        self.assertEvent(self.read(self.service(), "carol"),
+                         "door", "authenticated", "carol")
+        self.assertEqual(self.states("carol"), ["enrolled", "revoked"])
+
+    def test_a_damaged_rival_does_not_lock_the_tag_out(self):
+        rival = self.unfinished("carol")
+        self.sql(f"UPDATE records SET sealed = zeroblob(94) WHERE id = {rival}")
+        self.run_ctl("unload")
+        self.run_ctl("load", "--group", "daemon")
+        daemon = self.service()
+        for _ in range(2):
+            self.assertEvent(self.read(daemon, "carol"),
+                             "door", "authenticated", "carol")
+        self.assertEqual(self.states("carol"), ["enrolling", "enrolling"])
+
+    def test_a_member_needs_a_context_that_is_lent(self):
+        self.run_ctl("load", "--group", "daemon")
+        self.run_ctl("unload")
+        daemon = self.service()
+        self.assertEqual(daemon.process.wait(PATIENCE), 1)
+        self.assertIn("kimapctl load --group", daemon.log())
+
+        # Whichever command makes a shared site's context lends it too.
+        self.run_ctl("status")
+        [server] = self.lines("server", "list")
+        self.assertEqual(
+            self.lines("server", "show", server["name"])[0]["group"], USER)
+        self.assertEqual(self.read(self.service(), "alice")["result"],
+                         "authenticated")
+
+    def test_as_a_service(self):
+        home = self.folder / "home"
+        home.mkdir()
         self.run_ctl("load", "--group", "daemon")
         manager = self.enterContext(
             socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
@@ -137,14 +204,9 @@ class Readers(DaemonCase):
         manager.settimeout(PATIENCE)
         (home / "notify").chmod(0o666)
 
-        daemon = self.daemon(
-            folder=home, umask=0o077,
+        daemon = self.service(
             env=dict(os.environ, NOTIFY_SOCKET=str(home / "notify"),
-                     WATCHDOG_USEC="60000000"),
-            command=["setpriv", f"--reuid={USER}", f"--regid={USER}",
-                     "--clear-groups", "--inh-caps=+net_admin",
-                     "--ambient-caps=+net_admin", "--no-new-privs",
-                     shutil.copy(shutil.which("kimapd"), home)])
+                     WATCHDOG_USEC="60000000"))
 
         def hear(*messages):
             heard, deadline = set(), time.monotonic() + PATIENCE
@@ -165,11 +227,11 @@ class Readers(DaemonCase):
 
         reading = daemon.holder(self.sim.port)
         [worker] = children_of(reading)
-        for pid, held in ((reading, CAP_NET_ADMIN), (worker, 0),
-                          (daemon.holder(daemon.file), 0)):
-            for kind in "CapPrm", "CapEff", "CapAmb":
-                self.assertEqual(int(status_of(pid)[kind][0], 16), held)
-        self.assertEqual(status_of(worker)["Seccomp"], ["2"])
+        outlet = daemon.holder(daemon.file)
+        for pid in reading, worker, outlet:
+            self.assertEqual(int(status_of(pid)["CapPrm"][0], 16), 0)
+        for pid in worker, outlet:
+            self.assertEqual(status_of(pid)["Seccomp"], ["2"])
         maps = pathlib.Path(f"/proc/{worker}/maps").read_text()
         self.assertEqual(maps.count(" rw-s "), 1, "more than its tray")
         self.assertNotIn("store.db", " ".join(files_of(worker)))

@@ -11,7 +11,7 @@ static int share(struct gateway *gateway, gid_t group)
 	struct site mirror;
 	int err;
 
-	err = site_share(&gateway->site, group, gateway->fault);
+	err = site_share(&gateway->site, group, gateway->fault) ?: gateway_lend(gateway, group);
 	if (err || !*store_mirror(gateway->store)->folder || !gateway_check_mirror(gateway))
 		return err;
 	return site_locate(&mirror, store_mirror(gateway->store)->folder, gateway->fault) ?:
@@ -53,7 +53,7 @@ const struct command load_command = {
 	"Read the master key, and load the site's records into the kernel. kimapd never\n"
 	"reads the key, so its service runs this first.\n"
 	"\n"
-	"  --group GROUP  let this group write the store and its mirror; master.key stays\n"
-	"                 its owner's alone\n",
+	"  --group GROUP  let this group read tags with no capability, and write the store\n"
+	"                 and its mirror; master.key stays its owner's alone\n",
 	.run = run,
 };

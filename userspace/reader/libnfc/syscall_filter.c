@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <errno.h>
 #include <fcntl.h>
-#include <seccomp.h>
 #include <sys/ioctl.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "common/macros.h"
+#include "common/seccomp.h"
 #include "sandbox.h"
 #include "syscall_filter.h"
-
-#define REFUSE SCMP_ACT_ERRNO(EPERM)
 
 /* By name, since each architecture has only some of them. */
 static const char *const always[] = {
@@ -81,24 +77,10 @@ static int allow_searching(scmp_filter_ctx filter)
 /* A socket can be told to send SIGIO to any process of the same user. */
 static int refuse_sigio(scmp_filter_ctx filter)
 {
-	return seccomp_rule_add(filter, REFUSE, SCMP_SYS(ioctl), 1,
+	return seccomp_rule_add(filter, SECCOMP_REFUSE, SCMP_SYS(ioctl), 1,
 				SCMP_CMP(1, SCMP_CMP_MASKED_EQ, UINT32_MAX, FIOSETOWN)) ?:
-	       seccomp_rule_add(filter, REFUSE, SCMP_SYS(ioctl), 1,
+	       seccomp_rule_add(filter, SECCOMP_REFUSE, SCMP_SYS(ioctl), 1,
 				SCMP_CMP(1, SCMP_CMP_MASKED_EQ, UINT32_MAX, SIOCSPGRP));
-}
-
-static bool load(uint32_t otherwise, int (*add_rules)(scmp_filter_ctx filter))
-{
-	scmp_filter_ctx filter;
-	bool loaded;
-
-	if (prctl(PR_GET_SECCOMP, 0, 0, 0, 0) < 0 && errno == EINVAL)
-		return true;
-
-	filter = seccomp_init(otherwise);
-	loaded = filter && !add_rules(filter) && !seccomp_load(filter);
-	seccomp_release(filter);
-	return loaded;
 }
 
 bool filter_for_opening(bool serial)
@@ -108,11 +90,11 @@ bool filter_for_opening(bool serial)
 	const struct rlimit files = { count, count };
 
 	return (!serial || !setrlimit(RLIMIT_NOFILE, &files)) &&
-	       load(SCMP_ACT_ALLOW, refuse_sigio) &&
-	       load(REFUSE, serial ? allow_opening : allow_searching);
+	       seccomp_confine(SCMP_ACT_ALLOW, refuse_sigio) && seccomp_shut_out_module() &&
+	       seccomp_confine(SECCOMP_REFUSE, serial ? allow_opening : allow_searching);
 }
 
 bool filter_for_good(void)
 {
-	return load(REFUSE, allow_basics);
+	return seccomp_confine(SECCOMP_REFUSE, allow_basics);
 }

@@ -87,6 +87,25 @@ static int ignore(const struct kimap_server_info *info, void *arg)
 	return 0;
 }
 
+/* A sealed tag needs the algorithms that a site does, and goes with the handle. */
+static void check_crypto(struct doctor *doctor, struct kimap *kimap)
+{
+	static const uint8_t any_key[KIMAP_MASTER_LEN];
+	struct kimap_tag_info tag;
+	int32_t serial = 0;
+	int err;
+
+	err = kimap_master_key_add(kimap, any_key, &serial) ?:
+	      kimap_tag_new_sealed(kimap, KIMAP_SUITE_KIMAP128, serial, NULL, &tag);
+	if (err == -EOPNOTSUPP || err == -ENOSYS) {
+		doctor_say(doctor, "module", VERDICT_PROBLEM, "no site can be loaded: %s",
+			   kimap_error(kimap));
+		doctor->has_module = false;
+	}
+	if (serial)
+		kimap_master_key_remove(kimap, serial);
+}
+
 static void check_permission(struct doctor *doctor)
 {
 	struct kimap *kimap = kimap_new();
@@ -102,6 +121,8 @@ static void check_permission(struct doctor *doctor)
 		doctor_say(doctor, "module", VERDICT_PROBLEM,
 			   "kimap does not answer: %s; install the module and the tools of one release, and reboot",
 			   kimap ? kimap_error(kimap) : strerror(ENOMEM));
+	if (doctor->has_module)
+		check_crypto(doctor, kimap);
 	kimap_free(kimap);
 }
 

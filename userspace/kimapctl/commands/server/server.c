@@ -33,6 +33,8 @@ static void print_server(const struct kimap_server_info *info)
 			 "cursor", json_hex(info->cursor, info->cursor_len),
 			 "counters", counters);
 	json_object_update_new(object, rest);
+	if (info->lent)
+		json_object_set_new(object, "group", json_u64(info->group));
 	print_fields(object);
 }
 
