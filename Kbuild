@@ -5,18 +5,20 @@ ccflags-y := -I$(src)/uapi
 obj-m := kimap.o
 
 kimap-y := $(addprefix kmod/, \
-	main.o namespace.o registry.o server.o softtag.o \
-	burn.o master.o seal.o keytable.o table.o update.o path.o sweep.o \
-	exchange.o steps.o locator.o broadcast.o shuffle.o \
-	netlink.o access.o defer.o message.o \
-	nl_server.o nl_record.o nl_exchange.o nl_tag.o event.o)
+	main.o registry.o server.o tag_context.o stack.o master.o seal.o \
+	keytable.o table.o update.o simd.o search.o \
+	exchange.o steps.o locator.o broadcast.o shuffle.o)
+
+kimap-y += $(addprefix kmod/netlink/, \
+	family.o access.o defer.o message.o namespace.o event.o \
+	server.o record.o exchange.o tag.o)
 
 kimap-y += $(addprefix kmod/core/, \
 	base.o present.o hash.o suite.o paper.o kimap128.o tag.o apdu.o \
 	search.o generic.o)
 
 # Its one large frame is its purpose. It calls nothing but memset().
-CFLAGS_kmod/burn.o += -Wframe-larger-than=5120
+CFLAGS_kmod/stack.o += -Wframe-larger-than=5120
 
 # Only these files may use the vector unit. They hold nothing but the search.
 kimap-$(CONFIG_X86_64) += kmod/core/vector/avx2.o kmod/core/vector/avx512.o

@@ -4,7 +4,7 @@
 #include <linux/random.h>
 #include <linux/slab.h>
 
-#include "event.h"
+#include "netlink/event.h"
 #include "exchange.h"
 
 static void discard(struct kimap_server *server, struct kimap_exchange *exchange)

@@ -2,12 +2,12 @@
 
 #include <linux/module.h>
 
-#include "event.h"
-#include "namespace.h"
-#include "netlink.h"
-#include "path.h"
-#include "softtag.h"
-#include "sweep.h"
+#include "netlink/event.h"
+#include "netlink/namespace.h"
+#include "netlink/netlink.h"
+#include "simd.h"
+#include "tag_context.h"
+#include "search.h"
 
 static int __init kimap_init(void)
 {

@@ -3,9 +3,9 @@
 #include <linux/random.h>
 #include <linux/slab.h>
 
-#include "event.h"
+#include "netlink/event.h"
 #include "exchange.h"
-#include "namespace.h"
+#include "netlink/namespace.h"
 #include "server.h"
 
 struct kimap_server *kimap_server_alloc(struct net *net,

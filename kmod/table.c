@@ -3,7 +3,7 @@
 #include <linux/random.h>
 #include <linux/rhashtable.h>
 
-#include "sweep.h"
+#include "search.h"
 #include "table.h"
 
 /* In a search's result, the pending keys' slots follow all the others. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "event.h"
+#include "netlink/event.h"
 #include "update.h"
 
 static bool has_revision(const struct kimap_entry *entry, const u8 *revision)

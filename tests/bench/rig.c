@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The work is shared out as kmod/sweep.c does it, with threads for its helpers. */
+/* The work is shared out as kmod/search.c does it, with threads for its helpers. */
 
 #include <err.h>
 #include <pthread.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Tag contexts: the core's tag, with the kernel as its hardware. */
-#ifndef _KIMAP_SOFTTAG_H
-#define _KIMAP_SOFTTAG_H
+#ifndef _KIMAP_TAG_CONTEXT_H
+#define _KIMAP_TAG_CONTEXT_H
 
 #include <net/net_namespace.h>
 
@@ -53,4 +53,4 @@ void kimap_softtag_unlock(struct net *net);
 int kimap_softtag_init(void);
 void kimap_softtag_exit(void);
 
-#endif /* _KIMAP_SOFTTAG_H */
+#endif /* _KIMAP_TAG_CONTEXT_H */

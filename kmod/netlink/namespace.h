@@ -5,7 +5,7 @@
 #include <linux/mutex.h>
 #include <net/net_namespace.h>
 
-#include "registry.h"
+#include "../registry.h"
 
 struct kimap_net {
 	struct mutex servers_lock;	/* guards servers; may nest a server's */

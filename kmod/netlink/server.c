@@ -6,7 +6,7 @@
 
 #include "namespace.h"
 #include "netlink.h"
-#include "path.h"
+#include "../simd.h"
 
 #define SERVER_INFO_SIZE (KIMAP_NOTE_MAX + 1024)
 

@@ -5,8 +5,8 @@
 #include <net/sock.h>
 
 #include "netlink.h"
-#include "seal.h"
-#include "update.h"
+#include "../seal.h"
+#include "../update.h"
 
 /* @sealed and @previous may be NULL. */
 static bool put_fields(struct sk_buff *skb, const struct kimap_record *record,

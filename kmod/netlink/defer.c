@@ -13,7 +13,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
-#include "burn.h"
+#include "../stack.h"
 #include "netlink.h"
 
 struct deferred {

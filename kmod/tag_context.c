@@ -5,9 +5,9 @@
 #include <linux/slab.h>
 
 #include <kimap.h>
-#include "namespace.h"
+#include "netlink/namespace.h"
 #include "seal.h"
-#include "softtag.h"
+#include "tag_context.h"
 
 static bool softtag_random(struct kimap_tag *tag, u8 *bytes, size_t len)
 {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Which of the core's searches this processor runs. */
-#ifndef _KIMAP_PATH_H
-#define _KIMAP_PATH_H
+#ifndef _KIMAP_SIMD_H
+#define _KIMAP_SIMD_H
 
 #include "core/search.h"
 
@@ -14,4 +14,4 @@ const char *kimap_path_name(void);
  */
 kimap_search_fn kimap_path_search;
 
-#endif /* _KIMAP_PATH_H */
+#endif /* _KIMAP_SIMD_H */

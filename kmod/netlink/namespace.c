@@ -3,8 +3,8 @@
 #include <net/netns/generic.h>
 
 #include "namespace.h"
-#include "server.h"
-#include "softtag.h"
+#include "../server.h"
+#include "../tag_context.h"
 
 static unsigned int net_id __read_mostly;
 

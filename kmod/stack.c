@@ -8,7 +8,7 @@
 #include <linux/sizes.h>
 #include <linux/string.h>
 
-#include "burn.h"
+#include "stack.h"
 
 /* One frame, since a chain of small ones would have gaps. See Kbuild. */
 noinline void kimap_burn_stack(void)

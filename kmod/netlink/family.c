@@ -3,7 +3,7 @@
 
 #include <linux/module.h>
 
-#include "burn.h"
+#include "../stack.h"
 #include "netlink.h"
 
 /*

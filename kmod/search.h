@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One pass over a table of keys, on as many CPUs as it is worth. */
-#ifndef _KIMAP_SWEEP_H
-#define _KIMAP_SWEEP_H
+#ifndef _KIMAP_SEARCH_H
+#define _KIMAP_SEARCH_H
 
 #include "keytable.h"
 
@@ -12,4 +12,4 @@ void kimap_sweep_exit(void);
 int kimap_sweep(struct kimap_keytable *table, u32 first_slot,
 		struct kimap_query *queries, unsigned int count);
 
-#endif /* _KIMAP_SWEEP_H */
+#endif /* _KIMAP_SEARCH_H */

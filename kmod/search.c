@@ -10,9 +10,9 @@
 #include <linux/slab.h>
 #include <linux/workqueue.h>
 
-#include "burn.h"
-#include "path.h"
-#include "sweep.h"
+#include "stack.h"
+#include "simd.h"
+#include "search.h"
 
 /* Groups times queries, below which waking one more CPU gains too little. */
 #define WORK_PER_CPU 256

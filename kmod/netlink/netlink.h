@@ -6,8 +6,8 @@
 #include <linux/stringify.h>
 #include <net/sock.h>
 
-#include "compat.h"
-#include "exchange.h"
+#include "../compat.h"
+#include "../exchange.h"
 
 extern struct genl_family kimap_family;
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _KIMAP_BURN_H
-#define _KIMAP_BURN_H
+#ifndef _KIMAP_STACK_H
+#define _KIMAP_STACK_H
 
 /* Wipes the stack that the caller's earlier calls have used. */
 void kimap_burn_stack(void);
 
-#endif /* _KIMAP_BURN_H */
+#endif /* _KIMAP_STACK_H */

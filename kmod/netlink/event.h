@@ -4,7 +4,7 @@
 
 #include <net/genetlink.h>
 
-#include "exchange.h"
+#include "../exchange.h"
 
 void kimap_event_server(const struct kimap_server *server,
 			enum kimap_event_type type);

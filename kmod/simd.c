@@ -7,7 +7,7 @@
 #include <asm/simd.h>
 
 #include "compat.h"
-#include "path.h"
+#include "simd.h"
 
 static char *wanted;
 module_param_named(search, wanted, charp, 0444);

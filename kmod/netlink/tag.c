@@ -4,7 +4,7 @@
 
 #include "namespace.h"
 #include "netlink.h"
-#include "softtag.h"
+#include "../tag_context.h"
 
 #define TAG_REPLY_SIZE (64 + KIMAP_SEALED_MAX)
 
