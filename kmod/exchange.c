@@ -4,7 +4,6 @@
 #include <linux/random.h>
 #include <linux/slab.h>
 
-#include "netlink/event.h"
 #include "exchange.h"
 
 static void discard(struct kimap_server *server, struct kimap_exchange *exchange)
@@ -19,7 +18,9 @@ static void end_locked(struct kimap_server *server,
 	lockdep_assert_held(&server->lock);
 
 	server->counters[exchange->result]++;
-	kimap_event_exchange(server, exchange);
+	server->announce(server, (struct kimap_event){
+		.type = KIMAP_EVENT_EXCHANGE_ENDED, .exchange = exchange,
+	});
 	discard(server, exchange);
 }
 

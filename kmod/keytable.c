@@ -5,14 +5,14 @@
 
 #include "keytable.h"
 
-static struct kimap_shelf *shelf_of(struct kimap_keytable *table, u32 slot)
+static struct kimap_keygroup *group_of(struct kimap_keytable *table, u32 slot)
 {
-	return kimap_keytable_shelf(table, slot / KIMAP_GROUP_LANES);
+	return kimap_keytable_group(table, slot / KIMAP_GROUP_LANES);
 }
 
 void kimap_keytable_init(struct kimap_keytable *table)
 {
-	genradix_init(&table->shelves);
+	genradix_init(&table->keygroups);
 	table->groups = 0;
 }
 
@@ -21,25 +21,25 @@ void kimap_keytable_destroy(struct kimap_keytable *table)
 	u32 i;
 
 	for (i = 0; i < table->groups; i++) {
-		kfree_sensitive(kimap_keytable_shelf(table, i)->group);
+		kfree_sensitive(kimap_keytable_group(table, i)->keys);
 		cond_resched();
 	}
-	genradix_free(&table->shelves);
+	genradix_free(&table->keygroups);
 }
 
 int kimap_keytable_reserve(struct kimap_keytable *table, u32 slot)
 {
 	while (table->groups <= slot / KIMAP_GROUP_LANES) {
-		struct kimap_shelf *shelf;
+		struct kimap_keygroup *group;
 
-		shelf = genradix_ptr_alloc(&table->shelves, table->groups,
+		group = genradix_ptr_alloc(&table->keygroups, table->groups,
 					   GFP_KERNEL_ACCOUNT);
-		if (!shelf)
+		if (!group)
 			return -ENOMEM;
-		shelf->group = kzalloc(sizeof(*shelf->group), GFP_KERNEL_ACCOUNT);
-		if (!shelf->group)
+		group->keys = kzalloc(sizeof(*group->keys), GFP_KERNEL_ACCOUNT);
+		if (!group->keys)
 			return -ENOMEM;
-		seqcount_init(&shelf->writes);
+		seqcount_init(&group->writes);
 
 		/* Publishes the group to kimap_keytable_groups(). */
 		smp_store_release(&table->groups, table->groups + 1);
@@ -50,15 +50,15 @@ int kimap_keytable_reserve(struct kimap_keytable *table, u32 slot)
 static void write_slot(struct kimap_keytable *table, u32 slot, const u8 key[16],
 		       bool used)
 {
-	struct kimap_shelf *shelf = shelf_of(table, slot);
+	struct kimap_keygroup *group = group_of(table, slot);
 	const unsigned int lane = slot % KIMAP_GROUP_LANES;
-	u64 *word = &shelf->used.word[lane / 64];
+	u64 *word = &group->used.word[lane / 64];
 
 	preempt_disable();
-	write_seqcount_begin(&shelf->writes);
-	kimap_group_set(shelf->group, lane, key);
+	write_seqcount_begin(&group->writes);
+	kimap_group_set(group->keys, lane, key);
 	*word = (*word & ~BIT_ULL(lane % 64)) | (u64)used << lane % 64;
-	write_seqcount_end(&shelf->writes);
+	write_seqcount_end(&group->writes);
 	preempt_enable();
 }
 
@@ -77,6 +77,6 @@ void kimap_keytable_clear(struct kimap_keytable *table, u32 slot)
 
 void kimap_keytable_get(struct kimap_keytable *table, u32 slot, u8 key[16])
 {
-	kimap_group_get(shelf_of(table, slot)->group, slot % KIMAP_GROUP_LANES,
+	kimap_group_get(group_of(table, slot)->keys, slot % KIMAP_GROUP_LANES,
 			key);
 }

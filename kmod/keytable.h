@@ -16,14 +16,14 @@
 
 #include "core/search.h"
 
-struct kimap_shelf {
-	struct kimap_group *group;
+struct kimap_keygroup {
+	struct kimap_group *keys;
 	struct kimap_lanes used;
 	seqcount_t writes;	/* to the two above */
 };
 
 struct kimap_keytable {
-	GENRADIX(struct kimap_shelf) shelves;
+	GENRADIX(struct kimap_keygroup) keygroups;
 	u32 groups;		/* only grows */
 };
 
@@ -37,17 +37,17 @@ void kimap_keytable_set(struct kimap_keytable *table, u32 slot,
 void kimap_keytable_get(struct kimap_keytable *table, u32 slot, u8 key[16]);
 void kimap_keytable_clear(struct kimap_keytable *table, u32 slot);
 
-/* For the search: the shelves below this number may be read. */
+/* For the search: the groups below this number may be read. */
 static inline u32 kimap_keytable_groups(const struct kimap_keytable *table)
 {
 	/* Pairs with the release in kimap_keytable_reserve(). */
 	return smp_load_acquire(&table->groups);
 }
 
-static inline struct kimap_shelf *kimap_keytable_shelf(struct kimap_keytable *table,
-						       u32 group)
+static inline struct kimap_keygroup *kimap_keytable_group(struct kimap_keytable *table,
+							  u32 number)
 {
-	return genradix_ptr(&table->shelves, group);
+	return genradix_ptr(&table->keygroups, number);
 }
 
 #endif /* _KIMAP_KEYTABLE_H */

@@ -11,7 +11,6 @@
 #include <crypto/skcipher.h>
 #include <keys/user-type.h>
 #include <linux/fips.h>
-#include <linux/rtnetlink.h>
 
 #include "master.h"
 #include "seal.h"
@@ -35,8 +34,7 @@ static int derive(const struct kimap_master *master, const char *label,
 	return err;
 }
 
-static int key_hmac(struct crypto_shash *hmac, key_serial_t serial,
-		    struct netlink_ext_ack *extack)
+static int key_hmac(struct crypto_shash *hmac, key_serial_t serial, const char **why)
 {
 	const struct user_key_payload *payload;
 	int err = -ENOKEY;
@@ -45,7 +43,7 @@ static int key_hmac(struct crypto_shash *hmac, key_serial_t serial,
 
 	ref = lookup_user_key(serial, 0, KEY_NEED_SEARCH);
 	if (IS_ERR(ref)) {
-		NL_SET_ERR_MSG(extack, "no key with that serial is in the caller's reach");
+		*why = "no key with that serial is in the caller's reach";
 		return PTR_ERR(ref) == -ENOMEM ? -ENOMEM : -ENOKEY;
 	}
 	key = key_ref_to_ptr(ref);
@@ -53,17 +51,16 @@ static int key_hmac(struct crypto_shash *hmac, key_serial_t serial,
 	/* The prefix keeps other subsystems' logon keys from being used here. */
 	if (key->type != &key_type_logon ||
 	    !strstarts(key->description, KIMAP_KEY_PREFIX)) {
-		NL_SET_ERR_MSG(extack,
-			       "the master key must be a logon key whose description starts with kimap:");
+		*why = "the master key must be a logon key whose description starts with kimap:";
 		goto out;
 	}
 
 	down_read(&key->sem);
 	payload = user_key_payload_locked(key);
 	if (!payload)
-		NL_SET_ERR_MSG(extack, "the master key has been revoked");
+		*why = "the master key has been revoked";
 	else if (payload->datalen != KIMAP_MASTER_LEN)
-		NL_SET_ERR_MSG(extack, "the master key must be 32 bytes long");
+		*why = "the master key must be 32 bytes long";
 	else
 		err = crypto_shash_setkey(hmac, payload->data, payload->datalen);
 	up_read(&key->sem);
@@ -75,13 +72,13 @@ out:
 static int key_aead(struct kimap_master *master, u8 domain)
 {
 	struct {
-		struct rtattr header;
+		u16 param_len, param_type;
 		struct crypto_authenc_key_param param;
 		u8 mac[SHA256_DIGEST_SIZE];
 		u8 cipher[SHA256_DIGEST_SIZE];
 	} key = {
-		.header.rta_type = CRYPTO_AUTHENC_KEYA_PARAM,
-		.header.rta_len = RTA_LENGTH(sizeof(key.param)),
+		.param_len = offsetof(typeof(key), mac),
+		.param_type = CRYPTO_AUTHENC_KEYA_PARAM,
 		.param.enckeylen = cpu_to_be32(sizeof(key.cipher)),
 	};
 	int err;
@@ -100,13 +97,13 @@ static int key_aead(struct kimap_master *master, u8 domain)
 }
 
 /* The crypto API's own ENOENT would pass for a missing record or family. */
-static int explain_lack(int err, const char *why, struct netlink_ext_ack *extack)
+static int explain_lack(int err, const char *lack, const char **why)
 {
 	if (err == -ENOMEM)
 		return err;
 	if (err == -EINTR)
 		return -ECANCELED;
-	extack->_msg = why;
+	*why = lack;
 	return -EOPNOTSUPP;
 }
 
@@ -115,12 +112,12 @@ static const char *what_the_aead_lacks(void)
 	if (fips_enabled)
 		return "FIPS mode forbids XChaCha20, which seals records; boot without fips=1";
 	if (!crypto_has_skcipher("xchacha20", 0, CRYPTO_ALG_ASYNC))
-		return "the kernel lacks xchacha20; enable CONFIG_CRYPTO_CHACHA20, and let its module load";
-	return "the kernel lacks authenc; enable CONFIG_CRYPTO_AUTHENC, and let its module load";
+		return "the kernel lacks xchacha20; enable or load CONFIG_CRYPTO_CHACHA20";
+	return "the kernel lacks authenc; enable or load CONFIG_CRYPTO_AUTHENC";
 }
 
 int kimap_master_open(struct kimap_master *master, key_serial_t serial,
-		      u8 domain, struct netlink_ext_ack *extack)
+		      u8 domain, const char **why)
 {
 	int err;
 
@@ -128,15 +125,15 @@ int kimap_master_open(struct kimap_master *master, key_serial_t serial,
 	if (IS_ERR(master->hmac))
 		return explain_lack(PTR_ERR(master->hmac),
 				    "the kernel lacks hmac(sha256); enable CONFIG_CRYPTO_HMAC and CONFIG_CRYPTO_SHA256",
-				    extack);
+				    why);
 
-	err = key_hmac(master->hmac, serial, extack);
+	err = key_hmac(master->hmac, serial, why);
 	if (err)
 		goto err_hmac;
 
 	master->aead = crypto_alloc_aead(KIMAP_SEAL_AEAD, 0, CRYPTO_ALG_ASYNC);
 	if (IS_ERR(master->aead)) {
-		err = explain_lack(PTR_ERR(master->aead), what_the_aead_lacks(), extack);
+		err = explain_lack(PTR_ERR(master->aead), what_the_aead_lacks(), why);
 		goto err_hmac;
 	}
 

@@ -4,7 +4,6 @@
 #define _KIMAP_MASTER_H
 
 #include <linux/key.h>
-#include <linux/netlink.h>
 
 #include <kimap.h>
 #include "core/suite.h"
@@ -20,8 +19,9 @@ struct kimap_master {
 #define KIMAP_DOMAIN_FIXED	BIT(0)	/* the caller may choose nonces */
 #define KIMAP_DOMAIN_TAG	BIT(1)	/* a tag's own key, not a server's record */
 
+/* Sets @why, for the caller of the module, if it fails with -ENOKEY or -EOPNOTSUPP. */
 int kimap_master_open(struct kimap_master *master, key_serial_t serial,
-		      u8 domain, struct netlink_ext_ack *extack);
+		      u8 domain, const char **why);
 void kimap_master_close(struct kimap_master *master);
 
 /* Computes delta = @k ^ x, where x is the partial key for @run's nonces. */

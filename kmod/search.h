@@ -5,11 +5,11 @@
 
 #include "keytable.h"
 
-int kimap_sweep_init(void);
-void kimap_sweep_exit(void);
+int kimap_search_init(void);
+void kimap_search_exit(void);
 
 /* Adds to each query's match, numbering the slots from @first_slot. */
-int kimap_sweep(struct kimap_keytable *table, u32 first_slot,
-		struct kimap_query *queries, unsigned int count);
+int kimap_search(struct kimap_keytable *table, u32 first_slot,
+		 struct kimap_query *queries, unsigned int count);
 
 #endif /* _KIMAP_SEARCH_H */

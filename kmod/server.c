@@ -3,13 +3,12 @@
 #include <linux/random.h>
 #include <linux/slab.h>
 
-#include "netlink/event.h"
 #include "exchange.h"
-#include "netlink/namespace.h"
 #include "server.h"
 
-struct kimap_server *kimap_server_alloc(struct net *net,
-					const struct kimap_suite *suite)
+struct kimap_server *kimap_server_alloc(struct kimap_servers *home,
+					const struct kimap_suite *suite,
+					kimap_announce_fn *announce)
 {
 	struct kimap_server *server;
 
@@ -18,7 +17,8 @@ struct kimap_server *kimap_server_alloc(struct net *net,
 		return NULL;
 
 	kref_init(&server->ref);
-	server->net = net;
+	server->home = home;
+	server->announce = announce;
 	server->suite = suite;
 	server->group = INVALID_GID;
 	mutex_init(&server->lock);
@@ -26,43 +26,39 @@ struct kimap_server *kimap_server_alloc(struct net *net,
 	return server;
 }
 
-static struct kimap_server *find_by_name(struct kimap_net *kn, const char *name)
+static struct kimap_server *find_by_name(struct kimap_servers *servers, const char *name)
 {
 	struct kimap_server *server;
 	unsigned long id;
 
-	lockdep_assert_held(&kn->servers_lock);
+	lockdep_assert_held(&servers->lock);
 
-	xa_for_each(&kn->servers.objects, id, server)
+	xa_for_each(&servers->registry.objects, id, server)
 		if (!strcmp(server->config.name, name))
 			return server;
 	return NULL;
 }
 
-static int publish(struct kimap_server *server, struct netlink_ext_ack *extack)
+static int publish(struct kimap_server *server)
 {
-	struct kimap_net *kn = kimap_net(server->net);
+	struct kimap_servers *servers = server->home;
 	int err = -EEXIST;
 
-	mutex_lock(&kn->servers_lock);
-	if (!find_by_name(kn, server->config.name))
-		err = kimap_registry_add(&kn->servers, server, &server->id,
+	mutex_lock(&servers->lock);
+	if (!find_by_name(servers, server->config.name))
+		err = kimap_registry_add(&servers->registry, server, &server->id,
 					 KIMAP_SERVERS_MAX);
 	if (!err) {
 		kref_get(&server->ref);
-		kimap_event_server(server, KIMAP_EVENT_SERVER_CREATED);
+		server->announce(server, (struct kimap_event){
+			.type = KIMAP_EVENT_SERVER_CREATED,
+		});
 	}
-	mutex_unlock(&kn->servers_lock);
-
-	if (err == -EEXIST)
-		NL_SET_ERR_MSG(extack, "a server context has that name already");
-	else if (err == -ENOSPC)
-		NL_SET_ERR_MSG(extack, "the namespace has reached its limit of server contexts");
+	mutex_unlock(&servers->lock);
 	return err;
 }
 
-int kimap_server_start(struct kimap_server *server, key_serial_t master_key,
-		       struct netlink_ext_ack *extack)
+int kimap_server_start(struct kimap_server *server, key_serial_t master_key, const char **why)
 {
 	int err;
 
@@ -71,7 +67,7 @@ int kimap_server_start(struct kimap_server *server, key_serial_t master_key,
 		return -ECANCELED;
 
 	err = kimap_master_open(&server->master, master_key,
-				server->config.fixed_nonces ? KIMAP_DOMAIN_FIXED : 0, extack);
+				server->config.fixed_nonces ? KIMAP_DOMAIN_FIXED : 0, why);
 	if (err)
 		return err;
 
@@ -80,7 +76,7 @@ int kimap_server_start(struct kimap_server *server, key_serial_t master_key,
 	if (err)
 		goto err_master;
 
-	err = publish(server, extack);
+	err = publish(server);
 	if (err)
 		goto err_table;
 
@@ -93,18 +89,19 @@ err_master:
 	return err;
 }
 
-int kimap_server_delete(struct net *net, u32 id)
+int kimap_server_delete(struct kimap_servers *servers, u32 id)
 {
-	struct kimap_net *kn = kimap_net(net);
 	struct kimap_server *server;
 
-	mutex_lock(&kn->servers_lock);
-	server = xa_load(&kn->servers.objects, id);
+	mutex_lock(&servers->lock);
+	server = xa_load(&servers->registry.objects, id);
 	if (server) {
-		kimap_registry_remove(&kn->servers, id);
-		kimap_event_server(server, KIMAP_EVENT_SERVER_DELETED);
+		kimap_registry_remove(&servers->registry, id);
+		server->announce(server, (struct kimap_event){
+			.type = KIMAP_EVENT_SERVER_DELETED,
+		});
 	}
-	mutex_unlock(&kn->servers_lock);
+	mutex_unlock(&servers->lock);
 
 	if (!server)
 		return -ENODEV;
@@ -112,29 +109,27 @@ int kimap_server_delete(struct net *net, u32 id)
 	return 0;
 }
 
-struct kimap_server *kimap_server_get(struct net *net, u32 id)
+struct kimap_server *kimap_server_get(struct kimap_servers *servers, u32 id)
 {
-	struct kimap_net *kn = kimap_net(net);
 	struct kimap_server *server;
 
-	mutex_lock(&kn->servers_lock);
-	server = xa_load(&kn->servers.objects, id);
+	mutex_lock(&servers->lock);
+	server = xa_load(&servers->registry.objects, id);
 	if (server)
 		kref_get(&server->ref);
-	mutex_unlock(&kn->servers_lock);
+	mutex_unlock(&servers->lock);
 	return server;
 }
 
-struct kimap_server *kimap_server_get_by_name(struct net *net, const char *name)
+struct kimap_server *kimap_server_get_by_name(struct kimap_servers *servers, const char *name)
 {
-	struct kimap_net *kn = kimap_net(net);
 	struct kimap_server *server;
 
-	mutex_lock(&kn->servers_lock);
-	server = find_by_name(kn, name);
+	mutex_lock(&servers->lock);
+	server = find_by_name(servers, name);
 	if (server)
 		kref_get(&server->ref);
-	mutex_unlock(&kn->servers_lock);
+	mutex_unlock(&servers->lock);
 	return server;
 }
 
@@ -153,4 +148,20 @@ void kimap_server_put(struct kimap_server *server)
 {
 	might_sleep();
 	kref_put(&server->ref, release);
+}
+
+void kimap_servers_init(struct kimap_servers *servers)
+{
+	mutex_init(&servers->lock);
+	kimap_registry_init(&servers->registry);
+}
+
+void kimap_servers_destroy(struct kimap_servers *servers)
+{
+	struct kimap_server *server;
+	unsigned long id;
+
+	xa_for_each(&servers->registry.objects, id, server)
+		kimap_server_delete(servers, id);
+	xa_destroy(&servers->registry.objects);
 }

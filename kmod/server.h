@@ -18,10 +18,29 @@ struct kimap_server_config {
 	bool fixed_nonces;
 };
 
+/* The server contexts of one namespace. */
+struct kimap_servers {
+	struct mutex lock;	/* guards the registry; may nest a server's */
+	struct kimap_registry registry;
+};
+
+struct kimap_exchange;
+struct kimap_server;
+
+struct kimap_event {
+	enum kimap_event_type type;
+	const struct kimap_record *record;	/* or NULL */
+	const struct kimap_exchange *exchange;	/* or NULL */
+};
+
+/* It may sleep. Its caller holds either of the two locks. */
+typedef void kimap_announce_fn(const struct kimap_server *server, struct kimap_event event);
+
 /* The namespace holds one reference, and each running request another. */
 struct kimap_server {
 	struct kref ref;
-	struct net *net;
+	struct kimap_servers *home;
+	kimap_announce_fn *announce;
 	u32 id;
 	const struct kimap_suite *suite;
 	struct kimap_server_config config;
@@ -38,16 +57,20 @@ struct kimap_server {
 	kgid_t group;		/* that it is lent to; invalid for none */
 };
 
+void kimap_servers_init(struct kimap_servers *servers);
+void kimap_servers_destroy(struct kimap_servers *servers);
+
 /* Fill in the config of the new server, then start it or kfree() it. */
-struct kimap_server *kimap_server_alloc(struct net *net,
-					const struct kimap_suite *suite);
-int kimap_server_start(struct kimap_server *server, key_serial_t master_key,
-		       struct netlink_ext_ack *extack);
-int kimap_server_delete(struct net *net, u32 id);
+struct kimap_server *kimap_server_alloc(struct kimap_servers *home,
+					const struct kimap_suite *suite,
+					kimap_announce_fn *announce);
+/* Fails with -EEXIST, with -ENOSPC, or as kimap_master_open() does. */
+int kimap_server_start(struct kimap_server *server, key_serial_t master_key, const char **why);
+int kimap_server_delete(struct kimap_servers *servers, u32 id);
 
 /* These, and a successful start, give the caller a reference. */
-struct kimap_server *kimap_server_get(struct net *net, u32 id);
-struct kimap_server *kimap_server_get_by_name(struct net *net, const char *name);
+struct kimap_server *kimap_server_get(struct kimap_servers *servers, u32 id);
+struct kimap_server *kimap_server_get_by_name(struct kimap_servers *servers, const char *name);
 void kimap_server_put(struct kimap_server *server);
 
 #endif /* _KIMAP_SERVER_H */

@@ -57,12 +57,12 @@ static const struct search_path paths[] = {
 
 static const struct search_path *chosen __ro_after_init;
 
-const char *kimap_path_name(void)
+const char *kimap_simd_name(void)
 {
 	return chosen->name;
 }
 
-void kimap_path_search(const struct kimap_group *group,
+void kimap_simd_search(const struct kimap_group *group,
 		       const struct kimap_group *ahead,
 		       const struct kimap_query *query, struct kimap_lanes *hits,
 		       struct kimap_scratch *scratch)
@@ -108,7 +108,7 @@ static int __init check_known_answer(void)
 		kimap_group_set(&test->group, 64 * w + 9 * w, key);
 		test->planted.word[w] = BIT_ULL(9 * w);
 	}
-	kimap_path_search(&test->group, &test->group, &query, &test->hits,
+	kimap_simd_search(&test->group, &test->group, &query, &test->hits,
 			  &test->scratch);
 
 	err = memcmp(&test->hits, &test->planted, sizeof(test->hits)) ? -EIO : 0;
@@ -118,7 +118,7 @@ static int __init check_known_answer(void)
 	return err;
 }
 
-int __init kimap_path_choose(void)
+int __init kimap_simd_choose(void)
 {
 	int err = -EINVAL;
 

@@ -5,13 +5,13 @@
 
 #include "core/search.h"
 
-int kimap_path_choose(void);
-const char *kimap_path_name(void);
+int kimap_simd_choose(void);
+const char *kimap_simd_name(void);
 
 /*
  * Preemption may be off for the length of one call: that is one group under one
  * query, a few microseconds on x86-64.
  */
-kimap_search_fn kimap_path_search;
+kimap_search_fn kimap_simd_search;
 
 #endif /* _KIMAP_SIMD_H */

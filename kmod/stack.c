@@ -11,7 +11,7 @@
 #include "stack.h"
 
 /* One frame, since a chain of small ones would have gaps. See Kbuild. */
-noinline void kimap_burn_stack(void)
+noinline void kimap_wipe_stack(void)
 {
 	u8 frames[SZ_4K];
 

@@ -3,6 +3,6 @@
 #define _KIMAP_STACK_H
 
 /* Wipes the stack that the caller's earlier calls have used. */
-void kimap_burn_stack(void);
+void kimap_wipe_stack(void);
 
 #endif /* _KIMAP_STACK_H */

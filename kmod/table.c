@@ -167,8 +167,8 @@ int kimap_table_write(struct kimap_table *table, struct kimap_entry *entry,
 int kimap_table_search(struct kimap_table *table, struct kimap_query *queries,
 		       unsigned int count)
 {
-	return kimap_sweep(&table->keys, 0, queries, count) ?:
-	       kimap_sweep(&table->pending_keys, FIRST_PENDING_SLOT, queries, count);
+	return kimap_search(&table->keys, 0, queries, count) ?:
+	       kimap_search(&table->pending_keys, FIRST_PENDING_SLOT, queries, count);
 }
 
 /* Without a match here it reads a random slot, which is as likely to be cached. */

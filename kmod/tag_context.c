@@ -1,186 +1,173 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <linux/notifier.h>
 #include <linux/random.h>
 #include <linux/slab.h>
 
 #include <kimap.h>
-#include "netlink/namespace.h"
 #include "seal.h"
 #include "tag_context.h"
 
-static bool softtag_random(struct kimap_tag *tag, u8 *bytes, size_t len)
+static bool port_random(struct kimap_tag *tag, u8 *bytes, size_t len)
 {
-	const struct kimap_softtag *soft = container_of(tag, typeof(*soft), tag);
+	const struct kimap_tag_context *context = container_of(tag, typeof(*context), tag);
 
-	if (soft->fixed_xt)
-		memcpy(bytes, soft->fixed_xt, len);
+	if (context->fixed_xt)
+		memcpy(bytes, context->fixed_xt, len);
 	else
 		get_random_bytes(bytes, len);
 	return true;
 }
 
 /* A caller who keeps the key writes it down before passing the answer on. */
-static bool softtag_store(struct kimap_tag *tag, const u8 *key, size_t len)
+static bool port_store(struct kimap_tag *tag, const u8 *key, size_t len)
 {
-	container_of(tag, struct kimap_softtag, tag)->stored = true;
+	container_of(tag, struct kimap_tag_context, tag)->stored = true;
 	return true;
 }
 
-static const struct kimap_tag_port softtag_port = {
-	.random = softtag_random,
-	.store = softtag_store,
+static const struct kimap_tag_port port = {
+	.random = port_random,
+	.store = port_store,
 };
 
-struct kimap_softtag *kimap_softtag_new(const struct kimap_suite *suite,
-					const u8 *key, bool fixed_nonces)
+struct kimap_tag_context *kimap_tag_context_new(const struct kimap_suite *suite,
+						const u8 *key, bool fixed_nonces)
 {
-	struct kimap_softtag *soft;
+	struct kimap_tag_context *context;
 
 	if (wait_for_random_bytes())
 		return ERR_PTR(-ECANCELED);
 
-	soft = kzalloc(sizeof(*soft), GFP_KERNEL_ACCOUNT);
-	if (!soft)
+	context = kzalloc(sizeof(*context), GFP_KERNEL_ACCOUNT);
+	if (!context)
 		return ERR_PTR(-ENOMEM);
-	kimap_tag_init(&soft->tag, suite, &softtag_port, key);
-	soft->fixed_nonces = fixed_nonces;
-	return soft;
+	kimap_tag_init(&context->tag, suite, &port, key);
+	context->fixed_nonces = fixed_nonces;
+	return context;
 }
 
-void kimap_softtag_free(struct kimap_softtag *soft)
+void kimap_tag_context_free(struct kimap_tag_context *context)
 {
-	if (soft->owner)
-		kimap_master_close(&soft->master);
-	kfree_sensitive(soft);
+	if (context->owner)
+		kimap_master_close(&context->master);
+	kfree_sensitive(context);
 }
 
-int kimap_softtag_bind(struct kimap_softtag *soft, key_serial_t serial, u32 owner,
-		       struct netlink_ext_ack *extack)
+int kimap_tag_context_bind(struct kimap_tag_context *context, key_serial_t serial, u32 owner,
+			   const char **why)
 {
-	const u8 domain = KIMAP_DOMAIN_TAG | (soft->fixed_nonces ? KIMAP_DOMAIN_FIXED : 0);
-	const int err = kimap_master_open(&soft->master, serial, domain, extack);
+	const u8 domain = KIMAP_DOMAIN_TAG | (context->fixed_nonces ? KIMAP_DOMAIN_FIXED : 0);
+	const int err = kimap_master_open(&context->master, serial, domain, why);
 
 	if (!err)
-		soft->owner = owner;
+		context->owner = owner;
 	return err;
 }
 
-int kimap_softtag_seal(const struct kimap_softtag *soft, u8 sealed[KIMAP_SEALED_LEN])
+int kimap_tag_context_seal(const struct kimap_tag_context *context, u8 sealed[KIMAP_SEALED_LEN])
 {
 	struct kimap_change change = { };
 	int err;
 
-	memcpy(change.record.key, soft->tag.key, soft->tag.suite->key_len);
-	err = kimap_seal(&soft->master, soft->tag.suite, &change);
+	memcpy(change.record.key, context->tag.key, context->tag.suite->key_len);
+	err = kimap_seal(&context->master, context->tag.suite, &change);
 	memcpy(sealed, change.sealed, KIMAP_SEALED_LEN);
 	memzero_explicit(&change, sizeof(change));
 	return err;
 }
 
-int kimap_softtag_unseal(struct kimap_softtag *soft, const u8 *sealed, size_t len)
+int kimap_tag_context_unseal(struct kimap_tag_context *context, const u8 *sealed, size_t len)
 {
-	const struct kimap_suite *suite = soft->tag.suite;
+	const struct kimap_suite *suite = context->tag.suite;
 	struct kimap_record record;
 	int err;
 
-	err = kimap_unseal(&soft->master, suite, 0, sealed, len, &record);
+	err = kimap_unseal(&context->master, suite, 0, sealed, len, &record);
 	if (!err)
-		kimap_tag_init(&soft->tag, suite, &softtag_port, record.key);
+		kimap_tag_init(&context->tag, suite, &port, record.key);
 	memzero_explicit(&record, sizeof(record));
 	return err;
 }
 
-int kimap_softtag_add(struct net *net, struct kimap_softtag *soft, u32 *id)
+int kimap_tag_context_add(struct kimap_tag_contexts *tags, struct kimap_tag_context *context,
+			  u32 *id)
 {
-	struct kimap_net *kn = kimap_net(net);
 	int err;
 
-	mutex_lock(&kn->tags_lock);
-	err = kimap_registry_add(&kn->tags, soft, &soft->id, KIMAP_TAGS_MAX);
-	if (!err && soft->owner)
-		WRITE_ONCE(kn->owned_tags, kn->owned_tags + 1);
-	*id = soft->id;
-	mutex_unlock(&kn->tags_lock);
+	mutex_lock(&tags->lock);
+	err = kimap_registry_add(&tags->registry, context, &context->id, KIMAP_TAGS_MAX);
+	if (!err && context->owner)
+		WRITE_ONCE(tags->owned, tags->owned + 1);
+	*id = context->id;
+	mutex_unlock(&tags->lock);
 	return err;
 }
 
-static void softtag_remove(struct kimap_net *kn, struct kimap_softtag *soft)
+static void remove_locked(struct kimap_tag_contexts *tags, struct kimap_tag_context *context)
 {
-	lockdep_assert_held(&kn->tags_lock);
+	lockdep_assert_held(&tags->lock);
 
-	kimap_registry_remove(&kn->tags, soft->id);
-	if (soft->owner)
-		WRITE_ONCE(kn->owned_tags, kn->owned_tags - 1);
-	kimap_softtag_free(soft);
+	kimap_registry_remove(&tags->registry, context->id);
+	if (context->owner)
+		WRITE_ONCE(tags->owned, tags->owned - 1);
+	kimap_tag_context_free(context);
 }
 
-int kimap_softtag_delete(struct net *net, u32 id)
+int kimap_tag_context_delete(struct kimap_tag_contexts *tags, u32 id)
 {
-	struct kimap_softtag *soft = kimap_softtag_lock(net, id);
+	struct kimap_tag_context *context = kimap_tag_context_lock(tags, id);
 
-	if (!soft)
+	if (!context)
 		return -ENODEV;
 
-	softtag_remove(kimap_net(net), soft);
-	kimap_softtag_unlock(net);
+	remove_locked(tags, context);
+	mutex_unlock(&tags->lock);
 	return 0;
 }
 
-struct kimap_softtag *kimap_softtag_lock(struct net *net, u32 id)
+struct kimap_tag_context *kimap_tag_context_lock(struct kimap_tag_contexts *tags, u32 id)
 {
-	struct kimap_net *kn = kimap_net(net);
-	struct kimap_softtag *soft;
+	struct kimap_tag_context *context;
 
-	mutex_lock(&kn->tags_lock);
-	soft = xa_load(&kn->tags.objects, id);
-	if (!soft)
-		mutex_unlock(&kn->tags_lock);
-	return soft;
+	mutex_lock(&tags->lock);
+	context = xa_load(&tags->registry.objects, id);
+	if (!context)
+		mutex_unlock(&tags->lock);
+	return context;
 }
 
-void kimap_softtag_unlock(struct net *net)
+void kimap_tag_contexts_drop_owner(struct kimap_tag_contexts *tags, u32 owner)
 {
-	mutex_unlock(&kimap_net(net)->tags_lock);
-}
-
-/* Or a program that is killed would leave its keys here for good. */
-static int softtag_socket_event(struct notifier_block *block, unsigned long event,
-				void *data)
-{
-	const struct netlink_notify *notify = data;
-	struct kimap_softtag *soft;
-	struct kimap_net *kn;
+	struct kimap_tag_context *context;
 	unsigned long id;
 
-	if (event != NETLINK_URELEASE || notify->protocol != NETLINK_GENERIC)
-		return NOTIFY_DONE;
-
 	/* Every generic netlink socket comes by, and few own a tag. */
-	kn = kimap_net(notify->net);
-	if (!READ_ONCE(kn->owned_tags))
-		return NOTIFY_DONE;
+	if (!READ_ONCE(tags->owned))
+		return;
 
-	mutex_lock(&kn->tags_lock);
-	xa_for_each(&kn->tags.objects, id, soft) {
-		if (soft->owner == notify->portid)
-			softtag_remove(kn, soft);
+	mutex_lock(&tags->lock);
+	xa_for_each(&tags->registry.objects, id, context) {
+		if (context->owner == owner)
+			remove_locked(tags, context);
 		cond_resched();
 	}
-	mutex_unlock(&kn->tags_lock);
-	return NOTIFY_OK;
+	mutex_unlock(&tags->lock);
 }
 
-static struct notifier_block softtag_notifier = {
-	.notifier_call = softtag_socket_event,
-};
-
-int __init kimap_softtag_init(void)
+void kimap_tag_contexts_init(struct kimap_tag_contexts *tags)
 {
-	return netlink_register_notifier(&softtag_notifier);
+	mutex_init(&tags->lock);
+	kimap_registry_init(&tags->registry);
 }
 
-void kimap_softtag_exit(void)
+void kimap_tag_contexts_destroy(struct kimap_tag_contexts *tags)
 {
-	netlink_unregister_notifier(&softtag_notifier);
+	struct kimap_tag_context *context;
+	unsigned long id;
+
+	xa_for_each(&tags->registry.objects, id, context) {
+		kimap_tag_context_delete(tags, id);
+		cond_resched();
+	}
+	xa_destroy(&tags->registry.objects);
 }

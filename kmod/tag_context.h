@@ -3,14 +3,22 @@
 #ifndef _KIMAP_TAG_CONTEXT_H
 #define _KIMAP_TAG_CONTEXT_H
 
-#include <net/net_namespace.h>
+#include <linux/mutex.h>
 
 #include "core/apdu.h"
 #include "master.h"
 #include "record.h"
+#include "registry.h"
+
+/* Those of one namespace. */
+struct kimap_tag_contexts {
+	struct mutex lock;	/* guards the registry, and every tag's state */
+	struct kimap_registry registry;
+	u32 owned;		/* how many have an owner; written under the lock */
+};
 
 /**
- * struct kimap_softtag - once added, guarded by the namespace's tags_lock
+ * struct kimap_tag_context - a tag in software
  * @tag: the state machine
  * @id: its number in the namespace
  * @fixed_nonces: the caller may choose xt
@@ -19,7 +27,7 @@
  * @master: seals its key for the caller to keep
  * @stored: the last command has written its key
  */
-struct kimap_softtag {
+struct kimap_tag_context {
 	struct kimap_tag tag;
 	u32 id;
 	bool fixed_nonces;
@@ -29,28 +37,29 @@ struct kimap_softtag {
 	bool stored;
 };
 
-/* @key is NULL for a blank tag. */
-struct kimap_softtag *kimap_softtag_new(const struct kimap_suite *suite,
-					const u8 *key, bool fixed_nonces);
-void kimap_softtag_free(struct kimap_softtag *soft);
+void kimap_tag_contexts_init(struct kimap_tag_contexts *tags);
+void kimap_tag_contexts_destroy(struct kimap_tag_contexts *tags);
+void kimap_tag_contexts_drop_owner(struct kimap_tag_contexts *tags, u32 owner);
 
-/* Gives a new tag the master key of @serial, and ties it to a socket. */
-int kimap_softtag_bind(struct kimap_softtag *soft, key_serial_t serial, u32 owner,
-		       struct netlink_ext_ack *extack);
+/* @key is NULL for a blank tag. */
+struct kimap_tag_context *kimap_tag_context_new(const struct kimap_suite *suite,
+						const u8 *key, bool fixed_nonces);
+void kimap_tag_context_free(struct kimap_tag_context *context);
+
+/* Gives a new tag an owner and the master key of @serial, as kimap_master_open() does. */
+int kimap_tag_context_bind(struct kimap_tag_context *context, key_serial_t serial, u32 owner,
+			   const char **why);
 
 /* For a tag that has a master key. Unsealing fails as kimap_unseal() does. */
-int kimap_softtag_seal(const struct kimap_softtag *soft, u8 sealed[KIMAP_SEALED_LEN]);
-int kimap_softtag_unseal(struct kimap_softtag *soft, const u8 *sealed, size_t len);
+int kimap_tag_context_seal(const struct kimap_tag_context *context, u8 sealed[KIMAP_SEALED_LEN]);
+int kimap_tag_context_unseal(struct kimap_tag_context *context, const u8 *sealed, size_t len);
 
-/* On success, @soft is the namespace's. */
-int kimap_softtag_add(struct net *net, struct kimap_softtag *soft, u32 *id);
-int kimap_softtag_delete(struct net *net, u32 id);
+/* On success, @context is the namespace's. */
+int kimap_tag_context_add(struct kimap_tag_contexts *tags, struct kimap_tag_context *context,
+			  u32 *id);
+int kimap_tag_context_delete(struct kimap_tag_contexts *tags, u32 id);
 
-/* Returns the tag with the lock taken, or NULL without. */
-struct kimap_softtag *kimap_softtag_lock(struct net *net, u32 id);
-void kimap_softtag_unlock(struct net *net);
-
-int kimap_softtag_init(void);
-void kimap_softtag_exit(void);
+/* Returns the tag with tags->lock taken, or NULL without. */
+struct kimap_tag_context *kimap_tag_context_lock(struct kimap_tag_contexts *tags, u32 id);
 
 #endif /* _KIMAP_TAG_CONTEXT_H */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "netlink/event.h"
 #include "update.h"
 
 static bool has_revision(const struct kimap_entry *entry, const u8 *revision)
@@ -46,7 +45,9 @@ static int load_one(struct kimap_server *server, const struct kimap_load *load)
 	revokes = entry && !entry->revoked && record->revoked;
 	err = kimap_table_write(&server->table, entry, record);
 	if (!err && revokes)
-		kimap_event_revoked(server, record);
+		server->announce(server, (struct kimap_event){
+			.type = KIMAP_EVENT_RECORD_REVOKED, .record = record,
+		});
 	return err;
 }
 

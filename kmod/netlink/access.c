@@ -4,6 +4,7 @@
 #include <linux/cred.h>
 #include <linux/user_namespace.h>
 
+#include "namespace.h"
 #include "netlink.h"
 
 static bool is_member(const struct cred *cred, kgid_t group)
@@ -46,12 +47,12 @@ static struct kimap_server *look_up(const struct sk_buff *skb, struct nlattr **a
 {
 	const struct nlattr *id = attrs ? attrs[KIMAP_A_SERVER] : NULL;
 	const struct nlattr *name = attrs ? attrs[KIMAP_A_NAME] : NULL;
-	struct net *net = sock_net(skb->sk);
+	struct kimap_servers *servers = &kimap_net(sock_net(skb->sk))->servers;
 
 	if (!id == !name)
 		return NULL;
-	return id ? kimap_server_get(net, nla_get_u32(id)) :
-		    kimap_server_get_by_name(net, nla_data(name));
+	return id ? kimap_server_get(servers, nla_get_u32(id)) :
+		    kimap_server_get_by_name(servers, nla_data(name));
 }
 
 static int explain_absence(struct nlattr **attrs, struct netlink_ext_ack *extack)

@@ -43,7 +43,7 @@ static int run_deferred(struct inode *inode, struct file *file)
 	consume_skb(request);
 	fput(deferred->socket);
 	kfree(deferred);
-	kimap_burn_stack();
+	kimap_wipe_stack();
 	return 0;
 }
 

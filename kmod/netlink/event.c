@@ -8,11 +8,9 @@
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
 #include <linux/user_namespace.h>
-#include <net/sock.h>
 
 #include "event.h"
 #include "namespace.h"
-#include "netlink.h"
 
 #define EVICTIONS 3
 
@@ -25,14 +23,8 @@ static DEFINE_MUTEX(event_lock);
 /* NULL while nothing may be sent: exchanges still expire after the family is gone. */
 static const struct genl_family *sender;
 
-struct event {
-	enum kimap_event_type type;
-	const struct kimap_record *record;
-	const struct kimap_exchange *exchange;
-};
-
 static int fill(struct sk_buff *skb, const struct kimap_server *server,
-		const struct event *event, u64 sequence)
+		const struct kimap_event *event, u64 sequence)
 {
 	void *header = genlmsg_put(skb, 0, 0, sender, 0, KIMAP_CMD_EVENT);
 
@@ -60,10 +52,10 @@ static int is_stranger(struct sock *receiver, struct sk_buff *skb, void *unused)
 	return !opener || !file_ns_capable(opener, &init_user_ns, CAP_NET_ADMIN);
 }
 
-static void announce(const struct kimap_server *server,
-		     const struct event *event)
+void kimap_event_send(const struct kimap_server *server, struct kimap_event event)
 {
-	struct net *net = server->net;
+	struct kimap_net *kn = container_of(server->home, struct kimap_net, servers);
+	struct net *net = kn->net;
 	struct sk_buff *skb;
 	u64 sequence;
 
@@ -75,41 +67,19 @@ static void announce(const struct kimap_server *server,
 		return;
 
 	mutex_lock(&event_lock);
-	sequence = ++kimap_net(net)->event_sequence;
+	sequence = ++kn->event_sequence;
 	if (!sender || !genl_has_listeners(sender, net, 0))
 		goto out;
 
 	skb = genlmsg_new(KIMAP_ITEM_SIZE + nla_total_size(KIMAP_NAME_MAX + 1),
 			  GFP_KERNEL);
-	if (skb && !fill(skb, server, event, sequence))
+	if (skb && !fill(skb, server, &event, sequence))
 		genlmsg_multicast_netns_filtered(sender, net, skb, 0, 0, GFP_KERNEL,
 						 is_stranger, NULL);
 	else
 		nlmsg_free(skb);
 out:
 	mutex_unlock(&event_lock);
-}
-
-void kimap_event_server(const struct kimap_server *server,
-			enum kimap_event_type type)
-{
-	announce(server, &(struct event){ .type = type });
-}
-
-void kimap_event_revoked(const struct kimap_server *server,
-			 const struct kimap_record *record)
-{
-	const struct event event = { .type = KIMAP_EVENT_RECORD_REVOKED, .record = record };
-
-	announce(server, &event);
-}
-
-void kimap_event_exchange(const struct kimap_server *server,
-			  const struct kimap_exchange *exchange)
-{
-	const struct event event = { .type = KIMAP_EVENT_EXCHANGE_ENDED, .exchange = exchange };
-
-	announce(server, &event);
 }
 
 static void set_sender(const struct genl_family *family)

@@ -6,8 +6,8 @@
 
 #include <linux/slab.h>
 
-#include "netlink.h"
 #include "../steps.h"
+#include "netlink.h"
 
 int kimap_put_exchange(struct sk_buff *skb,
 		       const struct kimap_exchange *exchange, bool with_change,

@@ -4,6 +4,9 @@
 #include <linux/module.h>
 
 #include "../stack.h"
+#include "event.h"
+#include "family.h"
+#include "namespace.h"
 #include "netlink.h"
 
 /*
@@ -226,14 +229,14 @@ static void post_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 	wipe_request(info);
 	if (op->internal_flags & NEEDS_SERVER)
 		kimap_server_put(kimap_request_server(info));
-	kimap_burn_stack();
+	kimap_wipe_stack();
 }
 
 static const struct genl_multicast_group groups[] = {
 	{ .name = KIMAP_MCGRP_EVENTS, .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 
-struct genl_family kimap_family __ro_after_init = {
+static struct genl_family family __ro_after_init = {
 	.name = KIMAP_FAMILY_NAME,
 	.version = KIMAP_FAMILY_VERSION,
 	.module = THIS_MODULE,
@@ -246,3 +249,25 @@ struct genl_family kimap_family __ro_after_init = {
 	.mcgrps = groups,
 	.n_mcgrps = ARRAY_SIZE(groups),
 };
+
+int __init kimap_family_init(void)
+{
+	int err;
+
+	err = kimap_namespace_init();
+	if (err)
+		return err;
+
+	err = kimap_event_register(&family);
+	if (err)
+		kimap_namespace_exit();
+	return err;
+}
+
+void kimap_family_exit(void)
+{
+	kimap_event_unregister(&family);
+	kimap_namespace_exit();
+}
+
+MODULE_ALIAS_GENL_FAMILY(KIMAP_FAMILY_NAME);

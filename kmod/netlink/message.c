@@ -20,6 +20,15 @@ int kimap_refuse_sealed(struct netlink_ext_ack *extack, const struct nlattr *sea
 	}
 }
 
+int kimap_refuse_master(struct genl_info *info, int err, const char *why)
+{
+	if (why)
+		info->extack->_msg = why;
+	if (err == -ENOKEY)
+		NL_SET_BAD_ATTR(info->extack, info->attrs[KIMAP_A_MASTER_KEY]);
+	return err;
+}
+
 bool __kimap_lacks(struct netlink_ext_ack *extack, const struct nlattr *nest,
 		   struct nlattr **attrs, int type, const char *why)
 {
@@ -62,15 +71,27 @@ int kimap_count_attrs(struct genl_info *info, int type, int max)
 	return count;
 }
 
+/* An answer has the family and the command of its request. */
+static struct nlmsghdr *put_header(struct sk_buff *skb, u32 port,
+				   const struct nlmsghdr *request, int flags)
+{
+	const struct genlmsghdr *asked = nlmsg_data(request);
+	const struct genlmsghdr answer = { .cmd = asked->cmd, .version = KIMAP_FAMILY_VERSION };
+	struct nlmsghdr *header;
+
+	header = nlmsg_put(skb, port, request->nlmsg_seq, request->nlmsg_type, GENL_HDRLEN, flags);
+	if (header)
+		memcpy(nlmsg_data(header), &answer, sizeof(answer));
+	return header;
+}
+
 struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size)
 {
 	struct sk_buff *reply = genlmsg_new(size, GFP_KERNEL);
 
-	if (reply && !genlmsg_put_reply(reply, info, &kimap_family, 0,
-					info->genlhdr->cmd)) {
-		nlmsg_free(reply);
-		return NULL;
-	}
+	/* genlmsg_new() leaves room for it. */
+	if (reply)
+		put_header(reply, info->snd_portid, info->nlhdr, 0);
 	return reply;
 }
 
@@ -100,21 +121,19 @@ int kimap_dump_refuse_filter(struct netlink_callback *cb, int type)
 int kimap_dump_item(struct sk_buff *skb, struct netlink_callback *cb,
 		    int (*fill)(struct sk_buff *skb, void *item), void *item)
 {
-	const struct genlmsghdr *request = nlmsg_data(cb->nlh);
-	void *header;
+	struct nlmsghdr *header;
 
-	header = genlmsg_put(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
-			     &kimap_family, NLM_F_MULTI, request->cmd);
+	header = put_header(skb, NETLINK_CB(cb->skb).portid, cb->nlh, NLM_F_MULTI);
 	if (!header)
 		return -EMSGSIZE;
 
 	if (fill(skb, item)) {
-		genlmsg_cancel(skb, header);
+		nlmsg_cancel(skb, header);
 		return -EMSGSIZE;
 	}
 
-	genl_dump_check_consistent(cb, header);
-	genlmsg_end(skb, header);
+	nl_dump_check_consistent(cb, header);
+	nlmsg_end(skb, header);
 	return 0;
 }
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
+/* Contexts go with their network namespace, and some with their socket. */
 
+#include <linux/netlink.h>
+#include <linux/notifier.h>
 #include <net/netns/generic.h>
 
 #include "namespace.h"
-#include "../server.h"
-#include "../tag_context.h"
 
 static unsigned int net_id __read_mostly;
 
@@ -17,29 +18,17 @@ static int __net_init kimap_net_init(struct net *net)
 {
 	struct kimap_net *kn = kimap_net(net);
 
-	mutex_init(&kn->servers_lock);
-	kimap_registry_init(&kn->servers);
-	mutex_init(&kn->tags_lock);
-	kimap_registry_init(&kn->tags);
+	kn->net = net;
+	kimap_servers_init(&kn->servers);
+	kimap_tag_contexts_init(&kn->tags);
 	return 0;
 }
 
 /* No request is running: its socket would hold the namespace. */
 static void __net_exit kimap_net_exit(struct net *net)
 {
-	struct kimap_net *kn = kimap_net(net);
-	unsigned long id;
-	void *object;
-
-	xa_for_each(&kn->servers.objects, id, object)
-		kimap_server_delete(net, id);
-	xa_destroy(&kn->servers.objects);
-
-	xa_for_each(&kn->tags.objects, id, object) {
-		kimap_softtag_delete(net, id);
-		cond_resched();
-	}
-	xa_destroy(&kn->tags.objects);
+	kimap_servers_destroy(&kimap_net(net)->servers);
+	kimap_tag_contexts_destroy(&kimap_net(net)->tags);
 }
 
 static struct pernet_operations kimap_net_ops = {
@@ -49,12 +38,36 @@ static struct pernet_operations kimap_net_ops = {
 	.size = sizeof(struct kimap_net),
 };
 
+/* Or a program that is killed would leave its tags' keys here for good. */
+static int socket_event(struct notifier_block *block, unsigned long event, void *data)
+{
+	const struct netlink_notify *notify = data;
+
+	if (event == NETLINK_URELEASE && notify->protocol == NETLINK_GENERIC)
+		kimap_tag_contexts_drop_owner(&kimap_net(notify->net)->tags, notify->portid);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block socket_notifier = {
+	.notifier_call = socket_event,
+};
+
 int __init kimap_namespace_init(void)
 {
-	return register_pernet_subsys(&kimap_net_ops);
+	int err;
+
+	err = register_pernet_subsys(&kimap_net_ops);
+	if (err)
+		return err;
+
+	err = netlink_register_notifier(&socket_notifier);
+	if (err)
+		unregister_pernet_subsys(&kimap_net_ops);
+	return err;
 }
 
 void kimap_namespace_exit(void)
 {
+	netlink_unregister_notifier(&socket_notifier);
 	unregister_pernet_subsys(&kimap_net_ops);
 }

@@ -2,17 +2,15 @@
 #ifndef _KIMAP_NAMESPACE_H
 #define _KIMAP_NAMESPACE_H
 
-#include <linux/mutex.h>
 #include <net/net_namespace.h>
 
-#include "../registry.h"
+#include "../server.h"
+#include "../tag_context.h"
 
 struct kimap_net {
-	struct mutex servers_lock;	/* guards servers; may nest a server's */
-	struct kimap_registry servers;
-	struct mutex tags_lock;		/* guards tags, and every tag's state */
-	struct kimap_registry tags;
-	u32 owned_tags;			/* written under tags_lock */
+	struct net *net;
+	struct kimap_servers servers;
+	struct kimap_tag_contexts tags;
 	u64 event_sequence;		/* under the lock in event.c */
 };
 

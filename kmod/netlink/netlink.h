@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The family, its handlers, and what they share. kimap.h is the contract. */
+/* The family's handlers, and what they share. kimap.h is the contract. */
 #ifndef _KIMAP_NETLINK_H
 #define _KIMAP_NETLINK_H
 
 #include <linux/stringify.h>
 #include <net/sock.h>
 
-#include "../compat.h"
 #include "../exchange.h"
-
-extern struct genl_family kimap_family;
+#include "compat.h"
 
 /* Room for any one RECORD, or for an EXCHANGE with one and no message. */
 #define KIMAP_ITEM_SIZE 224
@@ -20,7 +18,8 @@ extern struct genl_family kimap_family;
 	-(code);							\
 })
 
-/* Explains a result of kimap_unseal(), and returns it. */
+/* These explain a result of kimap_master_open() or kimap_unseal(), and return it. */
+int kimap_refuse_master(struct genl_info *info, int err, const char *why);
 int kimap_refuse_sealed(struct netlink_ext_ack *extack, const struct nlattr *sealed, int err);
 
 /* True, with the extended ack set, if @attrs of @nest lack KIMAP_A_@name. */

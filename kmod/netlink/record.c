@@ -2,11 +2,10 @@
 
 #include <linux/random.h>
 #include <linux/slab.h>
-#include <net/sock.h>
 
-#include "netlink.h"
 #include "../seal.h"
 #include "../update.h"
+#include "netlink.h"
 
 /* @sealed and @previous may be NULL. */
 static bool put_fields(struct sk_buff *skb, const struct kimap_record *record,

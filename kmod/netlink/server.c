@@ -2,11 +2,10 @@
 
 #include <linux/ctype.h>
 #include <linux/slab.h>
-#include <net/sock.h>
 
-#include "namespace.h"
-#include "netlink.h"
 #include "../simd.h"
+#include "event.h"
+#include "namespace.h"
 
 #define SERVER_INFO_SIZE (KIMAP_NOTE_MAX + 1024)
 
@@ -45,7 +44,7 @@ static int put_server(struct sk_buff *skb, void *item)
 	       nla_put_u32(skb, KIMAP_A_REVOKED, server->table.revoked) ||
 	       nla_put_u32(skb, KIMAP_A_PENDING, server->table.pending) ||
 	       nla_put_u32(skb, KIMAP_A_EXCHANGES, server->exchanges.count) ||
-	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_path_name()) ||
+	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_simd_name()) ||
 	       put_counters(skb, server) ||
 	       (*config->note && nla_put_string(skb, KIMAP_A_NOTE, config->note)) ||
 	       (server->cursor_len &&
@@ -82,25 +81,27 @@ static struct kimap_server *create(struct genl_info *info)
 {
 	struct nlattr **attrs = info->attrs;
 	struct kimap_server *server;
+	const char *why = NULL;
 	int err;
 
-	server = kimap_server_alloc(genl_info_net(info),
-				    kimap_suite_find(nla_get_u32(attrs[KIMAP_A_SUITE])));
+	server = kimap_server_alloc(&kimap_net(genl_info_net(info))->servers,
+				    kimap_suite_find(nla_get_u32(attrs[KIMAP_A_SUITE])),
+				    kimap_event_send);
 	if (!server)
 		return ERR_PTR(-ENOMEM);
 	read_config(&server->config, attrs);
 
-	err = kimap_server_start(server, nla_get_s32(attrs[KIMAP_A_MASTER_KEY]),
-				 info->extack);
+	err = kimap_server_start(server, nla_get_s32(attrs[KIMAP_A_MASTER_KEY]), &why);
 	if (!err)
 		return server;
 
-	if (err == -ENOKEY)
-		NL_SET_BAD_ATTR(info->extack, attrs[KIMAP_A_MASTER_KEY]);
-	else if (err == -EEXIST)
-		NL_SET_BAD_ATTR(info->extack, attrs[KIMAP_A_NAME]);
+	if (err == -EEXIST)
+		NL_SET_ERR_MSG_ATTR(info->extack, attrs[KIMAP_A_NAME],
+				    "a server context has that name already");
+	else if (err == -ENOSPC)
+		GENL_SET_ERR_MSG(info, "the namespace has reached its limit of server contexts");
 	kfree(server);
-	return ERR_PTR(err);
+	return ERR_PTR(kimap_refuse_master(info, err, why));
 }
 
 int kimap_nl_server_new(struct sk_buff *skb, struct genl_info *info)
@@ -147,7 +148,7 @@ int kimap_nl_server_dump(struct sk_buff *skb, struct netlink_callback *cb)
 
 	return kimap_dump_refuse_filter(cb, KIMAP_A_SERVER) ?:
 	       kimap_dump_refuse_filter(cb, KIMAP_A_NAME) ?:
-	       kimap_dump_registry(skb, cb, &kn->servers, &kn->servers_lock, put_server);
+	       kimap_dump_registry(skb, cb, &kn->servers.registry, &kn->servers.lock, put_server);
 }
 
 int kimap_nl_server_set(struct sk_buff *skb, struct genl_info *info)
@@ -177,7 +178,7 @@ int kimap_nl_server_del(struct sk_buff *skb, struct genl_info *info)
 
 	if (kimap_lacks(info->extack, NULL, info->attrs, SERVER))
 		return -EINVAL;
-	if (kimap_server_delete(genl_info_net(info), nla_get_u32(id)))
+	if (kimap_server_delete(&kimap_net(genl_info_net(info))->servers, nla_get_u32(id)))
 		return kimap_refuse(info->extack, id, ENODEV, "no such server context");
 	return 0;
 }

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <net/sock.h>
-
 #include "namespace.h"
 #include "netlink.h"
-#include "../tag_context.h"
 
 #define TAG_REPLY_SIZE (64 + KIMAP_SEALED_MAX)
+
+static struct kimap_tag_contexts *tags_of(struct genl_info *info)
+{
+	return &kimap_net(genl_info_net(info))->tags;
+}
 
 static int put_fields(struct sk_buff *skb, u32 id, u32 suite, bool blank,
 		      bool fixed_nonces)
@@ -21,27 +23,26 @@ static int put_fields(struct sk_buff *skb, u32 id, u32 suite, bool blank,
 
 static int put_tag(struct sk_buff *skb, void *item)
 {
-	const struct kimap_softtag *soft = item;
+	const struct kimap_tag_context *context = item;
 
-	return put_fields(skb, soft->id, soft->tag.suite->id,
-			  soft->tag.state == KIMAP_TAG_BLANK, soft->fixed_nonces);
+	return put_fields(skb, context->id, context->tag.suite->id,
+			  context->tag.state == KIMAP_TAG_BLANK, context->fixed_nonces);
 }
 
-static int bind_to_caller(struct kimap_softtag *soft, struct genl_info *info)
+static int bind_to_caller(struct kimap_tag_context *context, struct genl_info *info)
 {
 	const struct nlattr *master = info->attrs[KIMAP_A_MASTER_KEY];
 	const struct nlattr *sealed = info->attrs[KIMAP_A_SEALED];
+	const char *why = NULL;
 	int err;
 
 	if (!master)
 		return 0;
-	err = kimap_softtag_bind(soft, nla_get_s32(master), info->snd_portid, info->extack);
-	if (err == -ENOKEY)
-		NL_SET_BAD_ATTR(info->extack, master);
+	err = kimap_tag_context_bind(context, nla_get_s32(master), info->snd_portid, &why);
 	if (err || !sealed)
-		return err;
+		return kimap_refuse_master(info, err, why);
 
-	err = kimap_softtag_unseal(soft, nla_data(sealed), nla_len(sealed));
+	err = kimap_tag_context_unseal(context, nla_data(sealed), nla_len(sealed));
 	return kimap_refuse_sealed(info->extack, sealed, err);
 }
 
@@ -49,16 +50,16 @@ static int create(struct genl_info *info, const struct kimap_suite *suite,
 		  bool fixed_nonces, u32 *id)
 {
 	const struct nlattr *key = info->attrs[KIMAP_A_KEY];
-	struct kimap_softtag *soft;
+	struct kimap_tag_context *context;
 	int err;
 
-	soft = kimap_softtag_new(suite, key ? nla_data(key) : NULL, fixed_nonces);
-	if (IS_ERR(soft))
-		return PTR_ERR(soft);
+	context = kimap_tag_context_new(suite, key ? nla_data(key) : NULL, fixed_nonces);
+	if (IS_ERR(context))
+		return PTR_ERR(context);
 
-	err = bind_to_caller(soft, info) ?: kimap_softtag_add(genl_info_net(info), soft, id);
+	err = bind_to_caller(context, info) ?: kimap_tag_context_add(tags_of(info), context, id);
 	if (err)
-		kimap_softtag_free(soft);
+		kimap_tag_context_free(context);
 	return err;
 }
 
@@ -107,10 +108,9 @@ static int no_such_tag(struct genl_info *info)
 /* Replies with what @fill makes of the tag that the request names. */
 static int with_tag(struct genl_info *info,
 		    int (*fill)(struct sk_buff *reply, struct genl_info *info,
-				struct kimap_softtag *soft))
+				struct kimap_tag_context *context))
 {
-	struct net *net = genl_info_net(info);
-	struct kimap_softtag *soft;
+	struct kimap_tag_context *context;
 	struct sk_buff *reply;
 	int err;
 
@@ -121,24 +121,24 @@ static int with_tag(struct genl_info *info,
 	if (!reply)
 		return -ENOMEM;
 
-	soft = kimap_softtag_lock(net, nla_get_u32(info->attrs[KIMAP_A_TAG]));
-	if (!soft)
+	context = kimap_tag_context_lock(tags_of(info), nla_get_u32(info->attrs[KIMAP_A_TAG]));
+	if (!context)
 		return kimap_reply_send(reply, info, no_such_tag(info));
 
-	soft->stored = false;
-	err = kimap_reply_send(reply, info, fill(reply, info, soft));
+	context->stored = false;
+	err = kimap_reply_send(reply, info, fill(reply, info, context));
 
 	/* A tag must not go on under a key that the caller never got. */
-	if (err && soft->owner && soft->stored)
-		soft->tag.state = KIMAP_TAG_HALTED;
-	kimap_softtag_unlock(net);
+	if (err && context->owner && context->stored)
+		context->tag.state = KIMAP_TAG_HALTED;
+	mutex_unlock(&tags_of(info)->lock);
 	return err;
 }
 
 static int describe(struct sk_buff *reply, struct genl_info *info,
-		    struct kimap_softtag *soft)
+		    struct kimap_tag_context *context)
 {
-	return put_tag(reply, soft);
+	return put_tag(reply, context);
 }
 
 int kimap_nl_tag_get(struct sk_buff *skb, struct genl_info *info)
@@ -151,31 +151,30 @@ int kimap_nl_tag_dump(struct sk_buff *skb, struct netlink_callback *cb)
 	struct kimap_net *kn = kimap_net(sock_net(skb->sk));
 
 	return kimap_dump_refuse_filter(cb, KIMAP_A_TAG) ?:
-	       kimap_dump_registry(skb, cb, &kn->tags, &kn->tags_lock, put_tag);
+	       kimap_dump_registry(skb, cb, &kn->tags.registry, &kn->tags.lock, put_tag);
 }
 
 int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info)
 {
 	if (kimap_lacks(info->extack, NULL, info->attrs, TAG))
 		return -EINVAL;
-	if (kimap_softtag_delete(genl_info_net(info),
-				 nla_get_u32(info->attrs[KIMAP_A_TAG])))
+	if (kimap_tag_context_delete(tags_of(info), nla_get_u32(info->attrs[KIMAP_A_TAG])))
 		return no_such_tag(info);
 	return 0;
 }
 
-static int put_new_key(struct sk_buff *reply, struct kimap_softtag *soft)
+static int put_new_key(struct sk_buff *reply, struct kimap_tag_context *context)
 {
 	u8 sealed[KIMAP_SEALED_LEN];
 
-	if (!soft->owner || !soft->stored)
+	if (!context->owner || !context->stored)
 		return 0;
-	return kimap_softtag_seal(soft, sealed) ?:
+	return kimap_tag_context_seal(context, sealed) ?:
 	       nla_put(reply, KIMAP_A_SEALED, sizeof(sealed), sealed);
 }
 
 static int run_apdu(struct sk_buff *reply, struct genl_info *info,
-		    struct kimap_softtag *soft)
+		    struct kimap_tag_context *context)
 {
 	const struct nlattr *command = info->attrs[KIMAP_A_APDU];
 	const struct nlattr *xt = info->attrs[KIMAP_A_NONCE];
@@ -187,18 +186,18 @@ static int run_apdu(struct sk_buff *reply, struct genl_info *info,
 	if (nla_len(command) > KIMAP_APDU_MAX)
 		return kimap_refuse(info->extack, command, ERANGE,
 				    "the APDU is too long");
-	if (xt && !soft->fixed_nonces)
+	if (xt && !context->fixed_nonces)
 		return kimap_refuse(info->extack, xt, EINVAL,
 				    "the context was not made with FIXED_NONCES");
-	if (xt && nla_len(xt) != soft->tag.suite->word_len)
+	if (xt && nla_len(xt) != context->tag.suite->word_len)
 		return kimap_refuse(info->extack, xt, EINVAL,
 				    "not the length of this suite's nonces");
 
-	soft->fixed_xt = xt ? nla_data(xt) : NULL;
-	len = kimap_tag_apdu(&soft->tag, nla_data(command), nla_len(command),
+	context->fixed_xt = xt ? nla_data(xt) : NULL;
+	len = kimap_tag_apdu(&context->tag, nla_data(command), nla_len(command),
 			     answer);
-	soft->fixed_xt = NULL;
-	return put_new_key(reply, soft) ?: nla_put(reply, KIMAP_A_APDU, len, answer);
+	context->fixed_xt = NULL;
+	return put_new_key(reply, context) ?: nla_put(reply, KIMAP_A_APDU, len, answer);
 }
 
 int kimap_nl_tag_apdu(struct sk_buff *skb, struct genl_info *info)
