@@ -207,6 +207,17 @@ class Frame(Case):
             self.assertIn(" ".join(["usage: kimapctl", *words[:1]]),
                           done.stdout)
 
+    def test_help_lists_each_command_once_under_its_task(self):
+        tasks = re.findall(r"^([A-Z].*):\n((?:  [a-z].*\n)+)",
+                           run("--help").stdout, re.M)
+        names = {title: re.findall(r"^  (\w+)", lines, re.M)
+                 for title, lines in tasks}
+        self.assertIn("scan", names["Read tags"])
+        self.assertIn("backup", names["Keep the site safe"])
+        listed = sorted(sum(names.values(), []))
+        sources = (ROOT / "userspace/kimapctl/commands").iterdir()
+        self.assertEqual(listed, sorted(path.stem for path in sources))
+
     def test_misuse_never_repeats_a_key(self):
         for words, line in [
             ("command is missing", ""),
