@@ -9,11 +9,10 @@
 #include <stdint.h>
 
 #include "common/fault.h"
+#include "common/process.h"
 
 #define __noreturn __attribute__((__noreturn__))
 
-/* Beside EXIT_SUCCESS and EXIT_FAILURE. */
-#define EXIT_MISUSE	2
 #define EXIT_NO_TAG	3
 
 #define DEFAULT_STATE	"/var/lib/kimap"

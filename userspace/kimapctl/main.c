@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "command.h"
@@ -68,23 +65,6 @@ static void check_output(void)
 		_exit(EXIT_FAILURE);
 }
 
-static bool prepare_process(void)
-{
-	/* Or the store could become descriptor 1, and be printed into. */
-	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) != fd)
-			return false;
-
-	/* A write that fails must not kill us in the middle of an exchange. */
-	signal(SIGPIPE, SIG_IGN);
-	signal(SIGXFSZ, SIG_IGN);
-	setvbuf(stderr, NULL, _IOLBF, 0);
-	umask(077);
-
-	/* A core file could hold a key. */
-	return !prctl(PR_SET_DUMPABLE, 0, 0, 0, 0) && !atexit(check_output);
-}
-
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
@@ -92,7 +72,7 @@ int main(int argc, char **argv)
 		{ }
 	};
 
-	if (!prepare_process())
+	if (!process_prepare(077) || atexit(check_output))
 		return complain("cannot set up the process: %m");
 
 	switch (next_leading_option(argc, argv, options)) {

@@ -9,6 +9,7 @@
 
 #include "common/fault.h"
 
+#define DEFAULT_CONFIG		"/etc/kimap/kimapd.conf"
 #define CONFIG_READERS_MAX	64
 #define CONFIG_NAME_MAX		64
 #define CONFIG_LINE_MAX		1000

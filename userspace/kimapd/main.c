@@ -1,19 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <fcntl.h>
 #include <getopt.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/process.h"
 #include "device.h"
 #include "log.h"
 #include "outlet.h"
 #include "supervisor.h"
-
-#define DEFAULT_CONFIG	"/etc/kimap/kimapd.conf"
-#define EXIT_MISUSE	2
 
 static const char usage[] =
 	"usage: kimapd [--config FILE] [--check | --claims PATH...]\n"
@@ -28,25 +23,6 @@ static const char usage[] =
 	"  --version      print the version\n"
 	"\n"
 	"The exit status is 0 on success, 1 on failure and 2 on misuse.\n";
-
-static bool prepare_process(void)
-{
-	/* Or the store could become descriptor 1, and be printed into. */
-	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) != fd)
-			return false;
-
-	signal(SIGPIPE, SIG_IGN);
-	signal(SIGXFSZ, SIG_IGN);
-	signal(SIGHUP, SIG_IGN);
-	signal(SIGCHLD, SIG_DFL);
-	/* A whole line at a time, since all the processes write there. */
-	setvbuf(stderr, NULL, _IOLBF, 0);
-	umask(027);
-
-	/* A core file could hold the broker's password. */
-	return !prctl(PR_SET_DUMPABLE, 0, 0, 0, 0);
-}
 
 static int misuse(const char *text)
 {
@@ -99,7 +75,9 @@ int main(int argc, char **argv)
 	struct fault fault;
 	int option;
 
-	if (!prepare_process()) {
+	signal(SIGHUP, SIG_IGN);
+	signal(SIGCHLD, SIG_DFL);
+	if (!process_prepare(027)) {
 		log_line("cannot set up the process: %m");
 		return EXIT_FAILURE;
 	}

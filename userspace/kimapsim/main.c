@@ -11,10 +11,10 @@
 #include <sys/stat.h>
 
 #include "common/macros.h"
+#include "common/process.h"
 #include "control.h"
 #include "ctl.h"
 
-#define EXIT_MISUSE	2
 #define WAIT_CHECK_MS	100
 
 static const char usage[] =

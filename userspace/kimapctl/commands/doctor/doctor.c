@@ -7,8 +7,6 @@
 #include "kimapctl/console.h"
 #include "kimapd/device.h"
 
-#define DEFAULT_CONFIG	"/etc/kimap/kimapd.conf"
-
 struct job {
 	struct doctor doctor;
 	const char *readers[CONFIG_READERS_MAX];
