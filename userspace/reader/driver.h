@@ -25,10 +25,11 @@ struct reader {
 	const struct reader_ops *ops;
 };
 
-int libnfc_open(struct reader **reader, const char *connstring,
-		struct fault *fault);
-int libnfc_open_pn532(struct reader **reader, const char *path,
-		      struct fault *fault);
+/* For the table in reader.c. */
+int libnfc_open(struct reader **reader, const char *connstring, struct fault *fault);
+int libnfc_open_pn532(struct reader **reader, const char *path, struct fault *fault);
+int libnfc_port(const char *connstring, const char **path, struct fault *fault);
 int m100_open(struct reader **reader, const char *where, struct fault *fault);
+int m100_port(const char *where, const char **path, struct fault *fault);
 
 #endif /* _KIMAP_READER_DRIVER_H */

@@ -4,18 +4,21 @@
 
 #include "common/macros.h"
 #include "driver.h"
-#include "m100/spec.h"
 
 #define FORMS "use pn532:PATH, m100:PATH, libnfc:CONNSTRING or a device's path"
 
 static const struct driver {
 	const char *kind;
-	int (*open)(struct reader **reader, const char *where,
-		    struct fault *fault);
+	int (*open)(struct reader **reader, const char *where, struct fault *fault);
+	/*
+	 * Points @path at the port in @where, or at NULL if it has none. Returns the path's
+	 * length, or fails if @where is malformed. Without it, @where is the path.
+	 */
+	int (*port)(const char *where, const char **path, struct fault *fault);
 } drivers[] = {
-	{ "pn532", libnfc_open_pn532 },
-	{ "libnfc", libnfc_open },
-	{ "m100", m100_open },
+	{ "pn532", libnfc_open_pn532, NULL },
+	{ "libnfc", libnfc_open, libnfc_port },
+	{ "m100", m100_open, m100_port },
 };
 
 static const struct driver *find_driver(const char *kind, size_t len)
@@ -41,7 +44,7 @@ int reader_check(const char *spec, struct fault *fault)
 {
 	const char *where;
 	const struct driver *driver = parse(spec, &where);
-	struct m100_spec m100;
+	int len;
 
 	if (!*spec)
 		return fail(fault, EINVAL, "the reader's name is empty; " FORMS);
@@ -53,32 +56,21 @@ int reader_check(const char *spec, struct fault *fault)
 		return fail(fault, EINVAL,
 			    "'%s' does not say where the reader is; " FORMS,
 			    spec);
-	return driver->open == m100_open ? m100_spec_parse(&m100, where, fault) : 0;
+	len = driver->port ? driver->port(where, &where, fault) : 0;
+	return len < 0 ? len : 0;
 }
 
 bool reader_port(const char *spec, char *path, size_t size)
 {
 	const char *where;
 	const struct driver *driver = parse(spec, &where);
-	size_t len = strlen(where);
-	struct m100_spec m100;
 	struct fault ignored;
+	int len;
 
-	if (driver && driver->open == m100_open) {
-		if (m100_spec_parse(&m100, where, &ignored))
-			return false;
-		where = m100.path;
-		len = strlen(where);
-	}
-
-	/* Of libnfc's DRIVER:PORT[:SPEED], only a serial reader's has a path. */
-	if (driver && driver->open == libnfc_open) {
-		where = strchrnul(where, ':');
-		if (strncmp(where++, ":/", 2))
-			return false;
-		len = strcspn(where, ":");
-	}
-	if (!driver || len >= size)
+	if (!driver)
+		return false;
+	len = driver->port ? driver->port(where, &where, &ignored) : (int)strlen(where);
+	if (len < 0 || !where || (size_t)len >= size)
 		return false;
 	*(char *)mempcpy(path, where, len) = '\0';
 	return true;

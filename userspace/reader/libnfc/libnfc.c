@@ -305,3 +305,12 @@ int libnfc_open(struct reader **reader, const char *connstring,
 		 (int)(where - connstring), connstring, speed);
 	return attach(reader, path, true, through, fault);
 }
+
+/* Of DRIVER:PORT[:SPEED], only a serial reader's has a path. */
+int libnfc_port(const char *connstring, const char **path, struct fault *fault)
+{
+	const char *colon = strchrnul(connstring, ':');
+
+	*path = strncmp(colon, ":/", 2) ? NULL : colon + 1;
+	return *path ? strcspn(*path, ":") : 0;
+}

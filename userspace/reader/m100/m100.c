@@ -199,3 +199,12 @@ int m100_open(struct reader **reader, const char *where, struct fault *fault)
 		*reader = &m100->reader;
 	return err;
 }
+
+int m100_port(const char *where, const char **path, struct fault *fault)
+{
+	struct m100_spec spec;
+	const int err = m100_spec_parse(&spec, where, fault);
+
+	*path = spec.path;
+	return err ?: (int)strlen(spec.path);
+}
