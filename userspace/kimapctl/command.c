@@ -131,6 +131,13 @@ void expect_operands(int argc, char **argv, int min, int max, const char *what)
 		misuse("too many arguments for %s", argv[0]);
 }
 
+char **only_operands(int argc, char **argv, int count, const char *what)
+{
+	next_option(argc, argv, NULL);
+	expect_operands(argc, argv, count, count, what);
+	return argv + optind;
+}
+
 uint64_t parse_number(const char *text, const char *what, uint64_t min,
 		      uint64_t max)
 {

@@ -54,6 +54,9 @@ int next_leading_option(int argc, char **argv, const struct option *options);
 /* Exits unless @min to @max operands are left. @what names a missing one. */
 void expect_operands(int argc, char **argv, int min, int max, const char *what);
 
+/* For a command with no options of its own. Returns its @count operands. */
+char **only_operands(int argc, char **argv, int count, const char *what);
+
 /* These exit on a bad value, and never repeat it: it may be a misplaced key. */
 uint64_t parse_number(const char *text, const char *what, uint64_t min,
 		      uint64_t max);

@@ -36,13 +36,6 @@ int run_subcommand(int argc, char **argv, const struct subcommand *subcommands)
 	return status;
 }
 
-char **only_operands(int argc, char **argv, int count, const char *what)
-{
-	next_option(argc, argv, NULL);
-	expect_operands(argc, argv, count, count, what);
-	return argv + optind;
-}
-
 bool is_server_id(const char *text)
 {
 	return !text[strspn(text, "0123456789")];

@@ -26,9 +26,6 @@ int run_subcommand(int argc, char **argv, const struct subcommand *subcommands);
 int record_subcommand(struct kimap *kimap, int argc, char **argv);
 int serve_subcommand(struct kimap *kimap, int argc, char **argv);
 
-/* For a subcommand with no options of its own. Returns its @count operands. */
-char **only_operands(int argc, char **argv, int count, const char *what);
-
 /* Digits alone are an id, and anything else is a name. */
 bool is_server_id(const char *text);
 int resolve_server(struct kimap *kimap, const char *text, uint32_t *server);

@@ -23,8 +23,7 @@ static int work(struct gateway *gateway, void *arg)
 
 static int run(int argc, char **argv)
 {
-	next_option(argc, argv, NULL);
-	expect_operands(argc, argv, 1, 1, "FILE");
+	only_operands(argc, argv, 1, "FILE");
 	return with_gateway(work, argv[optind]);
 }
 

@@ -40,8 +40,7 @@ static int run(int argc, char **argv)
 {
 	struct job job = { };
 
-	next_option(argc, argv, NULL);
-	expect_operands(argc, argv, 1, 1, "a URL, or the word sqlite");
+	only_operands(argc, argv, 1, "a URL, or the word sqlite");
 	if (store_is_url(argv[optind]))
 		job.url = argv[optind];
 	else if (strcmp(argv[optind], "sqlite"))

@@ -9,8 +9,7 @@ static int work(struct gateway *gateway, void *arg)
 
 static int run(int argc, char **argv)
 {
-	next_option(argc, argv, NULL);
-	expect_operands(argc, argv, 0, 0, NULL);
+	only_operands(argc, argv, 0, NULL);
 	return with_gateway(work, NULL);
 }
 
