@@ -5,7 +5,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "common/macros.h"
 #include "common/utf8.h"
 #include "lines.h"
 

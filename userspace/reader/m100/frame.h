@@ -37,7 +37,6 @@ enum m100_error {
 	M100_WRITE_UNANSWERED = 0x10,
 	M100_NO_TAG = 0x15,
 	M100_ACCESS_REFUSED = 0x16,
-	M100_UNKNOWN_COMMAND = 0x17,
 	/* The low four bits of these are the tag's own code. */
 	M100_READ_ERROR = 0xa0,
 	M100_WRITE_ERROR = 0xb0,
