@@ -14,7 +14,7 @@
 #include <linux/slab.h>
 
 #include "../stack.h"
-#include "netlink.h"
+#include "handlers.h"
 
 struct deferred {
 	int (*handler)(struct genl_info *info);

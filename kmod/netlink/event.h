@@ -2,7 +2,7 @@
 #ifndef _KIMAP_EVENT_H
 #define _KIMAP_EVENT_H
 
-#include "netlink.h"
+#include "handlers.h"
 
 kimap_announce_fn kimap_event_send;
 

@@ -7,7 +7,7 @@
 #include <linux/slab.h>
 
 #include "../steps.h"
-#include "netlink.h"
+#include "handlers.h"
 
 int kimap_put_exchange(struct sk_buff *skb,
 		       const struct kimap_exchange *exchange, bool with_change,
