@@ -153,7 +153,7 @@ class Readers(DaemonCase):
         """Leave two unfinished enrolments of one label, and return the rival."""
         self.supply(name, "rival")
         [(rival,)] = self.sql("SELECT id FROM records WHERE label = 'rival'")
-        self.sql(f"UPDATE records SET state = 0, label = '{name}'"
+        self.sql(f"UPDATE records SET state = 'enrolling', label = '{name}'"
                  f" WHERE label IN ('{name}', 'rival')")
         return rival
 

@@ -91,12 +91,13 @@ static int ignore(const struct kimap_server_info *info, void *arg)
 static void check_crypto(struct doctor *doctor, struct kimap *kimap)
 {
 	static const uint8_t any_key[KIMAP_MASTER_LEN];
+	static const struct kimap_sealed blank;
 	struct kimap_tag_info tag;
 	int32_t serial = 0;
 	int err;
 
 	err = kimap_master_key_add(kimap, any_key, &serial) ?:
-	      kimap_tag_new_sealed(kimap, KIMAP_SUITE_KIMAP128, serial, NULL, &tag);
+	      kimap_tag_new_sealed(kimap, KIMAP_SUITE_KIMAP128, serial, &blank, &tag);
 	if (err == -EOPNOTSUPP || err == -ENOSYS) {
 		doctor_say(doctor, "module", VERDICT_PROBLEM, "no site can be loaded: %s",
 			   kimap_error(kimap));
