@@ -5,6 +5,7 @@
 
 #include "core/hash.h"
 #include "core/suite.h"
+#include "lib/passed.h"
 #include "lib/vectors.h"
 
 TEST(words_are_big_endian_at_any_address)
@@ -141,7 +142,7 @@ TEST(exchanges)
 
 		for (size_t i = 0; i < count; i++) {
 			check_exchange(_metadata, &rows[i]);
-			ASSERT_TRUE(_metadata->passed)
+			ASSERT_TRUE(has_passed(_metadata))
 				TH_LOG("suite %u, row %zu", suite, i + 1);
 		}
 	}

@@ -9,6 +9,7 @@
 #include "common/clock.h"
 #include "kselftest_harness.h"
 #include "lib/leaks.h"
+#include "lib/passed.h"
 #include "store/copy.h"
 
 #define HOUR_MS	(60 * 60 * 1000LL)
@@ -158,7 +159,7 @@ FIXTURE_SETUP(store)
 
 FIXTURE_TEARDOWN(store)
 {
-	if (!_metadata->passed)
+	if (!has_passed(_metadata))
 		TH_LOG("the last fault: %s", fault.text);
 	store_close(self->a);
 	store_close(self->b);

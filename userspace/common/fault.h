@@ -3,7 +3,9 @@
 #ifndef _KIMAP_COMMON_FAULT_H
 #define _KIMAP_COMMON_FAULT_H
 
+#ifndef __printf
 #define __printf(string, first) __attribute__((__format__(__printf__, string, first)))
+#endif
 
 struct fault {
 	int code;		/* an errno value */
