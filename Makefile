@@ -12,7 +12,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes \
 	    -Wstrict-prototypes -Wvla -Wno-unused-parameter $(if $(WERROR),-Werror)
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -DKIMAP_VERSION='"$(VERSION)"' -fPIC \
-	      -Iuapi -Ikmod -Ifirmware -Iuserspace $(WARNINGS) $(PART_CFLAGS)
+	      -Iuapi -iquote kmod -Ifirmware -Iuserspace $(WARNINGS) $(PART_CFLAGS)
 # Lazy binding saves vector registers, and any key in them, on the stack.
 BASE_LDFLAGS := -Wl,-z,relro,-z,now
 
