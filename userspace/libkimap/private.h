@@ -12,7 +12,9 @@
 #ifndef ARRAY_SIZE
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 #endif
+#ifndef __printf
 #define __printf(string, first) __attribute__((__format__(__printf__, string, first)))
+#endif
 
 /* A full batch is below 96 KiB, in either direction. */
 #define KIMAP_NL_BUFFER_LEN	(128 * 1024)
