@@ -53,7 +53,8 @@ READER := $(wildcard userspace/reader/*.c userspace/reader/*/*.c) $(SECCOMP) \
 	  firmware/layout.c kmod/core/base.c
 STORE := $(wildcard userspace/store/*.c userspace/store/*/*.c)
 CSV := $(wildcard userspace/csv/*.c)
-GATEWAY := $(wildcard userspace/gateway/*.c)
+SITE := $(wildcard userspace/site/*.c)
+AUTH := $(wildcard userspace/auth/*.c userspace/auth/*/*.c)
 
 include $(wildcard kmod/build.mk)
 include $(sort $(wildcard userspace/*/build.mk))

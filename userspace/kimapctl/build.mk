@@ -11,7 +11,7 @@ $(call objects,$(KIMAPCTL)): PART_CFLAGS = $(shell $(PKG_CONFIG) --cflags jansso
 $(BUILD)/bin/kimapctl: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
 			      $(call libs,jansson) -lcsv
 $(BUILD)/bin/kimapctl: $(call objects,$(KIMAPCTL) $(COMMON) $(LIBKIMAP) $(READER) \
-				      $(STORE) $(GATEWAY) $(CSV) $(JSON))
+				      $(STORE) $(SITE) $(AUTH) $(CSV) $(JSON))
 	$(link)
 
 # doctor reads the daemon's configuration with the daemon's own parser.

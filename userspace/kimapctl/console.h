@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "command.h"
-#include "gateway/visit.h"
+#include "auth/visit.h"
 #include "output.h"
 
 #define READER_HELP							\

@@ -8,8 +8,8 @@
 #include "common/clock.h"
 #include "common/macros.h"
 #include "device.h"
-#include "gateway/event.h"
-#include "gateway/watch.h"
+#include "auth/history.h"
+#include "auth/poller.h"
 #include "job.h"
 #include "log.h"
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "common/clock.h"
-#include "gateway/event.h"
+#include "auth/history.h"
 #include "job.h"
 #include "log.h"
 #include "outlet.h"

@@ -8,7 +8,7 @@
 #define _KIMAPD_STATUS_H
 
 #include "config.h"
-#include "gateway/visit.h"
+#include "auth/visit.h"
 #include "store/history.h"
 
 #define RESULTS		(VISIT_INTERRUPTED + 1)

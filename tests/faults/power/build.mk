@@ -2,7 +2,7 @@
 
 POWER := $(BUILD)/tests/faults/power
 POWER_RIG := $(addprefix tests/faults/power/,disk.c jobs.c reader.c steps.c trial.c) \
-	     $(filter-out %/watch.c,$(GATEWAY))
+	     $(filter-out %/poller.c,$(AUTH)) $(SITE)
 
 POWER_PROGRAMS := $(POWER)/cut $(POWER)/crash_test $(POWER)/mirror_test
 

@@ -4,9 +4,9 @@
 #include <string.h>
 #include <sys/random.h>
 
-#include "gateway/enrol.h"
-#include "gateway/import.h"
-#include "gateway/ledger.h"
+#include "auth/enrol.h"
+#include "site/import.h"
+#include "site/records.h"
 #include "power.h"
 
 static const struct gateway_hooks silent;

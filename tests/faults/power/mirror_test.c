@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 #include "power.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 enum { STORE_DISK, MIRROR_DISK, DISKS };
 

@@ -9,7 +9,7 @@ RADIO_EXCHANGES ?= 100000
 RADIO_SEED ?= 1
 
 $(RADIO_TEST): LIBS = $(RADIO_WRAPPED:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(STORE_LIBS)
-$(RADIO_TEST): $(call objects,$(wildcard tests/faults/radio/*.c) $(GATEWAY) $(STORE) \
+$(RADIO_TEST): $(call objects,$(wildcard tests/faults/radio/*.c) $(SITE) $(AUTH) $(STORE) \
 			      $(LIBKIMAP) $(CORE) $(COMMON))
 	$(link)
 

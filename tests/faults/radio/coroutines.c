@@ -7,7 +7,7 @@
 #include <sched.h>
 #include <ucontext.h>
 
-#include "gateway/enrol.h"
+#include "auth/enrol.h"
 #include "radio.h"
 
 #define LOOPS		4

@@ -5,7 +5,7 @@
 
 #include "common/macros.h"
 #include "core/apdu.h"
-#include "gateway/watch.h"
+#include "auth/poller.h"
 
 #define TAGS_MAX	256
 #define NAMESPACES	2

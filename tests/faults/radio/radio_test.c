@@ -19,8 +19,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "gateway/import.h"
-#include "gateway/ledger.h"
+#include "site/import.h"
+#include "site/records.h"
 #include "radio.h"
 
 #define DEFAULT_EXCHANGES 2500

@@ -5,7 +5,7 @@
 
 #include "common/hex.h"
 #include "fuzz.h"
-#include "gateway/masterkey.h"
+#include "site/masterkey.h"
 
 #define KEY "000102030405060708090a0b0c0d0e0fF0F1F2F3F4F5F6F7F8F9FAFBFCFDFEFF"
 

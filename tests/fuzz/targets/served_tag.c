@@ -3,7 +3,7 @@
 
 #include "common/hex.h"
 #include "fuzz.h"
-#include "gateway/site.h"
+#include "site/site.h"
 #include "kimapctl/commands/tag/memory.h"
 
 const struct input seeds[] = {

@@ -2,7 +2,7 @@
 /* The gateway, with a reader that brings any answer to any command. */
 
 #include "fuzz.h"
-#include "gateway/air.h"
+#include "auth/air.h"
 
 const struct input seeds[] = {
 	SEED("\0\0\2\x90\0\1\01201234567\x90\0\2\2\x90\0\3\01201234567\x90\0"),

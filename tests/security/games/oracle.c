@@ -7,7 +7,7 @@
 #include "random.h"
 #include "report.h"
 
-/* As in userspace/gateway/visit.c */
+/* As in userspace/auth/visit.c */
 #define LOCATOR_TRIES	3
 #define BROADCAST_TRIES	2
 

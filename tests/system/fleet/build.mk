@@ -5,7 +5,7 @@ FLEET_READS ?= 10000
 
 $(ROAMING): LIBS = $(LIBKIMAP_LIBS) $(STORE_LIBS) -pthread
 $(ROAMING): $(call objects,$(wildcard tests/system/fleet/*.c) $(STORE) $(LIBKIMAP) \
-			   $(filter-out %/watch.c,$(GATEWAY)) $(CORE) $(COMMON))
+			   $(filter-out %/poller.c,$(AUTH)) $(SITE) $(CORE) $(COMMON))
 	$(link)
 
 TEST_TOOLS += $(ROAMING)

@@ -22,7 +22,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "gateway/visit.h"
+#include "auth/visit.h"
 #include "shared_tags.h"
 
 #define GATEWAYS	3

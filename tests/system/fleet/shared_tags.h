@@ -6,7 +6,7 @@
 #ifndef _KIMAP_TESTS_SHARED_TAGS_H
 #define _KIMAP_TESTS_SHARED_TAGS_H
 
-#include "gateway/air.h"
+#include "auth/air.h"
 
 #define SHARED_TAGS 256
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include "kimapctl/console.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 static int work(struct gateway *gateway, void *arg)
 {

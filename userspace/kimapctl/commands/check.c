@@ -6,7 +6,7 @@
 
 #include "common/file.h"
 #include "kimapctl/console.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 static int count(const struct store_record *record, void *records)
 {

@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "gateway/enrol.h"
-#include "gateway/watch.h"
+#include "auth/enrol.h"
+#include "auth/poller.h"
 #include "kimapctl/console.h"
 
 struct enroll {

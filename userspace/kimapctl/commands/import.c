@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "csv/keys.h"
-#include "gateway/import.h"
+#include "site/import.h"
 #include "kimapctl/console.h"
 
 struct job {

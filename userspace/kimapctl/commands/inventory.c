@@ -6,8 +6,8 @@
 
 #include "common/macros.h"
 #include "csv/labels.h"
-#include "gateway/event.h"
-#include "gateway/inventory.h"
+#include "auth/history.h"
+#include "auth/inventory.h"
 #include "kimapctl/console.h"
 
 #define EXIT_MISMATCH 4

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "kimapctl/console.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 static int load(struct gateway *gateway, void *arg)
 {

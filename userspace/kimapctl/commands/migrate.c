@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "kimapctl/console.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 struct job {
 	const char *url;

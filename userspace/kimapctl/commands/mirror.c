@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "kimapctl/console.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 struct job {
 	const char *folder;

@@ -8,7 +8,7 @@
 
 #include "csv/export.h"
 #include "csv/labels.h"
-#include "gateway/import.h"
+#include "site/import.h"
 #include "kimapctl/console.h"
 
 #define NUMBER_MAX 999999999999999999ULL

@@ -5,7 +5,7 @@
 #include <time.h>
 
 #include "kimapctl/console.h"
-#include "recovery/recovery.h"
+#include "site/recovery/recovery.h"
 
 #define COMPLETE \
 	"the mirror's last write was at %s; no tag is lost, unless the site went on without it"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "gateway/ledger.h"
+#include "site/records.h"
 #include "kimapctl/console.h"
 
 static int work(struct gateway *gateway, void *arg)

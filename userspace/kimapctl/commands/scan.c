@@ -4,8 +4,8 @@
 
 #include "common/clock.h"
 #include "common/hex.h"
-#include "gateway/event.h"
-#include "gateway/watch.h"
+#include "auth/history.h"
+#include "auth/poller.h"
 #include "kimapctl/console.h"
 
 struct scan {

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "checks.h"
-#include "gateway/site.h"
+#include "site/site.h"
 
 static void tell_open(struct doctor *doctor, const char *path, const struct stat *st,
 		      const char *cure)

@@ -5,8 +5,8 @@
 
 #include "checks.h"
 #include "common/file.h"
-#include "gateway/gateway.h"
-#include "gateway/masterkey.h"
+#include "site/gateway.h"
+#include "site/masterkey.h"
 #include "store/mirror.h"
 
 /* Twice what the store's journal is cut back to. */

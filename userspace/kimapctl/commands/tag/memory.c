@@ -9,8 +9,8 @@
 
 #include "common/file.h"
 #include "common/hex.h"
-#include "gateway/masterkey.h"
-#include "gateway/site.h"
+#include "site/masterkey.h"
+#include "site/site.h"
 #include "memory.h"
 
 #define MAGIC	"kimap-tag "

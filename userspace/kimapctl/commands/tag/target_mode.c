@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "gateway/masterkey.h"
+#include "site/masterkey.h"
 #include "reader/reader.h"
 #include "target_mode.h"
 

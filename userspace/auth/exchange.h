@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One run of the four messages, between the reader, the kernel and the store. */
-#ifndef _KIMAP_GATEWAY_EXCHANGE_H
-#define _KIMAP_GATEWAY_EXCHANGE_H
+#ifndef _KIMAP_AUTH_EXCHANGE_H
+#define _KIMAP_AUTH_EXCHANGE_H
 
 #include "air.h"
-#include "gateway.h"
+#include "site/gateway.h"
 
 struct exchange_outcome {
 	enum air_result air;
@@ -24,4 +24,4 @@ int exchange_run(struct gateway *gateway, struct air_link *link, bool recover,
 /* Leaves the final word in @step. With @confirmed, the CONFIRM's write is durable. */
 void exchange_end(struct gateway *gateway, uint32_t id, bool confirmed, struct kimap_step *step);
 
-#endif /* _KIMAP_GATEWAY_EXCHANGE_H */
+#endif /* _KIMAP_AUTH_EXCHANGE_H */

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A tag's stay in the field: a fixed number of tries, and one verdict. */
-#ifndef _KIMAP_GATEWAY_VISIT_H
-#define _KIMAP_GATEWAY_VISIT_H
+#ifndef _KIMAP_AUTH_VISIT_H
+#define _KIMAP_AUTH_VISIT_H
 
 #include "air.h"
 #include "exchange.h"
-#include "gateway.h"
+#include "site/gateway.h"
 
 enum visit_result {
 	VISIT_AUTHENTICATED,
@@ -40,4 +40,4 @@ int visit_judge(struct gateway *gateway, const struct air_link *link,
 		const struct exchange_outcome *outcome, struct visit *visit);
 void visit_interrupt(struct visit *visit, const char *reason);
 
-#endif /* _KIMAP_GATEWAY_VISIT_H */
+#endif /* _KIMAP_AUTH_VISIT_H */

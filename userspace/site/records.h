@@ -3,8 +3,8 @@
  * The gateway's writes. Each is one transaction, durable on return. -ESTALE is
  * a refused compare and swap; the kernel then has the store's record.
  */
-#ifndef _KIMAP_GATEWAY_LEDGER_H
-#define _KIMAP_GATEWAY_LEDGER_H
+#ifndef _KIMAP_SITE_RECORDS_H
+#define _KIMAP_SITE_RECORDS_H
 
 #include "gateway.h"
 
@@ -47,4 +47,4 @@ int ledger_round(struct gateway *gateway, struct ledger_change *changes, size_t 
 /* Revokes the label's tag, or all its unfinished enrolments. Sync afterwards. */
 int ledger_revoke(struct gateway *gateway, const char *label, uint64_t *period);
 
-#endif /* _KIMAP_GATEWAY_LEDGER_H */
+#endif /* _KIMAP_SITE_RECORDS_H */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "watch.h"
+#include "poller.h"
 
 #define POLL_MS		25
 #define REOPEN_MS	500

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Adding tags that already have keys: all of them, or none. */
-#ifndef _KIMAP_GATEWAY_IMPORT_H
-#define _KIMAP_GATEWAY_IMPORT_H
+#ifndef _KIMAP_SITE_IMPORT_H
+#define _KIMAP_SITE_IMPORT_H
 
 #include "gateway.h"
 
@@ -29,4 +29,4 @@ int import_finish(struct import *import, bool dry_run, uint64_t *count);
 /* Wipes and frees. Close the gateway too if the import was not finished. */
 void import_free(struct import *import);
 
-#endif /* _KIMAP_GATEWAY_IMPORT_H */
+#endif /* _KIMAP_SITE_IMPORT_H */

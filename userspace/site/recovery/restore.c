@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "common/file.h"
-#include "gateway/masterkey.h"
+#include "site/masterkey.h"
 #include "recovery.h"
 
 struct job {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _KIMAP_GATEWAY_CONTEXT_H
-#define _KIMAP_GATEWAY_CONTEXT_H
+#ifndef _KIMAP_SITE_CONTEXT_H
+#define _KIMAP_SITE_CONTEXT_H
 
 #include "gateway.h"
 
@@ -13,4 +13,4 @@ void context_record(struct kimap_record *to, const struct store_record *from);
 /* Is @err the kernel's verdict on a sealed record itself? */
 bool context_refuses_record(int err);
 
-#endif /* _KIMAP_GATEWAY_CONTEXT_H */
+#endif /* _KIMAP_SITE_CONTEXT_H */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "exchange.h"
-#include "ledger.h"
+#include "site/records.h"
 
 #define HELLO_MAX 32
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Reads every tag at a reader, and gives one verdict on each. */
-#ifndef _KIMAP_GATEWAY_INVENTORY_H
-#define _KIMAP_GATEWAY_INVENTORY_H
+#ifndef _KIMAP_AUTH_INVENTORY_H
+#define _KIMAP_AUTH_INVENTORY_H
 
-#include "watch.h"
+#include "poller.h"
 
 struct inventory {
 	/* Set by the caller, as are the watch's reader and stop. */
@@ -22,4 +22,4 @@ struct inventory {
  */
 int inventory_take(struct inventory *inventory, struct gateway *gateway);
 
-#endif /* _KIMAP_GATEWAY_INVENTORY_H */
+#endif /* _KIMAP_AUTH_INVENTORY_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The read loop: waits for tags on one reader, and rides out its failures. */
-#ifndef _KIMAP_GATEWAY_WATCH_H
-#define _KIMAP_GATEWAY_WATCH_H
+#ifndef _KIMAP_AUTH_POLLER_H
+#define _KIMAP_AUTH_POLLER_H
 
 #include <signal.h>
 
@@ -32,4 +32,4 @@ bool watch_wait(struct watch *watch);
 /* Reads that tag, as visit_run() does. It is not seen again until it leaves. */
 int watch_visit(struct watch *watch, struct visit *visit);
 
-#endif /* _KIMAP_GATEWAY_WATCH_H */
+#endif /* _KIMAP_AUTH_POLLER_H */

@@ -5,7 +5,7 @@
 #include <sys/random.h>
 
 #include "context.h"
-#include "ledger.h"
+#include "records.h"
 
 /* Random, so that neither a second gateway nor an old backup repeats one. */
 int ledger_draw_id(struct gateway *gateway, uint64_t *id)

@@ -5,8 +5,8 @@
  *
  * Calls return a negative errno value and fill in the fault when they fail.
  */
-#ifndef _KIMAP_GATEWAY_H
-#define _KIMAP_GATEWAY_H
+#ifndef _KIMAP_SITE_GATEWAY_H
+#define _KIMAP_SITE_GATEWAY_H
 
 #include "site.h"
 
@@ -78,4 +78,4 @@ void gateway_notice(const struct gateway *gateway, const char *format, ...);
 void gateway_progress(const struct gateway *gateway, const char *doing,
 		      uint64_t count);
 
-#endif /* _KIMAP_GATEWAY_H */
+#endif /* _KIMAP_SITE_GATEWAY_H */

@@ -9,7 +9,7 @@
 #ifndef _KIMAP_RECOVERY_H
 #define _KIMAP_RECOVERY_H
 
-#include "gateway/gateway.h"
+#include "site/gateway.h"
 #include "store/copy.h"
 
 /* backup.c */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The master key's file: one line, "kimap-master-key 1 " and 64 hex digits. */
-#ifndef _KIMAP_GATEWAY_MASTERKEY_H
-#define _KIMAP_GATEWAY_MASTERKEY_H
+#ifndef _KIMAP_SITE_MASTERKEY_H
+#define _KIMAP_SITE_MASTERKEY_H
 
 #include "common/fault.h"
 #include "libkimap/libkimap.h"
@@ -22,4 +22,4 @@ int master_key_parse(const char *text, size_t len, uint8_t key[KIMAP_MASTER_LEN]
 int master_key_load(const char *path, struct kimap *kimap, int32_t *serial,
 		    struct fault *fault);
 
-#endif /* _KIMAP_GATEWAY_MASTERKEY_H */
+#endif /* _KIMAP_SITE_MASTERKEY_H */

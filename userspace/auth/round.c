@@ -4,7 +4,7 @@
 
 #include "common/clock.h"
 #include "crowd.h"
-#include "ledger.h"
+#include "site/records.h"
 #include "round.h"
 
 #define HELLO_MAX	32

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "common/file.h"
-#include "gateway/masterkey.h"
+#include "site/masterkey.h"
 #include "recovery.h"
 
 static int compare(struct gateway *gateway, const struct site *mirror, struct merge *merge,

@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "common/file.h"
-#include "gateway/context.h"
-#include "gateway/masterkey.h"
+#include "site/context.h"
+#include "site/masterkey.h"
 #include "recovery.h"
 #include "store/link_file.h"
 

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "import.h"
-#include "ledger.h"
+#include "records.h"
 
 /* The kernel seals a batch at a time. It loads them only once they are stored. */
 struct import {

@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "gateway/context.h"
+#include "site/context.h"
 #include "recovery.h"
 
 struct job {

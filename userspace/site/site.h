@@ -3,8 +3,8 @@
  * The state folder: a master key and a store, for their owner alone, unless
  * the store is shared with the daemon's group.
  */
-#ifndef _KIMAP_GATEWAY_SITE_H
-#define _KIMAP_GATEWAY_SITE_H
+#ifndef _KIMAP_SITE_H
+#define _KIMAP_SITE_H
 
 #include <limits.h>
 #include <sys/stat.h>
@@ -62,4 +62,4 @@ static inline bool site_is_private(const struct site *site)
 	return !(site->status.st_mode & 0027);
 }
 
-#endif /* _KIMAP_GATEWAY_SITE_H */
+#endif /* _KIMAP_SITE_H */

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
-RECOVERY := $(wildcard userspace/recovery/*.c)
+RECOVERY := $(wildcard userspace/site/recovery/*.c)
 
 $(BUILD)/bin/kimapctl: $(call objects,$(RECOVERY))

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "enrol.h"
-#include "ledger.h"
+#include "site/records.h"
 
 #define ROUNDS 4
 

@@ -4,8 +4,8 @@
  *
  * A call that does not give AIR_OK says why in the link's fault.
  */
-#ifndef _KIMAP_GATEWAY_AIR_H
-#define _KIMAP_GATEWAY_AIR_H
+#ifndef _KIMAP_AUTH_AIR_H
+#define _KIMAP_AUTH_AIR_H
 
 #include "libkimap/libkimap.h"
 #include "reader/reader.h"
@@ -42,4 +42,4 @@ enum air_result air_offer(struct air_link *link, const struct kimap_offer *offer
 			  uint8_t *confirm);
 enum air_result air_personalise(struct air_link *link, const uint8_t *key);
 
-#endif /* _KIMAP_GATEWAY_AIR_H */
+#endif /* _KIMAP_AUTH_AIR_H */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _KIMAP_GATEWAY_EVENT_H
-#define _KIMAP_GATEWAY_EVENT_H
+#ifndef _KIMAP_AUTH_HISTORY_H
+#define _KIMAP_AUTH_HISTORY_H
 
 #include "store/history.h"
 #include "visit.h"
@@ -20,4 +20,4 @@ int event_record(struct gateway *gateway, const char *reader,
 /* Erases the history that has expired, if that is due. Storing events does too. */
 int event_expire(struct gateway *gateway);
 
-#endif /* _KIMAP_GATEWAY_EVENT_H */
+#endif /* _KIMAP_AUTH_HISTORY_H */

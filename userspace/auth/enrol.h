@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _KIMAP_GATEWAY_ENROL_H
-#define _KIMAP_GATEWAY_ENROL_H
+#ifndef _KIMAP_AUTH_ENROL_H
+#define _KIMAP_AUTH_ENROL_H
 
 #include "visit.h"
 
@@ -21,4 +21,4 @@ int enrol_check_replace(struct gateway *gateway, const char *label);
 int enrol_replace(struct gateway *gateway, struct air_link *link, const char *label,
 		  struct visit *visit);
 
-#endif /* _KIMAP_GATEWAY_ENROL_H */
+#endif /* _KIMAP_AUTH_ENROL_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Many exchanges of kimap128 at once: one xs, one search pass and two commits. */
-#ifndef _KIMAP_GATEWAY_ROUND_H
-#define _KIMAP_GATEWAY_ROUND_H
+#ifndef _KIMAP_AUTH_ROUND_H
+#define _KIMAP_AUTH_ROUND_H
 
 #include "visit.h"
 
@@ -18,4 +18,4 @@ struct round_tag {
 int round_run(struct gateway *gateway, struct air_link *link, struct round_tag *const *tags,
 	      size_t count, size_t *tried);
 
-#endif /* _KIMAP_GATEWAY_ROUND_H */
+#endif /* _KIMAP_AUTH_ROUND_H */

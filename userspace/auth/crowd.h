@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What air.h lacks for a reader that lists its field. */
-#ifndef _KIMAP_GATEWAY_CROWD_H
-#define _KIMAP_GATEWAY_CROWD_H
+#ifndef _KIMAP_AUTH_CROWD_H
+#define _KIMAP_AUTH_CROWD_H
 
 #include "air.h"
 
@@ -11,4 +11,4 @@ int air_list(struct air_link *link, struct reader_tag tags[READER_FIELD_MAX]);
 /* Turns the link to one of those. */
 enum air_result air_choose(struct air_link *link, const struct reader_tag *tag);
 
-#endif /* _KIMAP_GATEWAY_CROWD_H */
+#endif /* _KIMAP_AUTH_CROWD_H */

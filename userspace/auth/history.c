@@ -5,7 +5,7 @@
 
 #include "common/clock.h"
 #include "common/utf8.h"
-#include "event.h"
+#include "history.h"
 
 #define EXPIRY_MS 60000
 
