@@ -62,16 +62,17 @@ static int load(const struct store_record *record, void *arg)
 
 static void advance(struct store *store, uint64_t id)
 {
-	struct store_record record = { .id = id, .sealed_len = 94 };
+	struct store_update update = {
+		.record = { .id = id, .sealed_len = 94 }, .previous = revisions[id],
+	};
+	struct store_update *const updates[] = { &update };
 	const long revision = lrand48();
-	int stored;
 
-	memcpy(record.revision, &revision, sizeof(revision));
-	stored = store_advance(store, &record, revisions[id], &fault);
-	must(stored);
-	if (!stored)
+	memcpy(update.record.revision, &revision, sizeof(revision));
+	must(store_update(store, updates, 1, NULL, NULL, &fault));
+	if (!update.stored)
 		errx(1, "a write was refused");
-	load(&record, NULL);
+	load(&update.record, NULL);
 }
 
 /* Each gateway has its own tags, as no tag is at two doors at once. */

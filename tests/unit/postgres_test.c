@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <sys/socket.h>
 
-#include "store/backend.h"
+#include "store/postgres/postgres.h"
 #include "store_rig.h"
 
 #define TOUCH(id) \
@@ -43,7 +43,7 @@ static int advance(struct store *store, uint64_t id, uint8_t from)
 {
 	struct store_record record = record_of(id, "", from + 1);
 
-	return store_advance(store, &record, record_of(id, "", from).revision, &fault);
+	return postgres_advance(store, &record, record_of(id, "", from).revision, &fault);
 }
 
 static uint64_t ask(struct store *store, const char *query)
@@ -58,7 +58,7 @@ TEST_F(store, only_an_enrolled_record_at_its_revision_advances)
 	struct store_record record = record_of(1, "", 3);
 
 	ASSERT_EQ(0, enrol(self->a, 1) ?: add(self->a, 2, "y", NO_LIMIT));
-	EXPECT_EQ(1, store_advance(self->b, &record, record_of(1, "", 2).revision, &fault));
+	EXPECT_EQ(1, postgres_advance(self->b, &record, record_of(1, "", 2).revision, &fault));
 	EXPECT_STREQ("1", record.label);
 	EXPECT_EQ(0, advance(self->a, 1, 2));
 	EXPECT_EQ(0, advance(self->a, 2, 1));

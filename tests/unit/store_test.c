@@ -188,14 +188,17 @@ TEST_F(store, long_lists_come_whole_and_once)
 
 TEST_F(store, takes_no_write_once_it_has_moved)
 {
-	struct store_record record = record_of(1, "", 3);
+	const struct store_record old = record_of(1, "", 2);
+	struct store_update update = { .record = record_of(1, "", 3), .previous = old.revision };
+	struct store_update *const one = &update;
 
 	ASSERT_EQ(0, add(self->a, 1, "x", NO_LIMIT) ?: swap(self->a, 1, 1, 2, STORE_ENROLLED));
 	ASSERT_EQ(0, store_begin(self->a, &fault));
 	ASSERT_EQ(0, store_end(self->a, store_set_role(self->a, STORE_MOVED, "there", &fault),
 			       &fault));
 
-	EXPECT_EQ(0, store_advance(self->b, &record, record_of(1, "", 2).revision, &fault));
+	EXPECT_EQ(-EROFS, store_update(self->b, &one, 1, NULL, NULL, &fault));
+	EXPECT_FALSE(update.stored);
 	EXPECT_EQ(-EROFS, note(self->b, 1, "x", 0, 0));
 	EXPECT_EQ(-EROFS, swap(self->b, 1, 2, 3, STORE_ENROLLED));
 	EXPECT_NE(NULL, strstr(fault.text, "to there"));

@@ -1,21 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <string.h>
-
 #include "air.h"
-
-#define SW_OK			0x9000
-#define SW_WRONG_STATE		0x6985
-#define SW_WRONG_PARAMETERS	0x6a86
-
-struct command {
-	const char *name;
-	uint8_t cla, ins, p1, p2;
-	const uint8_t *data;
-	size_t len;
-	uint8_t *answer;
-	size_t answer_len;
-};
 
 static int note_reader(struct air_link *link, int result)
 {
@@ -44,101 +29,15 @@ bool air_holds(struct air_link *link)
 	       air_find(link);
 }
 
-static enum air_result judge(struct air_link *link, const struct command *command,
-			     const uint8_t *answer, size_t len)
+int air_send(struct air_link *link, const char *name, const uint8_t *command, size_t len,
+	     uint8_t answer[READER_MESSAGE_MAX])
 {
-	const unsigned int status = len < 2 ? 0 : answer[len - 2] << 8 | answer[len - 1];
-
-	if (status == SW_OK && !command->cla)
-		return AIR_OK;	/* smart cards may describe themselves to a SELECT */
-
-	if (status == SW_OK && len - 2 == command->answer_len) {
-		if (command->answer_len)
-			memcpy(command->answer, answer, command->answer_len);
-		return AIR_OK;
-	}
-
-	if (status == SW_WRONG_STATE && command->cla) {
-		fail(&link->fault, EPROTO, "the tag is in no state for %s", command->name);
-		return AIR_REFUSED;
-	}
-
-	if (status == SW_WRONG_PARAMETERS && command->cla)
-		fail(&link->fault, EPROTO, "the tag speaks another suite than this site's %s",
-		     link->suite->name);
-	else if (status == SW_OK || len < 2)
-		fail(&link->fault, EPROTO,
-		     "not a KIMAP tag: its answer to %s has the wrong length", command->name);
-	else
-		fail(&link->fault, EPROTO, "not a KIMAP tag: it refuses %s with status %04X",
-		     command->name, status);
-	return AIR_FOREIGN;
-}
-
-static enum air_result transmit(struct air_link *link, const struct command *command)
-{
-	uint8_t apdu[READER_MESSAGE_MAX] = {
-		command->cla, command->ins, command->p1, command->p2, command->len,
-	};
-	uint8_t answer[READER_MESSAGE_MAX];
-	int len;
-
-	/* A command that expects data ends with 00. */
-	memcpy(apdu + 5, command->data, command->len);
-	len = reader_send(link->reader, apdu, 5 + command->len + !!command->answer_len,
-			  answer, &link->fault);
-	explicit_bzero(apdu, sizeof(apdu));
-
-	if (note_reader(link, len) >= 0)
-		return judge(link, command, answer, len);
+	const int got = reader_send(link->reader, command, len, answer, &link->fault);
 
 	/* A mailbox has a CRC, so there this is a command that does not fit, as the text says. */
-	if (!link->reader_lost && !(link->tag.gen2 && len == -EBADMSG))
-		fail(&link->fault, -len, "%s answer to %s",
-		     len == -ETIMEDOUT ? "no" : "a garbled", command->name);
-	return AIR_LOST;
-}
-
-enum air_result air_select(struct air_link *link)
-{
-	static const uint8_t aid[] = { 0xf0, 'K', 'I', 'M', 'A', 'P' };
-
-	if (!link->tag.takes_messages) {
-		fail(&link->fault, EPROTO, "not a KIMAP tag: %s",
-		     link->tag.gen2 ? "it has no mailbox that this version knows" :
-				      "it does not speak ISO 14443-4");
-		return AIR_FOREIGN;
-	}
-	return transmit(link, &(struct command){
-		.name = "SELECT", .ins = 0xa4, .p1 = 0x04,
-		.data = aid, .len = sizeof(aid),
-	});
-}
-
-enum air_result air_challenge(struct air_link *link, const uint8_t *xs,
-			      uint8_t *hello)
-{
-	return transmit(link, &(struct command){
-		.name = "CHALLENGE", .cla = 0x80, .ins = 0x10, .p1 = link->suite->id,
-		.data = xs, .len = link->suite->nonce_len,
-		.answer = hello, .answer_len = link->suite->hello_len,
-	});
-}
-
-enum air_result air_offer(struct air_link *link, const struct kimap_offer *offer,
-			  uint8_t *confirm)
-{
-	return transmit(link, &(struct command){
-		.name = "OFFER", .cla = 0x80, .ins = 0x20, .p1 = link->suite->id,
-		.p2 = !offer->more, .data = offer->pairs, .len = offer->len,
-		.answer = confirm, .answer_len = offer->more ? 0 : link->suite->nonce_len,
-	});
-}
-
-enum air_result air_personalise(struct air_link *link, const uint8_t *key)
-{
-	return transmit(link, &(struct command){
-		.name = "PERSONALISE", .cla = 0x80, .ins = 0x30, .p1 = link->suite->id,
-		.data = key, .len = link->suite->key_len,
-	});
+	if (note_reader(link, got) < 0 && !link->reader_lost &&
+	    !(link->tag.gen2 && got == -EBADMSG))
+		fail(&link->fault, -got, "%s answer to %s", got == -ETIMEDOUT ? "no" : "a garbled",
+		     name);
+	return got;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The gateway's side of the APDUs.
+ * The air interface: a reader, and the tag that it has selected.
  *
  * A call that does not give AIR_OK says why in the link's fault.
  */
@@ -17,7 +17,6 @@ enum air_result {
 	AIR_REFUSED,	/* it is in the wrong state for the command */
 };
 
-/* A reader, and the tag that it has selected. */
 struct air_link {
 	struct reader *reader;
 	const struct kimap_suite_info *suite;
@@ -27,19 +26,17 @@ struct air_link {
 	struct fault fault;
 };
 
+/* Turns the link to another tag of its field. */
+typedef enum air_result air_chooser(struct air_link *link, const struct reader_tag *tag);
+
 /* Looks for a tag. Returns true if it finds the one that it had before. */
 bool air_find(struct air_link *link);
 
 /* Returns true for as long as the link's tag stays in the field. */
 bool air_holds(struct air_link *link);
 
-enum air_result air_select(struct air_link *link);
-enum air_result air_challenge(struct air_link *link, const uint8_t *xs,
-			      uint8_t *hello);
-
-/* @confirm is filled in by the last part of an OFFER. */
-enum air_result air_offer(struct air_link *link, const struct kimap_offer *offer,
-			  uint8_t *confirm);
-enum air_result air_personalise(struct air_link *link, const uint8_t *key);
+/* Carries the command @name to the tag. Returns as reader_send() does. */
+int air_send(struct air_link *link, const char *name, const uint8_t *command, size_t len,
+	     uint8_t answer[READER_MESSAGE_MAX]);
 
 #endif /* _KIMAP_AUTH_AIR_H */

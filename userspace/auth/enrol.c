@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include "enrol.h"
+#include "loop.h"
 #include "site/records.h"
+#include "suites/family.h"
 
-#define ROUNDS 4
+#define ATTEMPTS 4
 
 int enrol_check(struct gateway *gateway, const char *label)
 {
@@ -37,20 +39,12 @@ static bool is_enrolled(struct gateway *gateway, const char *label)
 static int revoke_old_tag(struct gateway *gateway, const char *label)
 {
 	uint64_t period;
-	const int err = ledger_revoke(gateway, label, &period);
+	const int err = records_revoke(gateway, label, &period);
 
 	if (err)
 		return err;
 	gateway_notice(gateway, "the old tag of '%s' is revoked", label);
 	return gateway_sync(gateway);
-}
-
-/* Only a blank tag refuses a CHALLENGE, and asking changes nothing on any. */
-static enum air_result probe(struct air_link *link)
-{
-	uint8_t xs[KIMAP_NONCE_LEN_MAX] = { }, hello[READER_MESSAGE_MAX];
-
-	return air_select(link) ?: air_challenge(link, xs, hello);
 }
 
 /* Each attempt has a key of its own, durable before it goes on the air. */
@@ -60,9 +54,9 @@ static int personalise(struct gateway *gateway, struct air_link *link,
 	struct kimap_first_key key;
 	int err;
 
-	err = ledger_add(gateway, label, &key);
+	err = records_add(gateway, label, &key);
 	if (!err)
-		*air = air_personalise(link, key.key);
+		*air = family_of(link->suite)->personalise(link, key.key);
 	explicit_bzero(&key, sizeof(key));
 	return err;
 }
@@ -95,7 +89,7 @@ static int settle(struct gateway *gateway, struct air_link *link, const char *la
 	if (err <= 0)
 		return err ?: has_a_key(gateway);
 
-	err = visit_run(gateway, link, visit);
+	err = loop_read_tag(gateway, link, visit);
 	if (err || visit->result == VISIT_INTERRUPTED)
 		return give_up(gateway, label, visit->reason.text);
 	if (was_blank && visit->result == VISIT_UNKNOWN)
@@ -118,8 +112,8 @@ static int enrol(struct gateway *gateway, struct air_link *link, const char *lab
 		return err;
 
 	/* After a lost answer, the next probe tells whether the tag took its key. */
-	for (int round = 0; round < ROUNDS; round++) {
-		air = probe(link);
+	for (int i = 0; i < ATTEMPTS; i++) {
+		air = family_of(link->suite)->probe(link);
 		if (air == AIR_REFUSED) {
 			err = (replace ? revoke_old_tag(gateway, label) : 0) ?:
 			      personalise(gateway, link, label, &air);

@@ -10,9 +10,8 @@
 #include <string.h>
 
 #include "common/clock.h"
-#include "crowd.h"
 #include "inventory.h"
-#include "round.h"
+#include "suites/family.h"
 
 #define SWEEPS		3
 #define REOPENINGS	3
@@ -22,7 +21,7 @@
 #define WAIT_MIN_MS	1000
 
 struct item {
-	struct round_tag read;
+	struct batch_tag read;
 	unsigned int sweep;
 	bool reported;
 	bool away;		/* a list has lacked it */
@@ -39,12 +38,12 @@ struct stock {
 	size_t count;
 	struct item items[READER_FIELD_MAX];
 	struct reader_tag field[READER_FIELD_MAX];
-	struct round_tag *ready[READER_FIELD_MAX];
+	struct batch_tag *fresh[READER_FIELD_MAX];
 };
 
 static bool goes_on(const struct stock *stock)
 {
-	return !*stock->inventory->watch.stop && !stock->link->reader_lost;
+	return !*stock->inventory->poller.stop && !stock->link->reader_lost;
 }
 
 static void note_failure(struct stock *stock, int err)
@@ -90,65 +89,59 @@ static size_t cross_off(struct stock *stock, struct item *item, size_t count)
 	return count - 1;
 }
 
-/* SELECT has no part in an exchange, so it uses none of a round's time. */
-static size_t select_unsettled(struct stock *stock, size_t first)
+static enum air_result choose(struct air_link *link, const struct reader_tag *tag)
 {
-	size_t count = 0;
+	int chosen;
 
-	for (size_t i = first; i < stock->count && goes_on(stock); i++) {
-		struct round_tag *read = &stock->items[i].read;
-		struct exchange_outcome outcome = { };
+	if (link->reader_lost)
+		return AIR_LOST;
 
-		if (read->visit.result == VISIT_AUTHENTICATED)
-			continue;
-		outcome.air = air_choose(stock->link, &read->tag) ?: air_select(stock->link);
-		if (outcome.air == AIR_OK)
-			stock->ready[count++] = read;
-		else
-			visit_judge(stock->gateway, stock->link, &outcome, &read->visit);
-	}
-	return count;
+	link->tag = *tag;
+	chosen = reader_choose(link->reader, &link->tag, &link->fault);
+	link->has_tag = chosen > 0;
+	link->reader_lost = chosen < 0;
+	if (!chosen)
+		fail(&link->fault, ENOSPC, "the field has more than %d tags", READER_FIELD_MAX);
+	return link->has_tag ? AIR_OK : AIR_LOST;
 }
 
-/* Every tag that fails gets the same tries, whatever the reason. */
-static void read_in_rounds(struct stock *stock, size_t first)
+static void read_together(struct stock *stock, size_t first)
 {
-	struct gateway *gateway = stock->gateway;
-	struct fault last = { };
+	struct tag_batch batch = {
+		.gateway = stock->gateway,
+		.link = stock->link,
+		.choose = choose,
+		.stop = stock->inventory->poller.stop,
+		.tags = stock->fresh,
+	};
 
-	for (int try = 0; try < visit_tries(gateway) && goes_on(stock); try++) {
-		const size_t count = select_unsettled(stock, first);
-		size_t tried;
-
-		last.code = 0;
-		for (size_t at = 0; at < count && goes_on(stock); at += tried) {
-			stock->inventory->rounds++;
-			if (round_run(gateway, stock->link, stock->ready + at, count - at, &tried))
-				last = *gateway->fault;
-		}
-	}
-	*gateway->fault = last;
-	note_failure(stock, last.code);
+	for (size_t i = first; i < stock->count; i++)
+		stock->fresh[batch.count++] = &stock->items[i].read;
+	note_failure(stock, loop_read_batch(&batch));
+	stock->inventory->rounds += batch.rounds;
 }
 
-/* The paper's suites offer a pair for every record to each tag: nothing can be shared. */
+/* Where tags can share no round, each has its tries in a row. */
 static void read_one_by_one(struct stock *stock, size_t first)
 {
 	for (size_t i = first; i < stock->count && goes_on(stock); i++) {
-		struct round_tag *read = &stock->items[i].read;
+		struct batch_tag *read = &stock->items[i].read;
 
-		if (air_choose(stock->link, &read->tag) != AIR_OK)
+		if (choose(stock->link, &read->tag) != AIR_OK)
 			continue;
 		stock->inventory->rounds++;
-		note_failure(stock, visit_run(stock->gateway, stock->link, &read->visit));
+		note_failure(stock, loop_read_tag(stock->gateway, stock->link, &read->visit));
 	}
 }
 
 static void sweep_field(struct stock *stock)
 {
-	size_t count = air_list(stock->link, stock->field);
+	const int listed = reader_list(stock->link->reader, stock->field, &stock->link->fault);
 	const size_t first = stock->count;
+	size_t count = listed < 0 ? 0 : listed;
 
+	stock->link->has_tag = false;
+	stock->link->reader_lost = listed < 0;
 	for (size_t i = 0; i < first; i++)
 		if (!stock->items[i].replaced)
 			count = cross_off(stock, &stock->items[i], count);
@@ -157,24 +150,24 @@ static void sweep_field(struct stock *stock)
 
 	if (stock->count == first)
 		pause_ms(PAUSE_MS);
-	else if (stock->gateway->suite->broadcast)
+	else if (family_of(stock->gateway->suite)->round_max == 1)
 		read_one_by_one(stock, first);
 	else
-		read_in_rounds(stock, first);
+		read_together(stock, first);
 }
 
 static void await_tag(struct stock *stock)
 {
 	struct inventory *inventory = stock->inventory;
-	struct watch *watch = &inventory->watch;
+	struct poller *poller = &inventory->poller;
 	struct item *item;
 
-	watch->deadline = clock_ms() +
+	poller->deadline = clock_ms() +
 			  (inventory->wait_ms > WAIT_MIN_MS ? inventory->wait_ms : WAIT_MIN_MS);
-	item = watch_wait(watch) ? add(stock, &stock->link->tag) : NULL;
+	item = poller_wait(poller) ? add(stock, &stock->link->tag) : NULL;
 	if (item) {
 		inventory->rounds++;
-		note_failure(stock, watch_visit(watch, &item->read.visit));
+		note_failure(stock, poller_visit(poller, &item->read.visit));
 	}
 }
 
@@ -222,11 +215,11 @@ static size_t report(struct stock *stock, size_t first, bool all)
 /* The tags may have lost power with the reader, and a stranger would then count twice. */
 static bool reopen(struct stock *stock)
 {
-	struct watch *watch = &stock->inventory->watch;
+	struct poller *poller = &stock->inventory->poller;
 	size_t kept = 0;
 
-	watch->deadline = clock_ms() + REOPEN_MS;
-	watch_wait(watch);
+	poller->deadline = clock_ms() + REOPEN_MS;
+	poller_wait(poller);
 	if (!goes_on(stock))
 		return false;
 
@@ -287,13 +280,13 @@ int inventory_take(struct inventory *inventory, struct gateway *gateway)
 		return fail(gateway->fault, ENOMEM, "out of memory");
 	stock->inventory = inventory;
 	stock->gateway = gateway;
-	stock->link = &inventory->watch.link;
+	stock->link = &inventory->poller.link;
 
-	err = watch_open(&inventory->watch, gateway);
+	err = poller_open(&inventory->poller, gateway);
 	if (!err) {
 		stock->lists = reader_lists(stock->link->reader);
 		take(stock);
-		watch_close(&inventory->watch);
+		poller_close(&inventory->poller);
 	}
 	note_failure(stock, err);
 

@@ -6,8 +6,8 @@
 #include "poller.h"
 
 struct inventory {
-	/* Set by the caller, as are the watch's reader and stop. */
-	struct watch watch;
+	/* Set by the caller, as are the poller's reader and stop. */
+	struct poller poller;
 	int64_t wait_ms;	/* for another tag, after the last new one */
 	void (*report)(struct inventory *inventory, const struct visit *visit);
 	/* Follows each run of reports. */

@@ -8,106 +8,106 @@
 #define POLL_MS		25
 #define REOPEN_MS	500
 
-static int open_reader(struct watch *watch, struct fault *fault)
+static int open_reader(struct poller *poller, struct fault *fault)
 {
-	return watch->open ? watch->open(watch, fault) :
-			     reader_open(&watch->link.reader, watch->reader, fault);
+	return poller->open ? poller->open(poller, fault) :
+			     reader_open(&poller->link.reader, poller->reader, fault);
 }
 
-int watch_open(struct watch *watch, struct gateway *gateway)
+int poller_open(struct poller *poller, struct gateway *gateway)
 {
 	int err;
 
-	watch->gateway = gateway;
-	watch->link = (struct air_link){ .suite = gateway->suite };
-	watch->reported = false;
+	poller->gateway = gateway;
+	poller->link = (struct air_link){ .suite = gateway->suite };
+	poller->reported = false;
 
-	err = open_reader(watch, gateway->fault);
+	err = open_reader(poller, gateway->fault);
 	if (err) {
-		watch->link.reader_lost = true;
-		watch->link.fault = *gateway->fault;
+		poller->link.reader_lost = true;
+		poller->link.fault = *gateway->fault;
 	}
 	return err;
 }
 
-void watch_close(struct watch *watch)
+void poller_close(struct poller *poller)
 {
-	reader_close(watch->link.reader);
-	watch->link.reader = NULL;
+	reader_close(poller->link.reader);
+	poller->link.reader = NULL;
 }
 
-static void reopen(struct watch *watch)
+static void reopen(struct poller *poller)
 {
-	struct air_link *link = &watch->link;
+	struct air_link *link = &poller->link;
 	struct fault fault;
 
 	if (link->reader) {
-		gateway_notice(watch->gateway, "%s; reopening the reader", link->fault.text);
-		watch_close(watch);
+		gateway_notice(poller->gateway, "%s; reopening the reader", link->fault.text);
+		poller_close(poller);
 	}
 
 	pause_ms(REOPEN_MS);
-	if (*watch->stop)
+	if (*poller->stop)
 		return;
 
-	if (!open_reader(watch, &fault)) {
-		gateway_notice(watch->gateway, "the reader %s is back", watch->reader);
+	if (!open_reader(poller, &fault)) {
+		gateway_notice(poller->gateway, "the reader %s is back", poller->reader);
 		link->reader_lost = false;
 		return;
 	}
 
 	if (strcmp(fault.text, link->fault.text))
-		gateway_notice(watch->gateway, "%s; still trying", fault.text);
+		gateway_notice(poller->gateway, "%s; still trying", fault.text);
 	link->fault = fault;
 }
 
-static bool is_over(const struct watch *watch)
+static bool is_over(const struct poller *poller)
 {
-	return *watch->stop || (watch->deadline && clock_ms() >= watch->deadline);
+	return *poller->stop || (poller->deadline && clock_ms() >= poller->deadline);
 }
 
-static void rest(struct watch *watch)
+static void rest(struct poller *poller)
 {
-	struct gateway *gateway = watch->gateway;
+	struct gateway *gateway = poller->gateway;
 	bool cut_off;
 
-	if (!watch->follows) {
+	if (!poller->follows) {
 		pause_ms(POLL_MS);
 		return;
 	}
 
 	cut_off = gateway_follow(gateway, POLL_MS);
-	if (cut_off != watch->cut_off)
+	if (cut_off != poller->cut_off)
 		gateway_notice(gateway, "%s",
 			       cut_off ? gateway->fault->text : "the store is well again");
-	watch->cut_off = cut_off;
+	poller->cut_off = cut_off;
 }
 
-bool watch_wait(struct watch *watch)
+bool poller_wait(struct poller *poller)
 {
-	struct air_link *link = &watch->link;
+	struct air_link *link = &poller->link;
 
-	while (!is_over(watch)) {
+	while (!is_over(poller)) {
 		if (link->reader_lost)
-			reopen(watch);
+			reopen(poller);
 		else if (!link->has_tag)
 			air_find(link);
-		else if (watch->reported)
-			watch->reported = air_holds(link);
+		else if (poller->reported)
+			poller->reported = air_holds(link);
 
 		if (!link->has_tag)
-			watch->reported = false;
-		else if (!watch->reported)
+			poller->reported = false;
+		else if (!poller->reported)
 			return true;
-		rest(watch);
+		rest(poller);
 	}
 	return false;
 }
 
-int watch_visit(struct watch *watch, struct visit *visit)
+int poller_visit(struct poller *poller, struct visit *visit)
 {
-	const int err = visit_run(watch->gateway, &watch->link, visit);
+	const int err = loop_read_tag(poller->gateway, &poller->link, visit);
 
-	watch->reported = !visit->tag_left;
+	poller->reported = !visit->tag_left;
 	return err;
 }

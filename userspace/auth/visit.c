@@ -2,12 +2,7 @@
 
 #include <string.h>
 
-#include "exchange.h"
 #include "visit.h"
-
-/* The same for every failure, or their number would tell which it was. */
-#define LOCATOR_TRIES	3
-#define BROADCAST_TRIES	2
 
 const char *visit_result_name(enum visit_result result)
 {
@@ -61,121 +56,50 @@ static void decide_by_kernel(struct visit *visit, enum kimap_result result)
 	}
 }
 
-static void decide_by_air(struct visit *visit, const struct air_link *link,
-			  const struct exchange_outcome *outcome)
+static void decide_by_air(struct visit *visit, const struct exchange *exchange)
 {
-	if (outcome->step.result == KIMAP_RESULT_REVOKED)
+	if (exchange->step.result == KIMAP_RESULT_REVOKED)
 		decide(visit, VISIT_REVOKED, "");
-	else if (outcome->air == AIR_REFUSED && !outcome->greeted)
+	else if (exchange->air == AIR_REFUSED && !exchange->greeted)
 		decide(visit, VISIT_UNKNOWN,
 		       "the tag is blank; give it a key with 'kimapctl enroll'");
 	else
-		decide(visit, outcome->air == AIR_FOREIGN ? VISIT_UNKNOWN : VISIT_INTERRUPTED,
-		       link->fault.text);
+		decide(visit, exchange->air == AIR_FOREIGN ? VISIT_UNKNOWN : VISIT_INTERRUPTED,
+		       exchange->air_fault.text);
 }
 
-static int identify(struct gateway *gateway, const struct kimap_step *step,
+static int identify(struct gateway *gateway, const struct exchange *exchange,
 		    struct visit *visit)
 {
-	struct store_record record = gateway->written;
+	struct store_record record = exchange->update.record;
 	int err = 0;
 
 	/* A later try may be relayed to another tag, which is not the revoked one. */
-	if (!step->identified || visit->result == VISIT_REVOKED)
+	if (!exchange->step.identified || visit->result == VISIT_REVOKED)
 		return 0;
 
-	if (step->result != KIMAP_RESULT_AUTHENTICATED || record.id != step->record.id)
-		err = store_get(gateway->store, step->record.id, &record, gateway->fault);
+	if (!exchange->update.stored)
+		err = store_get(gateway->store, exchange->step.record.id, &record, gateway->fault);
 	if (err)
 		return err;
 
 	visit->identified = true;
 	strcpy(visit->label, record.label);
-	visit->period = step->result == KIMAP_RESULT_AUTHENTICATED ? step->record.period :
-								     record.period;
+	visit->period = record.period;
 	return 0;
 }
 
-static int try_once(struct gateway *gateway, struct air_link *link, bool again,
-		    struct exchange_outcome *outcome, struct visit *visit)
+int visit_judge(struct gateway *gateway, const struct exchange *exchange, struct visit *visit)
 {
-	int err = 0;
+	const int err = identify(gateway, exchange, visit);
 
-	*outcome = (struct exchange_outcome){ .air = AIR_OK };
-
-	/* In the paper's suites, a try that is behind would use up the recovery. */
-	if (again || gateway->suite->broadcast || !store_is_fresh(gateway->store))
-		err = gateway_sync(gateway);
 	if (err)
 		return err;
-
-	outcome->air = air_select(link);
-	if (outcome->air == AIR_OK)
-		err = exchange_run(gateway, link, again, outcome);
-	if (err) {
-		const struct fault first = *gateway->fault;
-
-		identify(gateway, &outcome->step, visit);
-		*gateway->fault = first;
-		return err;
-	}
-
-	err = identify(gateway, &outcome->step, visit);
-	if (err)
-		return err;
-
-	if (outcome->air == AIR_OK)
-		decide_by_kernel(visit, outcome->step.result);
+	if (exchange->air == AIR_OK)
+		decide_by_kernel(visit, exchange->step.result);
 	else
-		decide_by_air(visit, link, outcome);
+		decide_by_air(visit, exchange);
 	return 0;
-}
-
-/*
- * In the paper's suites, a CONFIRM that could not be stored leaves the tag one
- * key ahead. Another try would likely fail alike, and two are beyond recovery.
- */
-static bool must_not_retry(const struct gateway *gateway,
-			   const struct exchange_outcome *outcome, int err)
-{
-	return err && gateway->suite->broadcast && outcome->step.identified;
-}
-
-int visit_run(struct gateway *gateway, struct air_link *link, struct visit *visit)
-{
-	const int tries = gateway->suite->broadcast ? BROADCAST_TRIES : LOCATOR_TRIES;
-	struct exchange_outcome outcome;
-	int err = 0;
-
-	*visit = (struct visit){ .result = VISIT_INTERRUPTED };
-
-	for (int i = 0; i < tries && visit->result != VISIT_AUTHENTICATED; i++) {
-		err = try_once(gateway, link, i > 0, &outcome, visit);
-		if (err)
-			decide(visit, VISIT_INTERRUPTED, gateway->fault->text);
-
-		visit->tag_left = outcome.air == AIR_LOST && !air_find(link);
-		if (visit->tag_left || must_not_retry(gateway, &outcome, err))
-			break;
-	}
-	return err;
-}
-
-int visit_tries(const struct gateway *gateway)
-{
-	return gateway->suite->broadcast ? BROADCAST_TRIES : LOCATOR_TRIES;
-}
-
-int visit_judge(struct gateway *gateway, const struct air_link *link,
-		const struct exchange_outcome *outcome, struct visit *visit)
-{
-	const int err = identify(gateway, &outcome->step, visit);
-
-	if (outcome->air == AIR_OK)
-		decide_by_kernel(visit, outcome->step.result);
-	else
-		decide_by_air(visit, link, outcome);
-	return err;
 }
 
 void visit_interrupt(struct visit *visit, const char *reason)

@@ -21,7 +21,7 @@ struct reading {
 	struct reader_status *status;
 	struct gateway gateway;
 	struct fault fault;
-	struct watch watch;
+	struct poller poller;
 	struct trouble opening, visiting, storing;
 	/* Where a pattern has led. */
 	char port[PATH_MAX], spec[PATH_MAX + CONFIG_LINE_MAX];
@@ -44,9 +44,9 @@ static int check_rivals(const struct reading *reading, const char *port,
 	return 0;
 }
 
-static int open_pattern(struct watch *watch, struct fault *fault)
+static int open_pattern(struct poller *poller, struct fault *fault)
 {
-	struct reading *reading = container_of(watch, struct reading, watch);
+	struct reading *reading = container_of(poller, struct reading, poller);
 	const char *device = reading->own->device.text;
 	struct fault rival;
 	glob_t ports;
@@ -58,7 +58,7 @@ static int open_pattern(struct watch *watch, struct fault *fault)
 		snprintf(reading->port, sizeof(reading->port), "%s", ports.gl_pathv[i]);
 		device_at(device, reading->port, reading->spec, sizeof(reading->spec));
 		if (!check_rivals(reading, reading->port, &rival))
-			err = reader_open(&watch->link.reader, reading->spec, fault);
+			err = reader_open(&poller->link.reader, reading->spec, fault);
 		else if (err == -ENOENT)
 			*fault = rival;
 	}
@@ -69,9 +69,9 @@ static int open_pattern(struct watch *watch, struct fault *fault)
 /* The link that makes a port another's appears a moment after the port. */
 static void yield_port(struct reading *reading)
 {
-	struct air_link *link = &reading->watch.link;
+	struct air_link *link = &reading->poller.link;
 
-	if (reading->watch.open && !link->reader_lost &&
+	if (reading->poller.open && !link->reader_lost &&
 	    check_rivals(reading, reading->port, &link->fault)) {
 		link->reader_lost = true;
 		link->has_tag = false;
@@ -85,7 +85,7 @@ static void read_tag(struct reading *reading)
 	struct visit visit;
 	int failed, err;
 
-	failed = watch_visit(&reading->watch, &visit);
+	failed = poller_visit(&reading->poller, &visit);
 	log_trouble(&reading->visiting, failed, fault, "tags can be read again");
 	job_goes_on();
 
@@ -127,7 +127,7 @@ static bool have_gateway(struct reading *reading)
 	}
 	/* That is for the site's job: it can take long. */
 	reading->gateway.expiry_due = INT64_MAX;
-	reading->watch.link.suite = reading->gateway.suite;
+	reading->poller.link.suite = reading->gateway.suite;
 	return job_goes_on();
 }
 
@@ -137,29 +137,29 @@ int reader_job_run(const struct daemon *daemon, size_t index)
 		.daemon = daemon,
 		.own = &daemon->config.readers[index],
 		.status = &daemon->status->readers[index],
-		.watch = { .reader = daemon->config.readers[index].device.text, .stop = &job_stop },
+		.poller = { .reader = daemon->config.readers[index].device.text, .stop = &job_stop },
 	};
-	struct watch *watch = &reading.watch;
+	struct poller *poller = &reading.poller;
 
-	if (device_is_pattern(watch->reader)) {
-		watch->reader = reading.spec;
-		watch->open = open_pattern;
+	if (device_is_pattern(poller->reader)) {
+		poller->reader = reading.spec;
+		poller->open = open_pattern;
 	}
 	if (!have_gateway(&reading))
 		return EXIT_SUCCESS;
-	if (watch_open(watch, &reading.gateway))
+	if (poller_open(poller, &reading.gateway))
 		log_line("%s; still trying", reading.fault.text);
 	else
-		log_line("reading at %s", watch->reader);
+		log_line("reading at %s", poller->reader);
 
 	while (have_gateway(&reading)) {
 		yield_port(&reading);
-		reading.status->up = !watch->link.reader_lost;
-		watch->deadline = clock_ms() + TURN_MS;
-		if (watch_wait(watch) && have_gateway(&reading))
+		reading.status->up = !poller->link.reader_lost;
+		poller->deadline = clock_ms() + TURN_MS;
+		if (poller_wait(poller) && have_gateway(&reading))
 			read_tag(&reading);
 	}
-	watch_close(watch);
+	poller_close(poller);
 	job_close_gateway(&reading.gateway);
 	return EXIT_SUCCESS;
 }

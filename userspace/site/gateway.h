@@ -28,7 +28,6 @@ struct gateway {
 	const struct kimap_suite_info *suite;
 	struct kimap_server_info server;	/* as of the last sync */
 	struct store_cursor cursor;
-	struct store_record written;		/* what a read last stored */
 	int64_t expiry_due;	/* by clock_ms(): when the history is next looked after */
 	uint64_t damaged;	/* records that the kernel would not take */
 	/* Never read the master key: with no context loaded, fail with -ENOKEY. */

@@ -31,7 +31,7 @@ int import_begin(struct import **begun, struct gateway *gateway)
 		return fail(gateway->fault, ENOMEM, "out of memory");
 	import->gateway = gateway;
 
-	err = ledger_draw_id(gateway, &import->first_id) ?:
+	err = records_draw_id(gateway, &import->first_id) ?:
 	      store_import_begin(gateway->store, gateway->fault);
 	if (err) {
 		free(import);
@@ -88,7 +88,7 @@ static int issue_key(struct import *import, size_t i)
 
 static int set_aside(struct import *import, size_t i)
 {
-	ledger_fill(&import->records[i], &import->changes[i]);
+	records_fill(&import->records[i], &import->changes[i]);
 	return store_import_row(import->gateway->store, import->lines[i], &import->records[i],
 				import->keys[i].print, import->gateway->fault);
 }

@@ -8,7 +8,7 @@
 #include "records.h"
 
 /* Random, so that neither a second gateway nor an old backup repeats one. */
-int ledger_draw_id(struct gateway *gateway, uint64_t *id)
+int records_draw_id(struct gateway *gateway, uint64_t *id)
 {
 	if (getentropy(id, sizeof(*id)))
 		return fail_errno(gateway->fault, "cannot draw a record id");
@@ -16,7 +16,7 @@ int ledger_draw_id(struct gateway *gateway, uint64_t *id)
 	return 0;
 }
 
-void ledger_fill(struct store_record *record, const struct kimap_record *change)
+void records_fill(struct store_record *record, const struct kimap_record *change)
 {
 	record->id = change->id;
 	record->period = change->period;
@@ -25,7 +25,7 @@ void ledger_fill(struct store_record *record, const struct kimap_record *change)
 	record->sealed_len = change->sealed_len;
 }
 
-int ledger_add(struct gateway *gateway, const char *label,
+int records_add(struct gateway *gateway, const char *label,
 	       struct kimap_first_key *key)
 {
 	struct store_record record = { };
@@ -33,7 +33,7 @@ int ledger_add(struct gateway *gateway, const char *label,
 	int err;
 
 	*key = (struct kimap_first_key){ .generate = true, .key_len = gateway->suite->key_len };
-	err = ledger_draw_id(gateway, &key->id) ?:
+	err = records_draw_id(gateway, &key->id) ?:
 	      gateway_kernel(gateway, kimap_record_new(gateway->kimap, gateway->server.id,
 						       key, &change, 1)) ?:
 	      store_begin(gateway->store, gateway->fault);
@@ -41,7 +41,7 @@ int ledger_add(struct gateway *gateway, const char *label,
 		return err;
 
 	strncat(record.label, label, LABEL_MAX);
-	ledger_fill(&record, &change);
+	records_fill(&record, &change);
 	err = store_add(gateway->store, &record, key->print, gateway->server.max_records,
 			gateway->fault);
 	return store_end(gateway->store, err, gateway->fault);
@@ -89,7 +89,7 @@ static int revoke_record(struct gateway *gateway, const struct store_record *rec
 	if (err)
 		return err;
 
-	ledger_fill(&revoked, &change);
+	records_fill(&revoked, &change);
 	revoked.state = STORE_REVOKED;
 	return store_swap(gateway->store, &revoked, record->revision, gateway->fault);
 }
@@ -108,7 +108,7 @@ static int revoke_label(struct gateway *gateway, const char *label, uint64_t exc
 	return found;
 }
 
-int ledger_revoke(struct gateway *gateway, const char *label, uint64_t *period)
+int records_revoke(struct gateway *gateway, const char *label, uint64_t *period)
 {
 	struct store_record record;
 	int err;
@@ -129,117 +129,29 @@ int ledger_revoke(struct gateway *gateway, const char *label, uint64_t *period)
 	return store_end(gateway->store, err, gateway->fault);
 }
 
-static int swap(struct gateway *gateway, const struct kimap_record *change,
-		bool confirmed)
+/* The first real read finishes an enrolment, and ends its rivals. */
+static int settle(const struct store_record *record, void *gateway)
 {
-	struct store_record record, changed;
-	int err;
+	const int err = revoke_label(gateway, record->label, record->id);
 
-	err = store_get(gateway->store, change->id, &record, gateway->fault);
-	if (err)
-		return err;
-
-	changed = record;
-	ledger_fill(&changed, change);
-
-	/* The first real read settles an enrolment, and ends its rivals. */
-	if (confirmed && record.state == STORE_ENROLLING) {
-		err = revoke_label(gateway, record.label, record.id);
-
-		/* A damaged rival takes an administrator. The tag is read all the same. */
-		if (!err)
-			changed.state = STORE_ENROLLED;
-		else if (err != -EPERM)
-			return err;
-	}
-
-	err = store_swap(gateway->store, &changed, change->previous, gateway->fault);
-	if (err == -ESTALE)
-		return replace(gateway, &record, change->previous) ?: err;
-	return err;
+	/* A damaged rival takes an administrator. The tag is read all the same. */
+	return err == -EPERM ? 0 : err ?: 1;
 }
 
-/* Returns 1 if the change is stored, or 0 if it takes a transaction. */
-static int advance(struct gateway *gateway, const struct kimap_record *change)
-{
-	struct store_record record = { };
-	int stored;
-
-	ledger_fill(&record, change);
-	stored = store_advance(gateway->store, &record, change->previous, gateway->fault);
-	if (stored > 0)
-		gateway->written = record;
-	return stored;
-}
-
-int ledger_offer(struct gateway *gateway, const struct kimap_step *hello,
-		 const struct nonces *nonces)
-{
-	int err = nonces->len ? 0 : advance(gateway, &hello->record);
-
-	err = err ?: store_begin(gateway->store, gateway->fault);
-	if (err)
-		return err < 0 ? err : 0;
-
-	if (nonces->len)
-		err = store_remember(gateway->store, nonces->bytes, nonces->len, gateway->fault);
-	else
-		err = swap(gateway, &hello->record, false);
-	return store_end(gateway->store, err, gateway->fault);
-}
-
-int ledger_confirm(struct gateway *gateway, const struct kimap_step *confirm,
-		   const struct nonces *nonces)
-{
-	int err = nonces->len ? 0 : advance(gateway, &confirm->record);
-
-	err = err ?: store_begin(gateway->store, gateway->fault);
-	if (err)
-		return err < 0 ? err : 0;
-
-	err = swap(gateway, &confirm->record, true);
-	if (!err && nonces->len)
-		err = store_forget(gateway->store, nonces->bytes, nonces->len, gateway->fault);
-	return store_end(gateway->store, err, gateway->fault);
-}
-
-/*
- * Here a refusal undoes nothing. So it must come before swap() has revoked any rivals,
- * and must not give the kernel a record that this transaction has yet to commit.
- */
-static int swap_among_others(struct gateway *gateway, struct ledger_change *change,
-			     bool confirmed)
+int records_update(struct gateway *gateway, struct store_update *const *updates, size_t count,
+		   bool confirmed)
 {
 	struct store_record record;
-	int err;
+	int err, failed = 0;
 
-	change->stored = false;
-	err = store_get(gateway->store, change->record->id, &record, gateway->fault);
-	if (err || memcmp(record.revision, change->record->previous, sizeof(record.revision)))
-		return err;
+	err = store_update(gateway->store, updates, count, confirmed ? settle : NULL, gateway,
+			   gateway->fault);
 
-	err = swap(gateway, change->record, confirmed);
-	change->stored = !err;
-	return err == -ESTALE ? 0 : err;
-}
-
-int ledger_round(struct gateway *gateway, struct ledger_change *changes, size_t count,
-		 bool confirmed)
-{
-	struct store_record record;
-	int err = store_begin(gateway->store, gateway->fault);
-
-	if (err)
-		return err;
-
+	/* Only after the commit, or the kernel could get ahead of the store. */
 	for (size_t i = 0; !err && i < count; i++)
-		err = swap_among_others(gateway, &changes[i], confirmed);
-	err = store_end(gateway->store, err, gateway->fault);
-
-	/* If this fails, the tag's next swap is refused too, and no other tag is harmed. */
-	for (size_t i = 0; !err && i < count; i++)
-		if (!changes[i].stored &&
-		    !store_get(gateway->store, changes[i].record->id, &record, gateway->fault))
-			replace(gateway, &record, changes[i].record->previous);
-	return err;
+		if (!updates[i]->stored)
+			failed = store_get(gateway->store, updates[i]->record.id, &record,
+					   gateway->fault) ?:
+				 replace(gateway, &record, updates[i]->previous) ?: failed;
+	return err ?: failed;
 }

@@ -58,9 +58,14 @@ struct backend {
 	/* The rest may be NULL. This selects a record by id, and keeps others off it. */
 	const char *hold;
 
-	/* These are the calls of store.h, mirror.h and copy.h. */
+	/*
+	 * A short cut for the usual write, with no transaction: it swaps the key of an
+	 * enrolled record, fills in its label and returns 1. After 0 it has done nothing.
+	 */
 	int (*advance)(struct store *store, struct store_record *record,
 		       const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
+
+	/* These are the calls of store.h, mirror.h and copy.h. */
 	int (*wait)(struct store *store, int ms, struct fault *fault);
 	int (*check_in_place)(struct store *store, struct fault *fault);
 	int (*check_settings)(struct store *store, struct fault *fault);

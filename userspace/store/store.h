@@ -166,18 +166,30 @@ int store_add(struct store *store, const struct store_record *record,
 int store_swap(struct store *store, const struct store_record *record,
 	       const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
 
-/*
- * Outside a transaction, a short cut for the usual write: it swaps the key of an
- * enrolled record, fills in its label and returns 1. If it returns 0, it has done
- * nothing, and a transaction has to.
- */
-int store_advance(struct store *store, struct store_record *record,
-		  const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault);
-
 int store_remember(struct store *store, const uint8_t *nonces, size_t len,
 		   struct fault *fault);
 int store_forget(struct store *store, const uint8_t *nonces, size_t len,
 		 struct fault *fault);
+
+/* What one step of one read writes: a record's next revision, or nonces, or both. */
+struct store_update {
+	struct store_record record;	/* its label and state are filled in */
+	const uint8_t *previous;	/* the revision to swap; NULL with no record */
+	/* They are remembered if there is no record, and forgotten if there is. */
+	uint8_t nonces[STORE_NONCES_MAX];
+	size_t nonces_len;
+	bool stored;			/* filled in */
+};
+
+/* Is given a record that is being enrolled. Returns 1 if that is now finished. */
+typedef int store_settler(const struct store_record *record, void *arg);
+
+/*
+ * Outside a transaction, makes these durable with one commit. A refused swap
+ * spoils no other, and after a failure none is stored. @settle may be NULL.
+ */
+int store_update(struct store *store, struct store_update *const *updates, size_t count,
+		 store_settler *settle, void *arg, struct fault *fault);
 
 /*
  * Importing. Rows are set aside first, which holds up no other writer, and then

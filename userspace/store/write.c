@@ -82,12 +82,6 @@ int store_swap(struct store *store, const struct store_record *record,
 	return err;
 }
 
-int store_advance(struct store *store, struct store_record *record,
-		  const uint8_t previous[KIMAP_REVISION_LEN], struct fault *fault)
-{
-	return CALL_IF_ANY(store->backend->advance, store, record, previous, fault);
-}
-
 int store_remember(struct store *store, const uint8_t *nonces, size_t len,
 		   struct fault *fault)
 {

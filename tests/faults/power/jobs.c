@@ -27,7 +27,7 @@ static int expect(struct gateway *gateway, struct tag *tag, struct tag *retired,
 	int err;
 
 	field_present(&link, gateway->suite, tag, retired);
-	err = visit_run(gateway, &link, &visit);
+	err = loop_read_tag(gateway, &link, &visit);
 	if (err)
 		return err;
 	if (visit.result != due || (visit.identified && strcmp(visit.label, label)))
@@ -79,7 +79,7 @@ static int run_revoke(struct gateway *gateway, struct trial *trial)
 {
 	uint64_t period;
 
-	return ledger_revoke(gateway, labels[TAG_READ], &period);
+	return records_revoke(gateway, labels[TAG_READ], &period);
 }
 
 /* Returns 1 if the store lists the tag as enrolled, or 0. */

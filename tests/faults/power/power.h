@@ -7,7 +7,7 @@
 #define _KIMAP_TESTS_POWER_H
 
 #include "common/macros.h"
-#include "auth/visit.h"
+#include "auth/loop.h"
 
 /* steps.c: a step comes just before each of these */
 

@@ -36,15 +36,15 @@ void loop_open(struct loop *loop, int namespace)
 	if (setns(world.namespaces[namespace], CLONE_NEWNET))
 		must(fail_errno(fault, "cannot enter a network namespace"), fault);
 
-	loop->watch = (struct watch){ .reader = "hostile", .stop = &never };
+	loop->poller = (struct poller){ .reader = "hostile", .stop = &never };
 	must(gateway_open(gateway, world.folder, &silent, fault) ?:
 	     gateway_kernel(gateway, kimap_connect(gateway->kimap)) ?:
-	     watch_open(&loop->watch, gateway), fault);
+	     poller_open(&loop->poller, gateway), fault);
 }
 
 void loop_close(struct loop *loop)
 {
-	watch_close(&loop->watch);
+	poller_close(&loop->poller);
 	gateway_close(&loop->gateway);
 }
 
@@ -56,13 +56,13 @@ static bool is_expected(int err)
 
 static void serve_blank(struct loop *loop, struct tag *tag, struct visit *visit)
 {
-	struct watch *watch = &loop->watch;
-	const int err = enrol_tag(&loop->gateway, &watch->link, tag->label, visit);
+	struct poller *poller = &loop->poller;
+	const int err = enrol_tag(&loop->gateway, &poller->link, tag->label, visit);
 
-	watch->reported = true;
+	poller->reported = true;
 	if (!err) {
 		counters[ENROLLED]++;
-		oracle_verdict(watch->link.reader, NULL, visit);
+		oracle_verdict(poller->link.reader, NULL, visit);
 	} else if (err == -EINPROGRESS) {
 		counters[UNFINISHED]++;
 	} else if (err != -EEXIST && err != -EIO && !is_expected(err)) {
@@ -72,27 +72,27 @@ static void serve_blank(struct loop *loop, struct tag *tag, struct visit *visit)
 
 void loop_serve(struct loop *loop, bool enrol, struct visit *visit)
 {
-	struct watch *watch = &loop->watch;
+	struct poller *poller = &loop->poller;
 	struct tag *tag;
 
 	serving = loop;
 	*visit = (struct visit){ .result = VISIT_INTERRUPTED };
-	watch_wait(watch);
-	watch->link.reader->unsaved = false;
-	tag = watch->link.reader->tag;
+	poller_wait(poller);
+	poller->link.reader->unsaved = false;
+	tag = poller->link.reader->tag;
 
 	if (enrol && !tag->keyed) {
 		serve_blank(loop, tag, visit);
 		return;
 	}
-	if (!is_expected(watch_visit(watch, visit)))
+	if (!is_expected(poller_visit(poller, visit)))
 		violation("reading %s: %s", tag->label, loop->fault.text);
-	oracle_verdict(watch->link.reader, tag, visit);
+	oracle_verdict(poller->link.reader, tag, visit);
 }
 
 struct reader *current_reader(void)
 {
-	return serving->watch.link.reader;
+	return serving->poller.link.reader;
 }
 
 void yield(unsigned int turns)

@@ -107,7 +107,7 @@ void air_reset(void);
 
 struct loop {
 	struct gateway gateway;
-	struct watch watch;
+	struct poller poller;
 	struct fault fault;
 };
 

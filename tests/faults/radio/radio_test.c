@@ -88,7 +88,7 @@ static void revoke_tag(struct gateway *gateway, struct tag *tag)
 		return;
 
 	/* No sync follows: the write alone has to be enough. */
-	must(gateway_sync(gateway) ?: ledger_revoke(gateway, tag->label, &period),
+	must(gateway_sync(gateway) ?: records_revoke(gateway, tag->label, &period),
 	     gateway->fault);
 	tag->revoked = true;
 	counters[REVOKED]++;
@@ -181,7 +181,7 @@ static void lose_confirm(struct tag *tag)
 	world.wanted = tag;
 	world.jamming = true;
 	loop_serve(&clerks[0], false, &visit);
-	clerks[0].watch.reported = true;
+	clerks[0].poller.reported = true;
 	world.jamming = false;
 }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The gateway, with a reader that brings any answer to any command. */
 
+#include "auth/suites/kimap_apdu.h"
 #include "fuzz.h"
-#include "auth/air.h"
 
 const struct input seeds[] = {
 	SEED("\0\0\2\x90\0\1\01201234567\x90\0\2\2\x90\0\3\01201234567\x90\0"),

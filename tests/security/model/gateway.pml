@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A read (kmod/locator.c, kmod/steps.c, userspace/site/records.c), enrolment
+ * A read (kmod/locator.c, kmod/steps.c, userspace/auth/loop.c), enrolment
  * and revocation. One step is one netlink command or one transaction. An
  * exchange that fails ends at once, as its random OFFER is of use to nobody.
  */

@@ -22,7 +22,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "auth/visit.h"
+#include "auth/loop.h"
 #include "shared_tags.h"
 
 #define GATEWAYS	3
@@ -56,7 +56,7 @@ static int read_tag(struct gateway *gateway, unsigned int tag)
 	int failure;
 
 	shared_tags_present(&link, gateway->suite, tag);
-	failure = visit_run(gateway, &link, &visit);
+	failure = loop_read_tag(gateway, &link, &visit);
 
 	board->reads += visit.result == VISIT_AUTHENTICATED;
 	board->refusals += visit.result == VISIT_REVOKED;

@@ -11,27 +11,27 @@ struct enroll {
 	const char *label;
 	bool replace;
 	int64_t timeout_ms;
-	struct watch watch;
+	struct poller poller;
 };
 
 static int enroll_next_tag(struct gateway *gateway, struct enroll *enroll)
 {
-	struct watch *watch = &enroll->watch;
+	struct poller *poller = &enroll->poller;
 	struct visit visit;
 	int err;
 
-	air_find(&watch->link);
-	if (!watch->link.has_tag && isatty(STDERR_FILENO))
+	air_find(&poller->link);
+	if (!poller->link.has_tag && isatty(STDERR_FILENO))
 		complain("waiting for a blank tag");
 
-	watch->deadline = clock_ms() + enroll->timeout_ms;
-	if (!watch_wait(watch))
+	poller->deadline = clock_ms() + enroll->timeout_ms;
+	if (!poller_wait(poller))
 		return fail(gateway->fault, ETIMEDOUT, "%s; nothing was enrolled",
-			    watch->link.reader_lost ? watch->link.fault.text :
+			    poller->link.reader_lost ? poller->link.fault.text :
 						      "no tag came before --timeout");
 
-	err = enroll->replace ? enrol_replace(gateway, &watch->link, enroll->label, &visit) :
-				enrol_tag(gateway, &watch->link, enroll->label, &visit);
+	err = enroll->replace ? enrol_replace(gateway, &poller->link, enroll->label, &visit) :
+				enrol_tag(gateway, &poller->link, enroll->label, &visit);
 	if (!err)
 		print_tag("enrolled", visit.label, visit.period);
 	return err;
@@ -47,13 +47,13 @@ static int work(struct gateway *gateway, void *arg)
 	if (err < 0)
 		return err;
 
-	err = gateway_sync(gateway) ?: watch_open(&enroll->watch, gateway);
+	err = gateway_sync(gateway) ?: poller_open(&enroll->poller, gateway);
 	if (err)
 		return err;
 
 	catch_stop_signals();
 	err = enroll_next_tag(gateway, enroll);
-	watch_close(&enroll->watch);
+	poller_close(&enroll->poller);
 	return err;
 }
 
@@ -65,19 +65,19 @@ static int run(int argc, char **argv)
 		{ "replace", no_argument, NULL, 'R' },
 		{ }
 	};
-	struct enroll enroll = { .timeout_ms = 10000, .watch.stop = &stop_requested };
+	struct enroll enroll = { .timeout_ms = 10000, .poller.stop = &stop_requested };
 	int option;
 
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 'r')
-			enroll.watch.reader = optarg;
+			enroll.poller.reader = optarg;
 		else if (option == 'R')
 			enroll.replace = true;
 		else
 			enroll.timeout_ms = parse_seconds(optarg, "--timeout");
 	}
 	enroll.label = expect_label(argc, argv);
-	expect_reader(enroll.watch.reader);
+	expect_reader(enroll.poller.reader);
 	return with_gateway(work, &enroll);
 }
 

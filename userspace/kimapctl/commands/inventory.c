@@ -111,7 +111,7 @@ static void report(struct inventory *inventory, const struct visit *visit)
 	if (job->expect)
 		compare(job, visit);
 
-	err = event_make(job->gateway, inventory->watch.reader, visit,
+	err = event_make(job->gateway, inventory->poller.reader, visit,
 			 &job->events[job->event_count]);
 	note_history(job, err);
 	if (!err && ++job->event_count == ARRAY_SIZE(job->events))
@@ -228,13 +228,13 @@ static int run(int argc, char **argv)
 		{ }
 	};
 	struct job job = {
-		.inventory = { .watch.stop = &stop_requested, .report = report, .flush = flush },
+		.inventory = { .poller.stop = &stop_requested, .report = report, .flush = flush },
 	};
 	int option, status;
 
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 'r')
-			job.inventory.watch.reader = optarg;
+			job.inventory.poller.reader = optarg;
 		else if (option == 'x')
 			job.expect = optarg;
 		else if (option == 'e')
@@ -243,7 +243,7 @@ static int run(int argc, char **argv)
 			job.inventory.wait_ms = parse_seconds(optarg, "--wait");
 	}
 	expect_operands(argc, argv, 0, 0, NULL);
-	expect_reader(job.inventory.watch.reader);
+	expect_reader(job.inventory.poller.reader);
 	if (job.encoding && !job.expect)
 		misuse("--encoding is for the file of --expect");
 

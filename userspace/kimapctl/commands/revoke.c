@@ -9,7 +9,7 @@ static int work(struct gateway *gateway, void *arg)
 	uint64_t period;
 	int err;
 
-	err = gateway_sync(gateway) ?: ledger_revoke(gateway, label, &period);
+	err = gateway_sync(gateway) ?: records_revoke(gateway, label, &period);
 	if (err)
 		return err;
 

@@ -12,7 +12,7 @@ struct scan {
 	uint64_t count;		/* 0 for no limit */
 	int64_t timeout_ms;	/* 0 for none */
 	bool trace;
-	struct watch watch;
+	struct poller poller;
 };
 
 /* Under --json, standard output has a line for each tag and nothing else. */
@@ -36,11 +36,11 @@ static int work(struct gateway *gateway, void *arg)
 {
 	bool authenticated = false, failed = false;
 	struct scan *scan = arg;
-	struct watch *watch = &scan->watch;
+	struct poller *poller = &scan->poller;
 	struct visit visit;
 	int err;
 
-	err = gateway_sync(gateway) ?: watch_open(watch, gateway);
+	err = gateway_sync(gateway) ?: poller_open(poller, gateway);
 	if (err)
 		return err;
 
@@ -49,19 +49,19 @@ static int work(struct gateway *gateway, void *arg)
 	if (isatty(STDERR_FILENO) && !scan->count && !scan->timeout_ms)
 		complain("waiting for tags; Ctrl-C ends");
 	gateway->hooks.trace = scan->trace ? trace : NULL;
-	watch->deadline = scan->timeout_ms ? clock_ms() + scan->timeout_ms : 0;
+	poller->deadline = scan->timeout_ms ? clock_ms() + scan->timeout_ms : 0;
 
-	for (uint64_t lines = 0; (!scan->count || lines < scan->count) && watch_wait(watch);
+	for (uint64_t lines = 0; (!scan->count || lines < scan->count) && poller_wait(poller);
 	     lines++) {
-		err = watch_visit(watch, &visit);
+		err = poller_visit(poller, &visit);
 		authenticated |= visit.result == VISIT_AUTHENTICATED;
 		print_visit(&visit);
-		remember(gateway, watch->reader, &visit, err);
+		remember(gateway, poller->reader, &visit, err);
 		failed |= err != 0;
 	}
 
-	failed |= watch->link.reader_lost || (gateway->damaged && !authenticated);
-	watch_close(watch);
+	failed |= poller->link.reader_lost || (gateway->damaged && !authenticated);
+	poller_close(poller);
 	if (failed)
 		return EXIT_FAILURE;
 	return authenticated ? EXIT_SUCCESS : EXIT_NO_TAG;
@@ -76,12 +76,12 @@ static int run(int argc, char **argv)
 		{ "trace", no_argument, NULL, 'T' },
 		{ }
 	};
-	struct scan scan = { .watch = { .stop = &stop_requested, .follows = true } };
+	struct scan scan = { .poller = { .stop = &stop_requested, .follows = true } };
 	int option;
 
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 'r')
-			scan.watch.reader = optarg;
+			scan.poller.reader = optarg;
 		else if (option == 'c')
 			scan.count = parse_number(optarg, "--count", 1, INT64_MAX);
 		else if (option == 't')
@@ -90,7 +90,7 @@ static int run(int argc, char **argv)
 			scan.trace = true;
 	}
 	expect_operands(argc, argv, 0, 0, NULL);
-	expect_reader(scan.watch.reader);
+	expect_reader(scan.poller.reader);
 	return with_gateway(work, &scan);
 }
 

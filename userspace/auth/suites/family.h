@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a family of suites sends, and how often it tries. The order is the loop's. */
+#ifndef _KIMAP_AUTH_FAMILY_H
+#define _KIMAP_AUTH_FAMILY_H
+
+#include "auth/exchange.h"
+
+struct family {
+	/* The same for every failure, or their number would tell which it was. */
+	int tries;
+	/* How many tags may share one xs. */
+	size_t round_max;
+	/* Each failed try takes the tag further from its record, so none is wasted. */
+	bool fragile;
+
+	/* What comes before an exchange, and so uses none of its time. */
+	enum air_result (*select)(struct air_link *link);
+	/*
+	 * Leaves in each exchange what must be written ahead. At the deadline it may
+	 * lower the round's count, though not to 0; the other tags get the next round.
+	 */
+	void (*greet)(struct round *round);
+	/* Gives each tag its next key, and leaves in its exchange what promotes that. */
+	void (*offer)(struct round *round);
+
+	/* For enrolment. The probe changes nothing, and a blank tag refuses it. */
+	enum air_result (*probe)(struct air_link *link);
+	enum air_result (*personalise)(struct air_link *link, const uint8_t *key);
+};
+
+extern const struct family locator_family, broadcast_family;
+
+static inline const struct family *family_of(const struct kimap_suite_info *suite)
+{
+	return suite->broadcast ? &broadcast_family : &locator_family;
+}
+
+#endif /* _KIMAP_AUTH_FAMILY_H */
