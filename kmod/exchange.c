@@ -35,14 +35,16 @@ static bool end_if_expired(struct kimap_server *server,
 	return true;
 }
 
-/* The reaper comes four times in the shortest time-out. */
+/* Has the reaper come within a quarter of @timeout. */
 static void schedule_reaper(struct kimap_server *server, unsigned long timeout)
 {
+	const unsigned long due = jiffies + timeout / 4;
+
 	lockdep_assert_held(&server->lock);
 
-	if (server->shortest_timeout && server->shortest_timeout <= timeout)
+	if (delayed_work_pending(&server->reaper) && time_before_eq(server->reaper_due, due))
 		return;
-	server->shortest_timeout = timeout;
+	server->reaper_due = due;
 	cancel_delayed_work(&server->reaper);
 	schedule_delayed_work(&server->reaper, timeout / 4);
 }
@@ -57,7 +59,6 @@ static void reap(struct work_struct *work)
 	server = container_of(to_delayed_work(work), typeof(*server), reaper);
 
 	mutex_lock(&server->lock);
-	server->shortest_timeout = 0;
 	xa_for_each(&server->exchanges.objects, id, exchange) {
 		if (!end_if_expired(server, exchange))
 			schedule_reaper(server, exchange->timeout);

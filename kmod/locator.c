@@ -119,6 +119,31 @@ static int answer_hello(struct kimap_server *server,
 	return err;
 }
 
+static u64 read_clock(struct kimap_server *server)
+{
+	u64 clock;
+
+	mutex_lock(&server->lock);
+	clock = server->table.clock;
+	mutex_unlock(&server->lock);
+	return clock;
+}
+
+static int search(struct kimap_server *server, struct kimap_query *queries, unsigned int count)
+{
+	const u64 before = read_clock(server);
+	const int err = kimap_table_search(&server->table, queries, count);
+
+	/*
+	 * A key that moved meanwhile may have been found twice. AMBIGUOUS needs no
+	 * proof, and would tell whoever moved it whose locator they had replayed.
+	 */
+	if (read_clock(server) != before)
+		while (count--)
+			queries[count].match.count = queries[count].match.count == 1;
+	return err;
+}
+
 static int locator_hello(struct kimap_server *server,
 			 struct kimap_exchange **batch, unsigned int count)
 {
@@ -135,7 +160,7 @@ static int locator_hello(struct kimap_server *server,
 		queries[i].locator = kimap_load64(batch[i]->hello + 8);
 	}
 
-	err = kimap_table_search(&server->table, queries, count);
+	err = search(server, queries, count);
 	for (i = 0; i < count && !err; i++) {
 		err = answer_hello(server, batch[i], &queries[i].match);
 		cond_resched();

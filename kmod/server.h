@@ -50,11 +50,11 @@ struct kimap_server {
 	struct mutex lock;	/* guards all that follows */
 	struct kimap_table table;
 	struct kimap_registry exchanges;
-	unsigned long shortest_timeout;	/* of those, since the reaper last ran */
+	unsigned long reaper_due;	/* in jiffies, while it is pending */
 	u64 counters[KIMAP_RESULT_MAX + 1];
 	u8 cursor[KIMAP_CURSOR_MAX];
 	u32 cursor_len;
-	kgid_t group;		/* that it is lent to; invalid for none */
+	kgid_t group;		/* that it is lent to; invalid for none. Also read unlocked. */
 };
 
 void kimap_servers_init(struct kimap_servers *servers);

@@ -22,7 +22,8 @@ static bool replaces(const struct kimap_load *load,
 {
 	if (has_revision(entry, load->record.revision))
 		return false;
-	if (load->previous && has_revision(entry, load->previous))
+	if (load->previous && has_revision(entry, load->previous) &&
+	    (!entry->revoked || load->may_revive))
 		return true;
 	if (load->record.revoked != entry->revoked)
 		return load->record.revoked;

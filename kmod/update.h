@@ -11,6 +11,7 @@
 struct kimap_load {
 	struct kimap_record record;
 	const u8 *previous;	/* a revision to replace even if it is newer */
+	bool may_revive;	/* and even if it is revoked */
 };
 
 /* Takes records read from the store. -ENOSPC leaves all of them out. */

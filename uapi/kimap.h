@@ -5,9 +5,10 @@
  *
  * Every command, and the "events" group, needs CAP_NET_ADMIN in the initial
  * user namespace, but see "Lending". Contexts belong to the network namespace
- * that made them. A request is answered before its send() returns, though a long
- * one only after the others of its datagram. A dump takes no attribute that
- * would name one item.
+ * that made them. A dump takes no attribute that would name one item.
+ *
+ * A request is answered before its system call returns. Those of one call take
+ * effect in order, but a dump or a refusal may overtake the steps of exchanges.
  *
  * Below, [X] is optional, X{...} is a nest, and X+ is repeated, at most
  * KIMAP_BATCH_MAX times. Replies keep the order of the request. A refused
@@ -41,9 +42,9 @@
  * In a context that is lent to its group, a process needs no capability for
  * SERVER_GET (but not its dump), SERVER_SET with CURSOR, RECORD_LOAD,
  * RECORD_REVOKE, RECORD_GET and the exchanges. Both the sender and the opener of
- * the socket must be members or have CAP_NET_ADMIN, in the initial user
- * namespace. A context that is not the caller's to use gives EPERM, even if it
- * does not exist.
+ * the socket must then be members or have CAP_NET_ADMIN, in the initial user
+ * namespace. A member's RECORD_LOAD undoes no revocation. A context that is not
+ * the caller's to use gives EPERM, even if it does not exist.
  *
  * Records
  * -------

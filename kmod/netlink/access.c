@@ -19,15 +19,11 @@ static bool is_member(const struct cred *cred, kgid_t group)
 	return gid_eq(cred->egid, group);
 }
 
-/* Like netlink_capable(), it will not let a stranger's socket borrow a sender. */
+/* A member can be tricked into writing to a stranger's socket, so both count. */
 static bool is_lent_to(const struct sk_buff *skb, struct kimap_server *server)
 {
 	const struct file *socket = kimap_socket_file(skb);
-	kgid_t group;
-
-	mutex_lock(&server->lock);
-	group = server->group;
-	mutex_unlock(&server->lock);
+	const kgid_t group = READ_ONCE(server->group);
 
 	return socket && gid_valid(group) &&
 	       (is_member(socket->f_cred, group) ||

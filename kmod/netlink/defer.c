@@ -13,11 +13,12 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
-#include "../stack.h"
 #include "handlers.h"
 
 struct deferred {
-	int (*handler)(struct genl_info *info);
+	struct list_head node;
+	struct genl_split_ops op;
+	kimap_post_doit_fn *post_doit;
 	struct sk_buff *request;
 	struct file *socket;	/* held, so that its port stays the sender's */
 	struct genl_info info;
@@ -25,13 +26,26 @@ struct deferred {
 	struct netlink_ext_ack extack;
 };
 
-static int run_deferred(struct inode *inode, struct file *file)
+/* Those of one system call, which may send many. They keep their order. */
+struct queue {
+	struct list_head node;
+	const struct task_struct *task;
+	struct list_head requests;
+	unsigned int length;
+};
+
+/* Guards the list, and each queue while it is on it. */
+static DEFINE_MUTEX(queues_lock);
+static LIST_HEAD(queues);
+
+static void run(struct deferred *deferred)
 {
-	struct deferred *deferred = file->private_data;
 	struct sk_buff *request = deferred->request;
 	struct genl_info *info = &deferred->info;
 	struct nlmsghdr *header = (struct nlmsghdr *)info->nlhdr;
-	const int err = deferred->handler(info);
+	const int err = deferred->op.doit(request, info);
+
+	deferred->post_doit(&deferred->op, request, info);
 
 	/* Netlink has pulled the message off, and an ack may point into it. */
 	if ((u8 *)header < request->data)
@@ -39,46 +53,110 @@ static int run_deferred(struct inode *inode, struct file *file)
 	if (err || header->nlmsg_flags & NLM_F_ACK)
 		netlink_ack(request, header, err, info->extack);
 
-	kimap_server_put(kimap_request_server(info));
 	consume_skb(request);
 	fput(deferred->socket);
 	kfree(deferred);
-	kimap_wipe_stack();
+}
+
+static int run_queue(struct inode *inode, struct file *file)
+{
+	struct queue *queue = file->private_data;
+	struct deferred *deferred, *next;
+
+	mutex_lock(&queues_lock);
+	list_del(&queue->node);
+	mutex_unlock(&queues_lock);
+
+	list_for_each_entry_safe(deferred, next, &queue->requests, node) {
+		run(deferred);
+		cond_resched();
+	}
+	kfree(queue);
 	return 0;
 }
 
-static const struct file_operations deferred_fops = {
+static const struct file_operations queue_fops = {
 	.owner = THIS_MODULE,
-	.release = run_deferred,
+	.release = run_queue,
 };
 
-int kimap_defer(struct sk_buff *skb, struct genl_info *info,
-		int (*handler)(struct genl_info *info))
+static struct queue *own_queue(void)
 {
-	struct file *file, *socket = kimap_socket_file(skb);
+	struct queue *queue;
+
+	lockdep_assert_held(&queues_lock);
+
+	list_for_each_entry(queue, &queues, node)
+		if (queue->task == current)
+			return queue;
+	return NULL;
+}
+
+static struct queue *add_queue(void)
+{
+	struct queue *queue = kzalloc(sizeof(*queue), GFP_KERNEL_ACCOUNT);
+	struct file *file;
+
+	if (!queue)
+		return ERR_PTR(-ENOMEM);
+	file = anon_inode_getfile("[kimap]", &queue_fops, queue, 0);
+	if (IS_ERR(file)) {
+		kfree(queue);
+		return ERR_CAST(file);
+	}
+
+	queue->task = current;
+	INIT_LIST_HEAD(&queue->requests);
+	list_add(&queue->node, &queues);
+	fput(file);
+	return queue;
+}
+
+static int enqueue(struct queue *queue, const struct genl_split_ops *op, struct sk_buff *skb,
+		   struct genl_info *info, kimap_post_doit_fn *post_doit)
+{
 	struct deferred *deferred;
 
-	if (!socket)
-		return handler(info);
-
+	if (queue->length == KIMAP_EXCHANGES_MAX) {
+		GENL_SET_ERR_MSG(info, "too many requests in one system call");
+		return -ENOSPC;
+	}
 	deferred = kzalloc(sizeof(*deferred), GFP_KERNEL_ACCOUNT);
 	if (!deferred)
 		return -ENOMEM;
-	file = anon_inode_getfile("[kimap]", &deferred_fops, deferred, 0);
-	if (IS_ERR(file)) {
-		kfree(deferred);
-		return PTR_ERR(file);
-	}
 
-	deferred->handler = handler;
+	deferred->op = *op;
+	deferred->post_doit = post_doit;
 	deferred->request = skb_get(skb);
-	deferred->socket = get_file(socket);
+	deferred->socket = get_file(kimap_socket_file(skb));
 	deferred->info = *info;
 	deferred->info.attrs = memcpy(deferred->attrs, info->attrs, sizeof(deferred->attrs));
 	deferred->info.extack = &deferred->extack;
-	kref_get(&kimap_request_server(info)->ref);
-	fput(file);
+	list_add_tail(&deferred->node, &queue->requests);
+	queue->length++;
 
 	/* As for a dump, this tells netlink that the ack is not its to send. */
 	return -EINTR;
+}
+
+int kimap_defer(const struct genl_split_ops *op, struct sk_buff *skb, struct genl_info *info,
+		kimap_post_doit_fn *post_doit, bool is_long)
+{
+	struct queue *queue;
+	int err = 0;
+
+	if (!kimap_socket_file(skb))
+		return 0;
+
+	mutex_lock(&queues_lock);
+	queue = own_queue();
+	if (!queue && is_long)
+		queue = add_queue();
+	if (queue)
+		err = PTR_ERR_OR_ZERO(queue) ?: enqueue(queue, op, skb, info, post_doit);
+	mutex_unlock(&queues_lock);
+
+	if (err && err != -EINTR)
+		post_doit(op, skb, info);
+	return err;
 }

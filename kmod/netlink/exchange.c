@@ -226,12 +226,15 @@ out:
 	return err;
 }
 
-static int take_hellos(struct genl_info *info)
+int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info)
 {
 	int count = kimap_count_attrs(info, KIMAP_A_EXCHANGE, KIMAP_BATCH_MAX);
 	struct kimap_exchange **batch;
 	struct sk_buff *reply;
 	int err;
+
+	if (count < 0)
+		return count;
 
 	reply = kimap_reply_new(info, count * KIMAP_ITEM_SIZE);
 	if (!reply)
@@ -258,7 +261,7 @@ static enum kimap_step step_of(const struct genl_info *info)
 }
 
 /* The steps after HELLO, which take one exchange at a time. */
-static int take_step(struct genl_info *info)
+int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info)
 {
 	struct kimap_server *server = kimap_request_server(info);
 	const enum kimap_step step = step_of(info);
@@ -268,6 +271,10 @@ static int take_step(struct genl_info *info)
 	struct sk_buff *reply;
 	bool stored;
 	int err;
+
+	err = kimap_count_attrs(info, KIMAP_A_EXCHANGE, 1);
+	if (err < 0)
+		return err;
 
 	reply = kimap_reply_new(info, KIMAP_ITEM_SIZE +
 				nla_total_size(KIMAP_MESSAGE_MAX));
@@ -297,16 +304,14 @@ static int take_step(struct genl_info *info)
 	return kimap_reply_send(reply, info, err);
 }
 
-int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info)
+/* Netlink keeps its lock for a whole datagram, so short steps add up too. */
+bool kimap_nl_step_is_long(const struct sk_buff *skb, struct genl_info *info)
 {
-	const enum kimap_step step = step_of(info);
-	const bool batch = step == KIMAP_STEP_HELLO;
-	const int count = kimap_count_attrs(info, KIMAP_A_EXCHANGE, batch ? KIMAP_BATCH_MAX : 1);
-	int (*take)(struct genl_info *info) = batch ? take_hellos : take_step;
+	struct nlattr *nest = NULL;
+	unsigned int count = 0;
 
-	if (count < 0)
-		return count;
-	if (kimap_step_is_long(kimap_request_server(info), step, count))
-		return kimap_defer(skb, info, take);
-	return take(info);
+	while ((nest = kimap_next_attr(info, KIMAP_A_EXCHANGE, nest)))
+		count++;
+	return skb_headroom(skb) ||
+	       kimap_step_is_long(kimap_request_server(info), step_of(info), count);
 }

@@ -150,10 +150,13 @@ static int start_record_dump(struct netlink_callback *cb)
 }
 
 /* pre_doit() finds the context, and lets in its group as well as administrators. */
-#define NEEDS_SERVER BIT(0)
+#define NEEDS_SERVER	BIT(0)
+/* Its work grows with the context's records. */
+#define TRIES_KEYS	BIT(1)
 
 #define ADMIN	.flags = GENL_ADMIN_PERM
 #define SERVER	.internal_flags = NEEDS_SERVER
+#define SEARCH	.internal_flags = NEEDS_SERVER | TRIES_KEYS
 
 #define OP(name, handler, accepts, ...) {				\
 	.cmd = KIMAP_CMD_##name,					\
@@ -175,9 +178,9 @@ static const struct genl_ops ops[] = {
 	OP(RECORD_GET, record_get, record_id, SERVER,
 	   .start = start_record_dump, .dumpit = kimap_nl_record_dump),
 	OP(EXCHANGE_BEGIN, exchange_begin, exchange_begin, SERVER),
-	OP(EXCHANGE_HELLO, exchange_step, exchange_hello, SERVER),
-	OP(EXCHANGE_OFFER, exchange_step, exchange_stored, SERVER),
-	OP(EXCHANGE_CONFIRM, exchange_step, exchange_confirm, SERVER),
+	OP(EXCHANGE_HELLO, exchange_hello, exchange_hello, SEARCH),
+	OP(EXCHANGE_OFFER, exchange_step, exchange_stored, SEARCH),
+	OP(EXCHANGE_CONFIRM, exchange_step, exchange_confirm, SEARCH),
 	OP(EXCHANGE_END, exchange_step, exchange_stored, SERVER),
 	OP(TAG_NEW, tag_new, tag_new, ADMIN),
 	OP(TAG_GET, tag_get, tag_id, ADMIN, .dumpit = kimap_nl_tag_dump),
@@ -206,23 +209,6 @@ static void wipe_request(struct genl_info *info)
 	}
 }
 
-static int pre_doit(const struct genl_split_ops *op, struct sk_buff *skb,
-		    struct genl_info *info)
-{
-	struct kimap_server *server;
-
-	if (!(op->internal_flags & NEEDS_SERVER))
-		return 0;
-
-	server = kimap_permitted_server(skb, info->attrs, info->extack);
-	if (IS_ERR(server)) {
-		wipe_request(info);
-		return PTR_ERR(server);
-	}
-	info->user_ptr[0] = server;
-	return 0;
-}
-
 static void post_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 		      struct genl_info *info)
 {
@@ -230,6 +216,20 @@ static void post_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 	if (op->internal_flags & NEEDS_SERVER)
 		kimap_server_put(kimap_request_server(info));
 	kimap_wipe_stack();
+}
+
+static int pre_doit(const struct genl_split_ops *op, struct sk_buff *skb,
+		    struct genl_info *info)
+{
+	if (op->internal_flags & NEEDS_SERVER) {
+		info->user_ptr[0] = kimap_permitted_server(skb, info->attrs, info->extack);
+		if (IS_ERR(info->user_ptr[0])) {
+			wipe_request(info);
+			return PTR_ERR(info->user_ptr[0]);
+		}
+	}
+	return kimap_defer(op, skb, info, post_doit,
+			   op->internal_flags & TRIES_KEYS && kimap_nl_step_is_long(skb, info));
 }
 
 static const struct genl_multicast_group groups[] = {

@@ -57,9 +57,15 @@ struct kimap_server *kimap_permitted_server(const struct sk_buff *skb, struct nl
 struct kimap_server *kimap_named_server(const struct sk_buff *skb, struct nlattr **attrs,
 					struct netlink_ext_ack *extack);
 
-/* Has @handler answer a request that has a server. Return the result to netlink. */
-int kimap_defer(struct sk_buff *skb, struct genl_info *info,
-		int (*handler)(struct genl_info *info));
+typedef void kimap_post_doit_fn(const struct genl_split_ops *op, struct sk_buff *skb,
+				struct genl_info *info);
+
+/*
+ * Ends a pre_doit(). Takes over a request that @is_long or that follows one, and
+ * then calls the handler and @post_doit itself. Return the result to netlink.
+ */
+int kimap_defer(const struct genl_split_ops *op, struct sk_buff *skb, struct genl_info *info,
+		kimap_post_doit_fn *post_doit, bool is_long);
 
 struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size);
 
@@ -99,6 +105,8 @@ int kimap_nl_record_get(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_record_dump(struct sk_buff *skb, struct netlink_callback *cb);
 
 int kimap_nl_exchange_begin(struct sk_buff *skb, struct genl_info *info);
+bool kimap_nl_step_is_long(const struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info);
 
 int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info);

@@ -146,8 +146,8 @@ int kimap_nl_record_new(struct sk_buff *skb, struct genl_info *info)
 	return kimap_reply_send(reply, info, err);
 }
 
-static int open_record(struct genl_info *info, const struct nlattr *nest,
-		       struct kimap_load *load)
+static int open_record(const struct sk_buff *skb, struct genl_info *info,
+		       const struct nlattr *nest, struct kimap_load *load)
 {
 	struct kimap_server *server = kimap_request_server(info);
 	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1], *sealed;
@@ -160,8 +160,10 @@ static int open_record(struct genl_info *info, const struct nlattr *nest,
 	if (kimap_lacks(info->extack, nest, attrs, RECORD_SEALED))
 		return -EINVAL;
 
-	if (attrs[KIMAP_A_RECORD_PREVIOUS])
+	if (attrs[KIMAP_A_RECORD_PREVIOUS]) {
 		load->previous = nla_data(attrs[KIMAP_A_RECORD_PREVIOUS]);
+		load->may_revive = !kimap_check_admin(skb, NULL);
+	}
 
 	sealed = attrs[KIMAP_A_RECORD_SEALED];
 	err = kimap_unseal(&server->master, server->suite, id, nla_data(sealed),
@@ -185,7 +187,7 @@ int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info)
 
 	load = loads;
 	while ((nest = kimap_next_attr(info, KIMAP_A_RECORD, nest))) {
-		err = open_record(info, nest, load++);
+		err = open_record(skb, info, nest, load++);
 		if (err)
 			goto out;
 		cond_resched();

@@ -167,7 +167,7 @@ int kimap_nl_server_set(struct sk_buff *skb, struct genl_info *info)
 		server->cursor_len = nla_memcpy(server->cursor, cursor, sizeof(server->cursor));
 	/* KIMAP_NO_GROUP is the one id that has no valid group. */
 	if (group)
-		server->group = make_kgid(&init_user_ns, nla_get_u32(group));
+		WRITE_ONCE(server->group, make_kgid(&init_user_ns, nla_get_u32(group)));
 	mutex_unlock(&server->lock);
 	return 0;
 }

@@ -304,6 +304,21 @@ TEST_F(paper, bad_unconfirmed_values_are_refused_and_forgotten)
 	EXPECT_EQ(1, e.pairs);
 }
 
+TEST_F(paper, a_long_request_is_not_overtaken)
+{
+	struct bytes confirm;
+	struct exchange e;
+
+	populate(server, 0, 300);
+	e = play(server, tag_new(key_of(1)), CONFIRM_SENT);
+	step_request(KIMAP_CMD_EXCHANGE_CONFIRM, &e, KIMAP_A_EXCHANGE_MESSAGE, e.confirm);
+	confirm = bytes_of(nl->request.data, nl->request.len);
+	step_request(KIMAP_CMD_EXCHANGE_END, &e, KIMAP_A_EXCHANGE_STORED, NOTHING);
+	submit_after(nl, (struct attr){ confirm.data, confirm.len });
+	nl = connection();
+	EXPECT_EQ(1, server_counter(server, KIMAP_RESULT_AUTHENTICATED));
+}
+
 /* Another process may hold the socket, and wait for the answer. */
 TEST_F(paper, a_request_whose_sender_is_killed_is_still_answered)
 {

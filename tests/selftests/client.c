@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "client.h"
@@ -209,6 +210,24 @@ void submit(struct client *client)
 	header->nlmsg_len = client->request.len;
 	header->nlmsg_seq = ++client->sequence;
 	if (send(client->fd, header, client->request.len, 0) < 0)
+		err(1, "netlink send");
+}
+
+void submit_after(struct client *client, struct attr first)
+{
+	struct iovec parts[] = {
+		{ (void *)first.data, first.len }, { client->request.data, client->request.len },
+	};
+
+	forget_reply(client);
+	client->sequence++;
+	for (int i = 0; i < 2; i++) {
+		struct nlmsghdr *header = parts[i].iov_base;
+
+		header->nlmsg_len = parts[i].iov_len;
+		header->nlmsg_seq = client->sequence;
+	}
+	if (writev(client->fd, parts, 2) < 0)
 		err(1, "netlink send");
 }
 

@@ -63,6 +63,9 @@ int transact(struct client *client);
 void submit(struct client *client);
 bool receive(struct client *client);
 
+/* Sends @first and then the request in one datagram, under one sequence number. */
+void submit_after(struct client *client, struct attr first);
+
 /* Joins the event group. Returns 0 or an errno. */
 int subscribe(struct client *client);
 

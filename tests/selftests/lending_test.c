@@ -144,6 +144,24 @@ TEST_F(kimap128, a_member_may_do_no_more)
 	EXPECT_EQ(before, hash_state());
 }
 
+TEST_F(kimap128, a_member_undoes_no_revocation)
+{
+	const struct record old = record_new(server, 1, key_of(1));
+	struct record revoked;
+
+	record_load(server, old);
+	revoked = record_revoke(server, 1);
+	record_load(server, revoked);
+	lend(server, READERS);
+
+	act_as(MEMBER, READERS);
+	record_replace(server, old, revoked.revision);
+	EXPECT_TRUE(holds(server, revoked));
+	act_as(ADMIN, 0);
+	record_replace(server, old, revoked.revision);
+	EXPECT_TRUE(holds(server, old));
+}
+
 TEST_F(kimap128, a_stranger_gets_nothing)
 {
 	lend(server, READERS);

@@ -1,17 +1,75 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A search beside a write. If it could match a key that is half old and half new,
- * whoever loads records could test a secret key a few bits at a time. On one CPU
- * that takes preemption inside the write, which preempt_test arranges.
+ * A search beside a write, which must tell whoever loads records nothing about a
+ * key. On one CPU that takes preemption inside the write, as preempt_test arranges.
  */
 
 #include <sys/prctl.h>
 
 #include "fixtures.h"
 
-#define ROUNDS 20
+#define ROUNDS 12
 
-/* The record has the ends 0 and 3 by turns. All through a write it has 1 or 2. */
+#define XS bytes_fill(1, 8)
+
+static void rewrite_for_ever(const struct record forms[2])
+{
+	prctl(PR_SET_PDEATHSIG, SIGKILL);
+	nl = connection();
+	command(KIMAP_CMD_RECORD_LOAD, server);
+	for (int i = 0; i < KIMAP_BATCH_MAX; i++) {
+		const size_t nest = nest_start(nl, KIMAP_A_RECORD);
+
+		put_u64(nl, KIMAP_A_RECORD_ID, forms[i % 2].id);
+		put_bytes(KIMAP_A_RECORD_SEALED, forms[i % 2].sealed);
+		put_bytes(KIMAP_A_RECORD_PREVIOUS, forms[!(i % 2)].revision);
+		nest_end(nl, nest);
+	}
+	for (;;)
+		succeed();
+}
+
+/* Sends the two HELLOs by turns, under XS, and counts the results. */
+static void search(const struct bytes hellos[2], size_t results[KIMAP_RESULT_MAX + 1])
+{
+	static struct exchange batch[KIMAP_BATCH_MAX];
+
+	command(KIMAP_CMD_EXCHANGE_BEGIN, server);
+	put_u32(nl, KIMAP_A_COUNT, ARRAY_SIZE(batch));
+	put_bytes(KIMAP_A_NONCE, XS);
+	succeed();
+
+	command(KIMAP_CMD_EXCHANGE_HELLO, server);
+	for (size_t i = 0; i < ARRAY_SIZE(batch); i++) {
+		batch[i] = begun(server, 0, i);
+		put_step(batch[i].id, KIMAP_A_EXCHANGE_MESSAGE, hellos[i % 2]);
+	}
+	succeed();
+
+	for (size_t i = 0; i < ARRAY_SIZE(batch); i++)
+		results[end_now(&batch[i])]++;
+}
+
+/* Meanwhile, one record has its two @forms by turns. */
+static void race(struct __test_metadata *_metadata, const struct record forms[2],
+		 const struct bytes hellos[2], size_t results[KIMAP_RESULT_MAX + 1])
+{
+	pid_t writer;
+
+	record_load(server, forms[0]);
+	writer = fork();
+	ASSERT_LE(0, writer);
+	if (!writer)
+		rewrite_for_ever(forms);
+	for (int round = 0; round < ROUNDS; round++)
+		search(hellos, results);
+
+	EXPECT_EQ(0, waitpid(writer, NULL, WNOHANG));
+	kill(writer, SIGKILL);
+	waitpid(writer, NULL, 0);
+}
+
+/* All through a write from the ends 0 to the ends 3, or back, a slot has 1 or 2. */
 static struct bytes key_with_ends(int ends)
 {
 	struct bytes key = key_of(7);
@@ -21,65 +79,46 @@ static struct bytes key_with_ends(int ends)
 	return key;
 }
 
-static void rewrite_for_ever(__u64 id)
-{
-	struct record forms[2];
-
-	prctl(PR_SET_PDEATHSIG, SIGKILL);
-	nl = connection();
-	forms[0] = record_new(server, id, key_with_ends(0));
-	forms[1] = record_new(server, id, key_with_ends(3));
-
-	command(KIMAP_CMD_RECORD_LOAD, server);
-	for (int i = 0; i < KIMAP_BATCH_MAX; i++)
-		put_record(id, KIMAP_A_RECORD_SEALED, forms[i % 2].sealed);
-	for (;;)
-		succeed();
-}
-
-/* Replays the HELLOs of the records with the ends 1 and 2. */
-static size_t count_ambiguous(const struct bytes hellos[2])
-{
-	static const __u32 no_tags[KIMAP_BATCH_MAX];
-	static struct exchange batch[KIMAP_BATCH_MAX];
-	size_t count = 0;
-
-	begin_many(batch, server, no_tags, ARRAY_SIZE(batch));
-	command(KIMAP_CMD_EXCHANGE_HELLO, server);
-	for (size_t i = 0; i < ARRAY_SIZE(batch); i++)
-		put_step(batch[i].id, KIMAP_A_EXCHANGE_MESSAGE, hellos[i % 2]);
-	succeed();
-
-	for (size_t i = 0; i < ARRAY_SIZE(batch); i++)
-		count += end_now(&batch[i]) == KIMAP_RESULT_AMBIGUOUS;
-	return count;
-}
-
+/* Or a secret key could be tested a few bits at a time. */
 TEST_F(kimap128, a_search_never_sees_a_half_written_key)
 {
+	size_t results[KIMAP_RESULT_MAX + 1] = { };
+	struct record forms[2];
 	struct bytes hellos[2];
-	size_t seen = 0;
-	pid_t writer;
 
-	for (int ends = 1; ends <= 2; ends++) {
-		record_load(server, record_new(server, ends, key_with_ends(ends)));
-		hellos[ends - 1] = play(server, tag_new(key_with_ends(ends)), HELLO_SENT).hello;
+	server = server_fixed("fixed", bytes_fill(1, KIMAP_MASTER_LEN));
+	for (int i = 0; i < 2; i++) {
+		const struct bytes half = key_with_ends(1 + i);
+
+		forms[i] = record_new(server, 0, key_with_ends(3 * i));
+		record_load(server, record_new(server, 1 + i, half));
+		hellos[i] = tag_send(tag_new(half), apdu(CHALLENGE, 0, XS), NOTHING);
 	}
-	record_load(server, record_new(server, 0, key_with_ends(1)));
-	ASSERT_EQ(KIMAP_BATCH_MAX / 2, count_ambiguous(hellos));
-	record_load(server, record_new(server, 0, key_with_ends(0)));
+	race(_metadata, forms, hellos, results);
 
-	writer = fork();
-	ASSERT_LE(0, writer);
-	if (!writer)
-		rewrite_for_ever(0);
-	for (int round = 0; round < ROUNDS; round++)
-		seen += count_ambiguous(hellos);
+	/* Each was identified: a round's first two go on, and their repeats are stale. */
+	EXPECT_EQ(ROUNDS * 2, results[KIMAP_RESULT_ABANDONED]);
+	EXPECT_EQ(ROUNDS * (KIMAP_BATCH_MAX - 2), results[KIMAP_RESULT_STALE]);
+}
 
-	EXPECT_EQ(0, waitpid(writer, NULL, WNOHANG));
-	kill(writer, SIGKILL);
-	waitpid(writer, NULL, 0);
-	EXPECT_EQ(0, seen);
+/* Or an overheard HELLO could be linked to its record. */
+TEST_F(kimap128, a_key_that_moves_does_not_give_a_replay_away)
+{
+	size_t results[KIMAP_RESULT_MAX + 1] = { };
+	struct record forms[2];
+	struct bytes hellos[2];
+	struct exchange e;
+
+	server = server_fixed("fixed", bytes_fill(1, KIMAP_MASTER_LEN));
+	e = play(server, enrol(server, 1), HELLO_TAKEN);
+	forms[0] = e.record;
+	resume(&e, CONFIRM_TAKEN);
+	forms[1] = e.record;
+	hellos[0] = play(server, e.tag, HELLO_SENT).hello;
+	hellos[1] = hellos[0];
+
+	race(_metadata, forms, hellos, results);
+	EXPECT_EQ(ROUNDS * KIMAP_BATCH_MAX, results[KIMAP_RESULT_UNKNOWN]);
 }
 
 TEST_HARNESS_MAIN

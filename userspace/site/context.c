@@ -139,6 +139,7 @@ static int create_trial(struct gateway *gateway, struct kimap_server_info *serve
 
 int context_attach(struct gateway *gateway)
 {
+	const struct stat *folder = &gateway->site.status;
 	char name[KIMAP_NAME_MAX + 1];
 	int err;
 
@@ -157,9 +158,9 @@ int context_attach(struct gateway *gateway)
 	err = create(gateway, name, &gateway->server) ?:
 	      check_master_key(gateway, &gateway->server);
 
-	/* A running service goes on with it. Should this fail, the service says so. */
-	if (!err && site_group(&gateway->site) != SITE_NO_GROUP)
-		gateway_lend(gateway, site_group(&gateway->site));
+	/* After 'load --group', a running service goes on with it, or says why it cannot. */
+	if (!err && folder->st_mode & S_IXGRP && site_group(&gateway->site) == folder->st_gid)
+		gateway_lend(gateway, folder->st_gid);
 	return err;
 }
 

@@ -13,6 +13,9 @@
 
 static char trace[1 << 20];
 
+/* If it has a length, it is sent ahead of the request, in the same datagram. */
+static struct bytes first;
+
 static void set(const char *file, const char *text)
 {
 	char path[128];
@@ -40,7 +43,10 @@ static const char *traced(const char *functions)
 	set("trace_options", "nocontext-info");
 	set("trace_options", "funcgraph-tail");
 	set("trace", "");
-	succeed();
+	if (first.len)
+		submit_after(nl, (struct attr){ first.data, first.len });
+	else
+		succeed();
 
 	/* The depth is counted for each CPU, and the task may move. */
 	file = fopen(TRACING "trace", "r");
@@ -106,6 +112,16 @@ TEST_F(kimap128, a_long_search_holds_up_no_other_family)
 		put_step(batch[i].id, KIMAP_A_EXCHANGE_MESSAGE, bytes_fill(i, suite->hello_len));
 	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_hello"));
 	EXPECT_EQ(ARRAY_SIZE(batch), attr_count(reply(nl, 0), KIMAP_A_EXCHANGE));
+}
+
+TEST_F(kimap128, nor_do_short_searches_in_one_datagram)
+{
+	const struct exchange e = play(server, enrol(server, 1), HELLO_SENT);
+
+	command(KIMAP_CMD_SERVER_GET, server);
+	first = bytes_of(nl->request.data, nl->request.len);
+	step_request(KIMAP_CMD_EXCHANGE_HELLO, &e, KIMAP_A_EXCHANGE_MESSAGE, e.hello);
+	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_hello"));
 }
 
 TEST_F(paper, nor_does_a_long_broadcast)
