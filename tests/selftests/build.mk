@@ -34,7 +34,7 @@ $(YNL_TEST): | $(BUILD)/ynl/stamp
 
 $(BUILD)/ynl/stamp:
 	$(call say,FETCH,$(@D))
-	$(Q)tests/need fetch ynl && rm -rf $(@D)
+	$(Q)rm -rf $(@D)
 	$(Q)tests/vm/unpack --suite trixie-backports $(@D) linux-source
 	$(Q)xz -dc $(@D)/usr/src/linux-source-*.tar.xz | tar -x -C $(@D) --strip-components=1 \
 		--wildcards '*/tools/net/ynl/pyynl' '*/Documentation/netlink/genetlink.yaml'

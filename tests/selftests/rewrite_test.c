@@ -12,21 +12,22 @@
 
 #define XS bytes_fill(1, 8)
 
+/* A batch is of odd length, so that either form is left standing between two. */
 static void rewrite_for_ever(const struct record forms[2])
 {
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	nl = connection();
-	command(KIMAP_CMD_RECORD_LOAD, server);
-	for (int i = 0; i < KIMAP_BATCH_MAX; i++) {
-		const size_t nest = nest_start(nl, KIMAP_A_RECORD);
+	for (bool turn = true;; succeed()) {
+		command(KIMAP_CMD_RECORD_LOAD, server);
+		for (int i = 0; i < 63; i++, turn = !turn) {
+			const size_t nest = nest_start(nl, KIMAP_A_RECORD);
 
-		put_u64(nl, KIMAP_A_RECORD_ID, forms[i % 2].id);
-		put_bytes(KIMAP_A_RECORD_SEALED, forms[i % 2].sealed);
-		put_bytes(KIMAP_A_RECORD_PREVIOUS, forms[!(i % 2)].revision);
-		nest_end(nl, nest);
+			put_u64(nl, KIMAP_A_RECORD_ID, forms[turn].id);
+			put_bytes(KIMAP_A_RECORD_SEALED, forms[turn].sealed);
+			put_bytes(KIMAP_A_RECORD_PREVIOUS, forms[!turn].revision);
+			nest_end(nl, nest);
+		}
 	}
-	for (;;)
-		succeed();
 }
 
 /* Sends the two HELLOs by turns, under XS, and counts the results. */

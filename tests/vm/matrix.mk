@@ -3,12 +3,13 @@
 # make test-matrix [ON="TARGET..."] [ONLY="WORD..."]
 #
 # The selftests on other kernels, and the core's tests on other processors.
-# The target module-armhf only builds the module, for 32-bit ARM.
+# The target module-armhf only builds the module, for 32-bit ARM. The target ynl
+# gives the netlink spec to the newest kernel's own tools.
 
 MATRIX_KERNELS := debian-6.1 debian-6.12 debian-backports debian-6.1-arm64 debian-6.12-arm64
 # 32-bit, big-endian, and the one with NEON; named as qemu-user names them.
 MATRIX_CPUS := arm s390x aarch64
-MATRIX := $(MATRIX_CPUS) module-armhf $(MATRIX_KERNELS)
+MATRIX := $(MATRIX_CPUS) module-armhf ynl $(MATRIX_KERNELS)
 ON := $(MATRIX)
 
 TRIPLET_aarch64 := aarch64-linux-gnu
@@ -19,6 +20,7 @@ matrix_cpus = $(filter $(MATRIX_CPUS),$(ON))
 matrix_x86 = $(filter-out %-arm64,$(filter $(MATRIX_KERNELS),$(ON)))
 matrix_arm64 = $(filter %-arm64,$(filter $(MATRIX_KERNELS),$(ON)))
 matrix_armhf = $(if $(filter module-armhf,$(ON)),$(call chosen,tests/vm/armhf_test))
+matrix_ynl = $(if $(filter ynl,$(ON)),$(call chosen,$(YNL_TEST)))
 matrix_unknown = $(filter-out $(MATRIX),$(ON))
 
 # $(call crossed,CPU,SUITES): where the chosen ones are when built for CPU.
@@ -36,11 +38,13 @@ cross_make = $(MAKE) $(SUBMAKE_FLAGS) BUILD=$(BUILD)/cross/$(1) LINUX=$(LINUX) \
 test-matrix:
 	$(if $(matrix_unknown),$(error ON takes some of: $(MATRIX)))
 	@tests/need build fetch python $(if $(matrix_cpus),emulator $(matrix_cpus)) \
-		$(if $(matrix_x86),vm) $(if $(matrix_arm64),aarch64) $(if $(matrix_armhf),arm)
+		$(if $(matrix_x86)$(matrix_ynl),vm) $(if $(matrix_arm64),aarch64) \
+		$(if $(matrix_armhf),arm) $(if $(matrix_ynl),ynl)
 	+@$(foreach cpu,$(matrix_cpus),$(call cross_make,$(cpu),$(CORE_TESTS)) &&) :
 	+@$(if $(matrix_arm64),$(call cross_make,aarch64,$(SELFTESTS)))
 	+@$(if $(matrix_x86),$(MAKE) $(SUBMAKE_FLAGS) $(LINUX)/stamp $(call chosen,$(SELFTESTS)))
-	@tests/run --native $(matrix_armhf) \
+	+@$(if $(matrix_ynl),$(MAKE) $(SUBMAKE_FLAGS) $(matrix_ynl))
+	@tests/run --native $(matrix_armhf) --guest $(matrix_ynl) \
 		$(foreach cpu,$(matrix_cpus), \
 			--emulator qemu-$(cpu) $(call crossed,$(cpu),$(CORE_TESTS))) \
 		$(foreach kernel,$(matrix_x86), \
