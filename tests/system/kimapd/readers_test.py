@@ -150,7 +150,7 @@ class Readers(DaemonCase):
                 self.assertEqual(int(status_of(pid)[kind][0], 16), held)
 
     def unfinished(self, name):
-        """Leave two unfinished enrolments of one label, and return the rival."""
+        """Leave two unfinished enrolments of a label; return the rival."""
         self.supply(name, "rival")
         [(rival,)] = self.sql("SELECT id FROM records WHERE label = 'rival'")
         self.sql(f"UPDATE records SET state = 'enrolling', label = '{name}'"
@@ -170,7 +170,8 @@ class Readers(DaemonCase):
 
     def test_a_damaged_rival_does_not_lock_the_tag_out(self):
         rival = self.unfinished("carol")
-        self.sql(f"UPDATE records SET sealed = zeroblob(94) WHERE id = {rival}")
+        self.sql("UPDATE records SET sealed = zeroblob(94)"
+                 f" WHERE id = {rival}")
         self.run_ctl("unload")
         self.run_ctl("load", "--group", "daemon")
         daemon = self.service()

@@ -98,7 +98,7 @@ static void check_crypto(struct doctor *doctor, struct kimap *kimap)
 
 	err = kimap_master_key_add(kimap, any_key, &serial) ?:
 	      kimap_tag_new_sealed(kimap, KIMAP_SUITE_KIMAP128, serial, &blank, &tag);
-	if (err == -EOPNOTSUPP || err == -ENOSYS) {
+	if (err == -EOPNOTSUPP) {
 		doctor_say(doctor, "module", VERDICT_PROBLEM, "no site can be loaded: %s",
 			   kimap_error(kimap));
 		doctor->has_module = false;
