@@ -8,7 +8,8 @@
  * that made them. A dump takes no attribute that would name one item.
  *
  * A request is answered before its system call returns. Those of one call take
- * effect in order, but a dump or a refusal may overtake the steps of exchanges.
+ * effect in order, but a dump, or a refusal by netlink itself or with EPERM, may
+ * overtake the steps of exchanges.
  *
  * Below, [X] is optional, X{...} is a nest, and X+ is repeated, at most
  * KIMAP_BATCH_MAX times. Replies keep the order of the request. A refused

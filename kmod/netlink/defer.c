@@ -18,7 +18,7 @@
 struct deferred {
 	struct list_head node;
 	struct genl_split_ops op;
-	kimap_post_doit_fn *post_doit;
+	kimap_serve_fn *serve;
 	struct sk_buff *request;
 	struct file *socket;	/* held, so that its port stays the sender's */
 	struct genl_info info;
@@ -34,8 +34,8 @@ struct queue {
 	unsigned int length;
 };
 
-/* Guards the list, and each queue while it is on it. */
-static DEFINE_MUTEX(queues_lock);
+/* Guards the list. A queue is touched by its own task alone. */
+static DEFINE_SPINLOCK(queues_lock);
 static LIST_HEAD(queues);
 
 static void run(struct deferred *deferred)
@@ -43,9 +43,7 @@ static void run(struct deferred *deferred)
 	struct sk_buff *request = deferred->request;
 	struct genl_info *info = &deferred->info;
 	struct nlmsghdr *header = (struct nlmsghdr *)info->nlhdr;
-	const int err = deferred->op.doit(request, info);
-
-	deferred->post_doit(&deferred->op, request, info);
+	const int err = deferred->serve(&deferred->op, request, info);
 
 	/* Netlink has pulled the message off, and an ack may point into it. */
 	if ((u8 *)header < request->data)
@@ -63,9 +61,9 @@ static int run_queue(struct inode *inode, struct file *file)
 	struct queue *queue = file->private_data;
 	struct deferred *deferred, *next;
 
-	mutex_lock(&queues_lock);
+	spin_lock(&queues_lock);
 	list_del(&queue->node);
-	mutex_unlock(&queues_lock);
+	spin_unlock(&queues_lock);
 
 	list_for_each_entry_safe(deferred, next, &queue->requests, node) {
 		run(deferred);
@@ -82,14 +80,22 @@ static const struct file_operations queue_fops = {
 
 static struct queue *own_queue(void)
 {
-	struct queue *queue;
+	struct queue *queue, *own = NULL;
 
-	lockdep_assert_held(&queues_lock);
-
+	spin_lock(&queues_lock);
 	list_for_each_entry(queue, &queues, node)
 		if (queue->task == current)
-			return queue;
-	return NULL;
+			own = queue;
+	spin_unlock(&queues_lock);
+	return own;
+}
+
+bool kimap_should_defer(const struct sk_buff *skb, bool is_long)
+{
+	/* The kernel itself never returns to userspace. */
+	if (!kimap_socket_file(skb) || current->flags & PF_KTHREAD)
+		return false;
+	return is_long || own_queue();
 }
 
 static struct queue *add_queue(void)
@@ -107,16 +113,21 @@ static struct queue *add_queue(void)
 
 	queue->task = current;
 	INIT_LIST_HEAD(&queue->requests);
+	spin_lock(&queues_lock);
 	list_add(&queue->node, &queues);
+	spin_unlock(&queues_lock);
 	fput(file);
 	return queue;
 }
 
-static int enqueue(struct queue *queue, const struct genl_split_ops *op, struct sk_buff *skb,
-		   struct genl_info *info, kimap_post_doit_fn *post_doit)
+int kimap_defer(const struct genl_split_ops *op, struct sk_buff *skb, struct genl_info *info,
+		kimap_serve_fn *serve)
 {
+	struct queue *queue = own_queue() ?: add_queue();
 	struct deferred *deferred;
 
+	if (IS_ERR(queue))
+		return PTR_ERR(queue);
 	if (queue->length == KIMAP_EXCHANGES_MAX) {
 		GENL_SET_ERR_MSG(info, "too many requests in one system call");
 		return -ENOSPC;
@@ -126,7 +137,7 @@ static int enqueue(struct queue *queue, const struct genl_split_ops *op, struct 
 		return -ENOMEM;
 
 	deferred->op = *op;
-	deferred->post_doit = post_doit;
+	deferred->serve = serve;
 	deferred->request = skb_get(skb);
 	deferred->socket = get_file(kimap_socket_file(skb));
 	deferred->info = *info;
@@ -137,26 +148,4 @@ static int enqueue(struct queue *queue, const struct genl_split_ops *op, struct 
 
 	/* As for a dump, this tells netlink that the ack is not its to send. */
 	return -EINTR;
-}
-
-int kimap_defer(const struct genl_split_ops *op, struct sk_buff *skb, struct genl_info *info,
-		kimap_post_doit_fn *post_doit, bool is_long)
-{
-	struct queue *queue;
-	int err = 0;
-
-	if (!kimap_socket_file(skb))
-		return 0;
-
-	mutex_lock(&queues_lock);
-	queue = own_queue();
-	if (!queue && is_long)
-		queue = add_queue();
-	if (queue)
-		err = PTR_ERR_OR_ZERO(queue) ?: enqueue(queue, op, skb, info, post_doit);
-	mutex_unlock(&queues_lock);
-
-	if (err && err != -EINTR)
-		post_doit(op, skb, info);
-	return err;
 }

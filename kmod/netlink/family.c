@@ -209,27 +209,52 @@ static void wipe_request(struct genl_info *info)
 	}
 }
 
+static int get_server(const struct genl_split_ops *op, struct sk_buff *skb,
+		      struct genl_info *info)
+{
+	info->user_ptr[0] = op->internal_flags & NEEDS_SERVER ?
+			    kimap_permitted_server(skb, info->attrs, info->extack) : NULL;
+	return PTR_ERR_OR_ZERO(info->user_ptr[0]);
+}
+
+static void put_server(struct genl_info *info)
+{
+	if (!IS_ERR_OR_NULL(info->user_ptr[0]))
+		kimap_server_put(kimap_request_server(info));
+}
+
 static void post_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 		      struct genl_info *info)
 {
 	wipe_request(info);
-	if (op->internal_flags & NEEDS_SERVER)
-		kimap_server_put(kimap_request_server(info));
+	put_server(info);
 	kimap_wipe_stack();
+}
+
+/* The requests before it may have changed which contexts there are. */
+static int serve_deferred(const struct genl_split_ops *op, struct sk_buff *skb,
+			  struct genl_info *info)
+{
+	const int err = get_server(op, skb, info) ?: op->doit(skb, info);
+
+	post_doit(op, skb, info);
+	return err;
 }
 
 static int pre_doit(const struct genl_split_ops *op, struct sk_buff *skb,
 		    struct genl_info *info)
 {
-	if (op->internal_flags & NEEDS_SERVER) {
-		info->user_ptr[0] = kimap_permitted_server(skb, info->attrs, info->extack);
-		if (IS_ERR(info->user_ptr[0])) {
-			wipe_request(info);
-			return PTR_ERR(info->user_ptr[0]);
-		}
+	int err = get_server(op, skb, info);
+	const bool is_long = !err && op->internal_flags & TRIES_KEYS &&
+			     kimap_nl_step_is_long(skb, info);
+
+	if (err != -EPERM && kimap_should_defer(skb, is_long)) {
+		put_server(info);
+		err = kimap_defer(op, skb, info, serve_deferred);
 	}
-	return kimap_defer(op, skb, info, post_doit,
-			   op->internal_flags & TRIES_KEYS && kimap_nl_step_is_long(skb, info));
+	if (err && err != -EINTR)
+		wipe_request(info);
+	return err;
 }
 
 static const struct genl_multicast_group groups[] = {

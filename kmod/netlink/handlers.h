@@ -57,15 +57,15 @@ struct kimap_server *kimap_permitted_server(const struct sk_buff *skb, struct nl
 struct kimap_server *kimap_named_server(const struct sk_buff *skb, struct nlattr **attrs,
 					struct netlink_ext_ack *extack);
 
-typedef void kimap_post_doit_fn(const struct genl_split_ops *op, struct sk_buff *skb,
-				struct genl_info *info);
+typedef int kimap_serve_fn(const struct genl_split_ops *op, struct sk_buff *skb,
+			   struct genl_info *info);
 
-/*
- * Ends a pre_doit(). Takes over a request that @is_long or that follows one, and
- * then calls the handler and @post_doit itself. Return the result to netlink.
- */
+/* True for a request that @is_long, and for those that follow one in its system call. */
+bool kimap_should_defer(const struct sk_buff *skb, bool is_long);
+
+/* Has @serve called once netlink has let go of its lock. Gives -EINTR if it will be. */
 int kimap_defer(const struct genl_split_ops *op, struct sk_buff *skb, struct genl_info *info,
-		kimap_post_doit_fn *post_doit, bool is_long);
+		kimap_serve_fn *serve);
 
 struct sk_buff *kimap_reply_new(struct genl_info *info, size_t size);
 

@@ -29,8 +29,8 @@ bool air_holds(struct air_link *link)
 	       air_find(link);
 }
 
-int air_send(struct air_link *link, const char *name, const uint8_t *command, size_t len,
-	     uint8_t answer[READER_MESSAGE_MAX])
+int air_transmit(struct air_link *link, const char *name, const uint8_t *command, size_t len,
+		 uint8_t answer[READER_MESSAGE_MAX])
 {
 	const int got = reader_send(link->reader, command, len, answer, &link->fault);
 

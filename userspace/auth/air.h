@@ -36,7 +36,7 @@ bool air_find(struct air_link *link);
 bool air_holds(struct air_link *link);
 
 /* Carries the command @name to the tag. Returns as reader_send() does. */
-int air_send(struct air_link *link, const char *name, const uint8_t *command, size_t len,
-	     uint8_t answer[READER_MESSAGE_MAX]);
+int air_transmit(struct air_link *link, const char *name, const uint8_t *command, size_t len,
+		 uint8_t answer[READER_MESSAGE_MAX]);
 
 #endif /* _KIMAP_AUTH_AIR_H */

@@ -287,6 +287,8 @@ int inventory_take(struct inventory *inventory, struct gateway *gateway)
 		stock->lists = reader_lists(stock->link->reader);
 		take(stock);
 		poller_close(&inventory->poller);
+		/* An exchange that expired during its commit has left a retired key behind. */
+		gateway_sync(gateway);
 	}
 	note_failure(stock, err);
 

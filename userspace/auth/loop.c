@@ -38,6 +38,9 @@ static void commit(struct round *round, bool confirmed)
 		exchange->update.stored = false;
 		if (!exchange->running || exchange->step.result != KIMAP_RESULT_PROCEED)
 			continue;
+		/* Only a write ahead can do without a record. */
+		if (!change->has_previous && (confirmed || !exchange->update.nonces_len))
+			continue;
 		records_fill(&exchange->update.record, change);
 		exchange->update.previous = change->has_previous ? change->previous : NULL;
 		updates[count++] = &exchange->update;
@@ -67,13 +70,16 @@ static void end(struct gateway *gateway, struct exchange *exchange)
 }
 
 /* Fails only if it cannot begin. The round's count is then still that of all its tags. */
-static int run_round(struct round *round, const struct family *family)
+static int run_round(struct loop *loop)
 {
+	const struct family *family = loop->family;
+	struct round *round = &loop->round;
 	struct gateway *gateway = round->gateway;
 	const size_t begun = round->count;
-	const uint32_t own_timeout = begun > FEW_TAGS ? KIMAP_TIMEOUT_MS_MAX : 0;
+	const uint32_t own_timeout = loop->batch->count > FEW_TAGS ? KIMAP_TIMEOUT_MS_MAX : 0;
 	const uint32_t timeout_ms = own_timeout ?: gateway->server.timeout_ms;
 	uint32_t ids[KIMAP_BATCH_MAX];
+	struct kimap_step unused;
 	int err;
 
 	round->deadline = deadline_within(timeout_ms);
@@ -93,7 +99,7 @@ static int run_round(struct round *round, const struct family *family)
 	for (size_t i = 0; i < round->count; i++)
 		end(gateway, round->exchanges[i]);
 	for (size_t i = round->count; i < begun; i++)
-		end(gateway, &(struct exchange){ .id = ids[i] });
+		kimap_exchange_end(gateway->kimap, gateway->server.id, ids[i], false, &unused);
 	return 0;
 }
 
@@ -140,7 +146,7 @@ static void try_unsettled(struct loop *loop)
 	int err = 0;
 
 	loop->fault.code = 0;
-	if (round->again || family->fragile || !store_is_fresh(gateway->store))
+	if (!batch->choose && (round->again || family->fragile || !store_is_fresh(gateway->store)))
 		err = gateway_sync(gateway);
 
 	for (size_t i = 0; i < batch->count && goes_on(batch); i++) {
@@ -154,9 +160,10 @@ static void try_unsettled(struct loop *loop)
 			judge(loop, exchange, err);
 	}
 
-	for (bool first = true; goes_on(batch) && gather(loop); first = false) {
+	/* Selecting a whole field takes long, so there each round has a sync of its own. */
+	while (goes_on(batch) && gather(loop)) {
 		batch->rounds++;
-		err = (first ? 0 : gateway_sync(gateway)) ?: run_round(round, family);
+		err = (batch->choose ? gateway_sync(gateway) : 0) ?: run_round(loop);
 		for (size_t i = 0; i < round->count; i++)
 			judge(loop, round->exchanges[i], err);
 	}

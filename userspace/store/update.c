@@ -6,7 +6,7 @@
 
 #include "backend.h"
 
-static int update_one(struct store *store, struct store_update *update, store_settler *settle,
+static int update_one(struct store *store, struct store_update *update, store_settler **settle,
 		      void *arg, struct fault *fault)
 {
 	struct store_record *record = &update->record, old;
@@ -20,11 +20,15 @@ static int update_one(struct store *store, struct store_update *update, store_se
 		return err;
 
 	/* A refusal undoes nothing, so one that is due must settle nothing either. */
-	if (settle && old.state == STORE_ENROLLING &&
-	    !memcmp(old.revision, update->previous, sizeof(old.revision)))
-		settled = settle(&old, arg);
-	if (settled < 0)
-		return settled;
+	if (*settle && old.state == STORE_ENROLLING &&
+	    !memcmp(old.revision, update->previous, sizeof(old.revision))) {
+		settled = (*settle)(&old, arg);
+		if (settled < 0)
+			return settled;
+		/* Or a later one could take this record, not yet committed, for its rival. */
+		if (!settled)
+			*settle = NULL;
+	}
 
 	strcpy(record->label, old.label);
 	record->state = settled ? STORE_ENROLLED : old.state;
@@ -40,7 +44,7 @@ static int update_all(struct store *store, struct store_update *const *updates, 
 	bool any = false;
 
 	for (size_t i = 0; i < count; i++) {
-		const int err = update_one(store, updates[i], settle, arg, fault);
+		const int err = update_one(store, updates[i], &settle, arg, fault);
 
 		if (err && err != -ESTALE)
 			return err;

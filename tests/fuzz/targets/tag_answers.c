@@ -51,10 +51,10 @@ static void run_command(struct air_link *link, struct input *in)
 	       (kind == SELECT || answer.len == wanted + 2);
 
 	link->fault = (struct fault){ };
-	result = kind == SELECT ? air_select(link) :
-		 kind == CHALLENGE ? air_challenge(link, offer.pairs, data) :
-		 kind == PERSONALISE ? air_personalise(link, offer.pairs) :
-				       air_offer(link, &offer, data);
+	result = kind == SELECT ? apdu_select(link) :
+		 kind == CHALLENGE ? apdu_challenge(link, offer.pairs, data) :
+		 kind == PERSONALISE ? apdu_personalise(link, offer.pairs) :
+				       apdu_offer(link, &offer, data);
 
 	require(good == (result == AIR_OK) && !failure == (result != AIR_LOST));
 	require(link->reader_lost == (failure == EIO));

@@ -3,7 +3,11 @@
 #ifndef _KIMAP_AUTH_FAMILY_H
 #define _KIMAP_AUTH_FAMILY_H
 
-#include "auth/exchange.h"
+#include "auth/visit.h"
+
+/* As enrol_tag(). With @replace, it revokes the label's tag once the new one is seen to fit. */
+typedef int family_enrol_fn(struct gateway *gateway, struct air_link *link, const char *label,
+			    bool replace, struct visit *visit);
 
 struct family {
 	/* The same for every failure, or their number would tell which it was. */
@@ -23,12 +27,11 @@ struct family {
 	/* Gives each tag its next key, and leaves in its exchange what promotes that. */
 	void (*offer)(struct round *round);
 
-	/* For enrolment. The probe changes nothing, and a blank tag refuses it. */
-	enum air_result (*probe)(struct air_link *link);
-	enum air_result (*personalise)(struct air_link *link, const uint8_t *key);
+	family_enrol_fn *enrol;
 };
 
 extern const struct family locator_family, broadcast_family;
+family_enrol_fn kimap_enrol;
 
 static inline const struct family *family_of(const struct kimap_suite_info *suite)
 {

@@ -23,7 +23,7 @@ static bool challenge(struct round *round, struct exchange *exchange, uint8_t me
 	};
 	trace(round, "CHALLENGE", xs, round->xs.len);
 	exchange->greeted = exchange_heard(round, exchange, round_turn_to(round, exchange) ?:
-					   air_challenge(round->link, xs, message));
+					   apdu_challenge(round->link, xs, message));
 	if (exchange->greeted)
 		trace(round, "HELLO", message, hello->len);
 	return exchange->greeted;
@@ -101,7 +101,7 @@ static void send_offer(struct round *round, struct exchange *exchange, struct ki
 		gateway_progress(gateway, "offering", 0);
 		trace(round, "OFFER", part->pairs, part->len);
 		exchange_heard(round, exchange, round_turn_to(round, exchange) ?:
-			       air_offer(round->link, part, confirm));
+			       apdu_offer(round->link, part, confirm));
 		if (!part->more)
 			break;
 		fetch_offer(round, exchange, part);
@@ -133,22 +133,13 @@ static void offer(struct round *round)
 	}
 }
 
-/* Only a blank tag refuses a CHALLENGE. */
-static enum air_result probe(struct air_link *link)
-{
-	uint8_t xs[KIMAP_NONCE_LEN_MAX] = { }, hello[HELLO_MAX];
-
-	return air_select(link) ?: air_challenge(link, xs, hello);
-}
-
 const struct family locator_family = {
 	.tries = 3,
 	.round_max = KIMAP_BATCH_MAX,
-	.select = air_select,
+	.select = apdu_select,
 	.greet = greet_by_locator,
 	.offer = offer,
-	.probe = probe,
-	.personalise = air_personalise,
+	.enrol = kimap_enrol,
 };
 
 /* A lost CONFIRM leaves the tag one key ahead, and two are beyond recovery. */
@@ -156,9 +147,8 @@ const struct family broadcast_family = {
 	.tries = 2,
 	.round_max = 1,
 	.fragile = true,
-	.select = air_select,
+	.select = apdu_select,
 	.greet = greet_by_broadcast,
 	.offer = offer,
-	.probe = probe,
-	.personalise = air_personalise,
+	.enrol = kimap_enrol,
 };

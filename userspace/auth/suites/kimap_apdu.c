@@ -58,12 +58,13 @@ static enum air_result transmit(struct air_link *link, const struct command *com
 
 	/* A command that expects data ends with 00. */
 	memcpy(apdu + 5, command->data, command->len);
-	len = air_send(link, command->name, apdu, 5 + command->len + !!command->answer_len, answer);
+	len = air_transmit(link, command->name, apdu, 5 + command->len + !!command->answer_len,
+			   answer);
 	explicit_bzero(apdu, sizeof(apdu));
 	return len < 0 ? AIR_LOST : judge(link, command, answer, len);
 }
 
-enum air_result air_select(struct air_link *link)
+enum air_result apdu_select(struct air_link *link)
 {
 	static const uint8_t aid[] = { 0xf0, 'K', 'I', 'M', 'A', 'P' };
 
@@ -79,8 +80,7 @@ enum air_result air_select(struct air_link *link)
 	});
 }
 
-enum air_result air_challenge(struct air_link *link, const uint8_t *xs,
-			      uint8_t *hello)
+enum air_result apdu_challenge(struct air_link *link, const uint8_t *xs, uint8_t *hello)
 {
 	return transmit(link, &(struct command){
 		.name = "CHALLENGE", .cla = 0x80, .ins = 0x10, .p1 = link->suite->id,
@@ -89,8 +89,8 @@ enum air_result air_challenge(struct air_link *link, const uint8_t *xs,
 	});
 }
 
-enum air_result air_offer(struct air_link *link, const struct kimap_offer *offer,
-			  uint8_t *confirm)
+enum air_result apdu_offer(struct air_link *link, const struct kimap_offer *offer,
+			   uint8_t *confirm)
 {
 	return transmit(link, &(struct command){
 		.name = "OFFER", .cla = 0x80, .ins = 0x20, .p1 = link->suite->id,
@@ -99,7 +99,7 @@ enum air_result air_offer(struct air_link *link, const struct kimap_offer *offer
 	});
 }
 
-enum air_result air_personalise(struct air_link *link, const uint8_t *key)
+enum air_result apdu_personalise(struct air_link *link, const uint8_t *key)
 {
 	return transmit(link, &(struct command){
 		.name = "PERSONALISE", .cla = 0x80, .ins = 0x30, .p1 = link->suite->id,
