@@ -137,7 +137,8 @@ int reader_job_run(const struct daemon *daemon, size_t index)
 		.daemon = daemon,
 		.own = &daemon->config.readers[index],
 		.status = &daemon->status->readers[index],
-		.poller = { .reader = daemon->config.readers[index].device.text, .stop = &job_stop },
+		.poller.reader = daemon->config.readers[index].device.text,
+		.poller.stop = &job_stop,
 	};
 	struct poller *poller = &reading.poller;
 

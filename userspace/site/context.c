@@ -159,7 +159,7 @@ int context_attach(struct gateway *gateway)
 	      check_master_key(gateway, &gateway->server);
 
 	/* After 'load --group', a running service goes on with it, or says why it cannot. */
-	if (!err && folder->st_mode & S_IXGRP && site_group(&gateway->site) == folder->st_gid)
+	if (!err && folder->st_mode & 0010 && site_group(&gateway->site) == folder->st_gid)
 		gateway_lend(gateway, folder->st_gid);
 	return err;
 }

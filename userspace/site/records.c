@@ -26,7 +26,7 @@ void records_fill(struct store_record *record, const struct kimap_record *change
 }
 
 int records_add(struct gateway *gateway, const char *label,
-	       struct kimap_first_key *key)
+		struct kimap_first_key *key)
 {
 	struct store_record record = { };
 	struct kimap_record change;

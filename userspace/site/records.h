@@ -16,7 +16,7 @@ void records_fill(struct store_record *record, const struct kimap_record *change
 
 /* Stores a new attempt at enrolment, and gives its key. Wipe @key. */
 int records_add(struct gateway *gateway, const char *label,
-	       struct kimap_first_key *key);
+		struct kimap_first_key *key);
 
 /*
  * Stores what reads must have durable before their OFFERs or, if @confirmed, before

@@ -13,7 +13,7 @@
 #include <sys/socket.h>
 
 #include "selftests/exchange.h"
-#include "world.h"
+#include "requests.h"
 
 #define ROUND_STEPS 1000
 
@@ -60,15 +60,15 @@ int main(int argc, char **argv)
 	if (setsockopt(nl->fd, SOL_NETLINK, NETLINK_CAP_ACK, &on, sizeof(on)))
 		err(1, "setsockopt");
 
-	/* The first keys of the world's records, and so of their longer forms. */
+	/* The first keys of the contexts' records, and so of their longer forms. */
 	use_suite(KIMAP_SUITE_PAPER64);
 	for (__u64 id = 1; id <= 12; id++)
 		forbid(key_of(id));
 
 	for (long done = 0; done < steps; done += ROUND_STEPS) {
-		world_create();
+		contexts_create();
 		for (int i = 0; i < ROUND_STEPS; i++)
-			world_step();
+			send_next_request();
 		delete_all(KIMAP_CMD_SERVER_GET, KIMAP_A_SERVER, KIMAP_CMD_SERVER_DEL);
 		delete_all(KIMAP_CMD_TAG_GET, KIMAP_A_TAG, KIMAP_CMD_TAG_DEL);
 	}

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "common/macros.h"
-#include "world.h"
+#include "requests.h"
 
 #define HEADERS_LEN (NLMSG_HDRLEN + GENL_HDRLEN)
 

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "common/macros.h"
-#include "world.h"
+#include "requests.h"
 
 #define TAGS	6
 #define READS	3
@@ -306,7 +306,7 @@ static void advance_read(void)
 		read->stage = (read->stage + 1) % (END + 1);
 }
 
-void world_step(void)
+void send_next_request(void)
 {
 	static void (*const others[])(void) = {
 		use_server, use_tag, new_records, load_records, use_record,
@@ -322,7 +322,7 @@ void world_step(void)
 		advance_read();
 }
 
-void world_create(void)
+void contexts_create(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(masters) && !masters[i]; i++) {
 		const struct bytes key = noise(KIMAP_MASTER_LEN);

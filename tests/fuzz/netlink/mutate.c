@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/macros.h"
-#include "spoil.h"
+#include "mutate.h"
 
 #define HEADERS_LEN (NLMSG_HDRLEN + GENL_HDRLEN)
 

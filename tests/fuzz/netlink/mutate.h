@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Chance, and the building of a request that may come out wrong. */
-#ifndef _KIMAP_FUZZ_SPOIL_H
-#define _KIMAP_FUZZ_SPOIL_H
+#ifndef _KIMAP_FUZZ_MUTATE_H
+#define _KIMAP_FUZZ_MUTATE_H
 
 #include "selftests/commands.h"
 
@@ -25,4 +25,4 @@ void draft_u64(__u16 type, __u64 value);
 void draft_flag(__u16 type, bool set);
 void draft_done(void);
 
-#endif /* _KIMAP_FUZZ_SPOIL_H */
+#endif /* _KIMAP_FUZZ_MUTATE_H */

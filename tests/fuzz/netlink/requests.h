@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Contexts, and requests that would take them a step further if left unspoilt. */
-#ifndef _KIMAP_FUZZ_WORLD_H
-#define _KIMAP_FUZZ_WORLD_H
+#ifndef _KIMAP_FUZZ_REQUESTS_H
+#define _KIMAP_FUZZ_REQUESTS_H
 
-#include "spoil.h"
+#include "mutate.h"
 
 /* Half of the sites are lent to this group. */
 #define READERS 4242
 
-void world_create(void);
-void world_step(void);
+void contexts_create(void);
+void send_next_request(void);
 
 /* Sends the request, and holds the answer to the invariants. True if accepted. */
 bool judge_request(void);
@@ -17,4 +17,4 @@ bool judge_request(void);
 /* Prints the counts, and returns whether every state was reached. */
 bool judge_report(void);
 
-#endif /* _KIMAP_FUZZ_WORLD_H */
+#endif /* _KIMAP_FUZZ_REQUESTS_H */
