@@ -43,7 +43,7 @@ CORE := $(wildcard kmod/core/*.c)
 VECTOR_x86_64 := kmod/core/vector/avx2.c kmod/core/vector/avx512.c
 VECTOR_aarch64 := kmod/core/vector/neon.c
 VECTOR := $(VECTOR_$(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))))
-JSON := userspace/common/json.c
+JSON := userspace/common/json.c userspace/auth/history_json.c
 SECCOMP := userspace/common/seccomp.c
 COMMON := $(filter-out $(JSON) $(SECCOMP),$(wildcard userspace/common/*.c))
 LIBKIMAP := $(wildcard userspace/libkimap/*.c)
@@ -54,7 +54,7 @@ READER := $(wildcard userspace/reader/*.c userspace/reader/*/*.c) $(SECCOMP) \
 STORE := $(wildcard userspace/store/*.c userspace/store/*/*.c)
 CSV := $(wildcard userspace/csv/*.c)
 SITE := $(wildcard userspace/site/*.c)
-AUTH := $(wildcard userspace/auth/*.c userspace/auth/*/*.c)
+AUTH := $(filter-out $(JSON),$(wildcard userspace/auth/*.c userspace/auth/*/*.c))
 
 include $(wildcard kmod/build.mk)
 include $(sort $(wildcard userspace/*/build.mk))

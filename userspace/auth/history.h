@@ -20,4 +20,7 @@ int event_record(struct gateway *gateway, const char *reader,
 /* Erases the history that has expired, if that is due. Storing events does too. */
 int event_expire(struct gateway *gateway);
 
+/* A read, as every outlet and the history show it. Out of memory, it gives NULL. */
+struct json_t *json_event(const struct store_event *event);
+
 #endif /* _KIMAP_AUTH_HISTORY_H */

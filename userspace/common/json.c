@@ -7,7 +7,6 @@
 #include "escape.h"
 #include "hex.h"
 #include "json.h"
-#include "timestamp.h"
 #include "utf8.h"
 
 #define REPLACEMENT	"\xef\xbf\xbd"
@@ -46,27 +45,6 @@ json_t *json_text(const char *text)
 	string = json_stringn(clean, end - clean);
 	free(clean);
 	return string;
-}
-
-json_t *json_event(const struct store_event *event)
-{
-	char time[TIMESTAMP_SIZE];
-	json_t *object;
-
-	object = json_pack("{s:o,s:s,s:o,s:o}",
-			   "id", json_hex(event->id, sizeof(event->id)),
-			   "time", timestamp_format(time, event->time_ms),
-			   "reader", json_text(event->reader),
-			   "result", json_text(event->result));
-	if ((*event->label &&
-	     (json_object_set_new(object, "label", json_text(event->label)) ||
-	      json_object_set_new(object, "period", json_u64(event->period)))) ||
-	    (*event->reason &&
-	     json_object_set_new(object, "reason", json_text(event->reason)))) {
-		json_decref(object);
-		return NULL;
-	}
-	return object;
 }
 
 bool json_put(FILE *stream, const json_t *value)

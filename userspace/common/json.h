@@ -4,9 +4,9 @@
 #define _KIMAP_COMMON_JSON_H
 
 #include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
-
-#include "store/history.h"
 
 /* A number, or a decimal string if it is too large for a signed one. */
 json_t *json_u64(uint64_t value);
@@ -14,9 +14,6 @@ json_t *json_hex(const uint8_t *bytes, size_t len);
 
 /* Any bytes as a JSON string. What is not UTF-8 becomes U+FFFD. */
 json_t *json_text(const char *text);
-
-/* A read, as every outlet and the history show it. */
-json_t *json_event(const struct store_event *event);
 
 /* Writes @value with no line break in it or after it. */
 bool json_put(FILE *stream, const json_t *value);

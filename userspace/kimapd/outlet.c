@@ -7,6 +7,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "auth/history.h"
 #include "common/clock.h"
 #include "common/seccomp.h"
 #include "common/json.h"

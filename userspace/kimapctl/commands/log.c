@@ -2,6 +2,7 @@
 
 #include <time.h>
 
+#include "auth/history.h"
 #include "common/clock.h"
 #include "common/timestamp.h"
 #include "kimapctl/console.h"
