@@ -4,6 +4,7 @@
 import json
 import os
 import pathlib
+import re
 import select
 import socket
 import subprocess
@@ -114,8 +115,10 @@ class Board:
         return self.image.with_suffix(".bin").stat().st_size
 
     def static_ram(self):
-        sizes = subprocess.check_output(["llvm-size", f"{self.image}.elf"])
-        return sum(map(int, sizes.splitlines()[1].split()[1:3]))
+        """By name, since a .data that holds only constants counts as text."""
+        sizes = subprocess.check_output(["llvm-size", "-A",
+                                         f"{self.image}.elf"])
+        return sum(map(int, re.findall(rb"(?m)^\.(?:data|bss) +(\d+)", sizes)))
 
 
 class Avr(Board):

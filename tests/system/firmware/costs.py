@@ -32,6 +32,14 @@ def measure_avr(board):
     return max(stack, board.stack), success, failure
 
 
+def single_step():
+    """QEMU's options for it, which changed between Debian 12 and 13."""
+    usage = subprocess.check_output(["qemu-system-arm", "-help"])
+    if b"one-insn-per-tb" in usage:
+        return "-accel", "tcg,one-insn-per-tb=on"
+    return ["-singlestep"]
+
+
 def m0_trace(board, spoil):
     """Return the stack, and the address of each instruction outside a sleep.
 
@@ -43,7 +51,7 @@ def m0_trace(board, spoil):
                    re.search(r"(\w+) (\w+) T await", symbols).groups())
 
     board.storage.write_bytes(b"\xff" * board.storage_size)
-    board.power_on("-singlestep", "-d", "cpu,nochain", "-D", "trace")
+    board.power_on(*single_step(), "-d", "cpu,nochain", "-D", "trace")
     board.read(board.personalise(), spoil)
     board.power_off()
 
