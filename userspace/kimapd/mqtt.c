@@ -160,14 +160,17 @@ static int explain(int status, struct fault *fault)
 static int await_answers(struct fault *fault)
 {
 	const int64_t deadline = clock_ms() + ANSWER_S * 1000;
-	int err = 0;
+	int status = 0;
 
-	while (!err && client.answers > 0) {
+	while (!status && client.answers > 0) {
 		if (!job_may_finish() || clock_ms() > deadline)
 			return fail(fault, ETIMEDOUT, "no answer in %d seconds", ANSWER_S);
-		err = explain(mosquitto_loop(client.mosquitto, WAIT_MS, 1), fault);
+		status = mosquitto_loop(client.mosquitto, WAIT_MS, 1);
 	}
-	return err;
+	/* To libmosquitto 2.0.21, a refusal in the form of 3.1.1 is too short for a CONNACK. */
+	if (status == MOSQ_ERR_MALFORMED_PACKET && client.connack == UNANSWERED)
+		version = MQTT_PROTOCOL_V311;
+	return explain(status, fault);
 }
 
 static int judge_connack(int err, struct fault *fault)
