@@ -8,6 +8,7 @@ Firmware, the pn533 driver, a signed module and systemctl are staged.
 
 import os
 import pathlib
+import re
 import select
 import shutil
 import subprocess
@@ -155,7 +156,8 @@ class Module(Case):
                                         b"vermagic=1"))
         self.assertProblems(["not built for this kernel.* but for 1"])
         path.unlink()
-        self.assertProblems([f"not built.*=> install linux-headers-{release}"])
+        self.assertProblems(["not built.*=> install linux-headers-"
+                             + re.escape(release)])
 
 
 class Readers(Case):

@@ -36,6 +36,7 @@ class Broker:
         self.ports = {name: holder.getsockname()[1]
                       for name, holder in self.holders.items()}
         (folder / "passwords").write_text(f"gateway:{PASSWORD}\n")
+        (folder / "passwords").chmod(0o600)
         subprocess.run(["mosquitto_passwd", "-U", folder / "passwords"],
                        check=True)
         (folder / "acl").write_text("user gateway\ntopic readwrite kimap/#\n")
