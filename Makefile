@@ -11,7 +11,7 @@ CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes \
 	    -Wstrict-prototypes -Wvla -Wno-unused-parameter $(if $(WERROR),-Werror)
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-# A part's own folders come first: both libnl and kmod/ have a netlink/.
+# Both libnl and kmod/ have a netlink/, so no header in them may share a name.
 BASE_CFLAGS = -std=gnu11 -D_GNU_SOURCE -DKIMAP_VERSION='"$(VERSION)"' -fPIC \
 	      $(WARNINGS) $(PART_CFLAGS) -Iuapi -Ikmod -Ifirmware -Iuserspace
 # Lazy binding saves vector registers, and any key in them, on the stack.

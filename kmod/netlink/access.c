@@ -4,8 +4,8 @@
 #include <linux/cred.h>
 #include <linux/user_namespace.h>
 
-#include "handlers.h"
 #include "namespace.h"
+#include "request.h"
 
 static bool is_member(const struct cred *cred, kgid_t group)
 {

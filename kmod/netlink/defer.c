@@ -13,7 +13,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
-#include "handlers.h"
+#include "request.h"
 
 struct deferred {
 	struct list_head node;

@@ -2,7 +2,7 @@
 #ifndef _KIMAP_EVENT_H
 #define _KIMAP_EVENT_H
 
-#include "handlers.h"
+#include "request.h"
 
 kimap_announce_fn kimap_event_send;
 

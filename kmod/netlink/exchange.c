@@ -7,7 +7,7 @@
 #include <linux/slab.h>
 
 #include "../steps.h"
-#include "handlers.h"
+#include "request.h"
 
 int kimap_put_exchange(struct sk_buff *skb,
 		       const struct kimap_exchange *exchange, bool with_change,

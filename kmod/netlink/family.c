@@ -6,8 +6,8 @@
 #include "../stack.h"
 #include "event.h"
 #include "family.h"
-#include "handlers.h"
 #include "namespace.h"
+#include "request.h"
 
 /*
  * Policies put no bound on an attribute that may hold a key. The handlers check

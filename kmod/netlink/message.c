@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reading requests, and framing replies and dumps. */
 
-#include "handlers.h"
+#include "request.h"
 
 int kimap_refuse_sealed(struct netlink_ext_ack *extack, const struct nlattr *sealed, int err)
 {

@@ -5,7 +5,7 @@
 
 #include "../seal.h"
 #include "../update.h"
-#include "handlers.h"
+#include "request.h"
 
 /* @sealed and @previous may be NULL. */
 static bool put_fields(struct sk_buff *skb, const struct kimap_record *record,

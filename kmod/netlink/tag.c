@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "handlers.h"
 #include "namespace.h"
+#include "request.h"
 
 #define TAG_REPLY_SIZE (64 + KIMAP_SEALED_MAX)
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The family's handlers, and what they share. kimap.h is the contract. */
-#ifndef _KIMAP_HANDLERS_H
-#define _KIMAP_HANDLERS_H
+#ifndef _KIMAP_REQUEST_H
+#define _KIMAP_REQUEST_H
 
 #include <linux/stringify.h>
 #include <net/sock.h>
@@ -115,4 +115,4 @@ int kimap_nl_tag_dump(struct sk_buff *skb, struct netlink_callback *cb);
 int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_tag_apdu(struct sk_buff *skb, struct genl_info *info);
 
-#endif /* _KIMAP_HANDLERS_H */
+#endif /* _KIMAP_REQUEST_H */
