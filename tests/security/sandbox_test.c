@@ -12,7 +12,7 @@
 #include <sys/stat.h>
 #include <sys/uio.h>
 
-#include "reader/libnfc/sandbox.h"
+#include "reader/sandbox/sandbox.h"
 
 #define NOBODY		65534
 #define PATIENCE_MS	120000

@@ -5,7 +5,7 @@
  */
 
 #include "fuzz.h"
-#include "reader/libnfc/sandbox.h"
+#include "reader/sandbox/sandbox.h"
 #include "reader/libnfc/worker.h"
 #include "reader/port.h"
 

@@ -17,7 +17,7 @@
 #include "common/macros.h"
 #include "reader/driver.h"
 #include "reader/port.h"
-#include "sandbox.h"
+#include "reader/sandbox/sandbox.h"
 #include "worker.h"
 
 #define CALL_MS		8000

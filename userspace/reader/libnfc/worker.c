@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
-#include "sandbox.h"
+#include "reader/sandbox/sandbox.h"
 #include "worker.h"
 
 #define noinline __attribute__((__noinline__))

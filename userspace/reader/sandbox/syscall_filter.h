@@ -5,8 +5,8 @@
  *
  * Other calls fail with EPERM. On a kernel without seccomp, these do nothing.
  */
-#ifndef _KIMAP_READER_LIBNFC_SYSCALL_FILTER_H
-#define _KIMAP_READER_LIBNFC_SYSCALL_FILTER_H
+#ifndef _KIMAP_READER_SANDBOX_SYSCALL_FILTER_H
+#define _KIMAP_READER_SANDBOX_SYSCALL_FILTER_H
 
 #include <stdbool.h>
 
@@ -19,4 +19,4 @@ bool filter_for_opening(bool serial);
 /* From here on, only what is open can be used. */
 bool filter_for_good(void);
 
-#endif /* _KIMAP_READER_LIBNFC_SYSCALL_FILTER_H */
+#endif /* _KIMAP_READER_SANDBOX_SYSCALL_FILTER_H */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A child process without privileges, for code that may crash or hang. */
-#ifndef _KIMAP_READER_LIBNFC_SANDBOX_H
-#define _KIMAP_READER_LIBNFC_SANDBOX_H
+#ifndef _KIMAP_READER_SANDBOX_SANDBOX_H
+#define _KIMAP_READER_SANDBOX_SANDBOX_H
 
 #include <stdbool.h>
 #include <sys/types.h>
@@ -50,4 +50,4 @@ ssize_t sandbox_call(struct sandbox *box, const void *request, size_t len,
 /* Gives the child @ms to end, then kills it. Returns its wait status. */
 int sandbox_stop(struct sandbox *box, int ms);
 
-#endif /* _KIMAP_READER_LIBNFC_SANDBOX_H */
+#endif /* _KIMAP_READER_SANDBOX_SANDBOX_H */
