@@ -46,12 +46,12 @@ def reserve_port():
 class Sim:
     """A running emulator with a folder of its own.
 
-    port is a link to its pty, or with kind="socket" its socket. reader and
-    baud are the options of those names.
+    port is a link to its pty, or with kind="socket" its socket. reader,
+    baud and vpcd_port are --reader, --baud and --port.
     """
 
     def __init__(self, program="kimapsim", kind="link", facing=False,
-                 reader=None, baud=None):
+                 reader=None, baud=None, vpcd_port=None):
         self.temporary = tempfile.TemporaryDirectory(prefix="kimapsim-")
         self.folder = pathlib.Path(self.temporary.name)
         self.port = str(self.folder / "port")
@@ -63,7 +63,9 @@ class Sim:
             else None)
         self.tags = pathlib.Path(self.memory.name) / "tags"
         self.log = self.folder / "air"
-        self.argv = [program, f"--{kind}", self.port,
+        line = ["--port", str(vpcd_port)] if vpcd_port else [f"--{kind}",
+                                                             self.port]
+        self.argv = [program, *line,
                      "--control", self.control,
                      "--tags", self.tags, "--air", self.log]
         self.facing = str(self.folder / "facing")

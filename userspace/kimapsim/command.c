@@ -224,7 +224,9 @@ static int do_release(struct request *req)
 	if (!req->sim->air.held)
 		return fail(req->fault, EINVAL,
 			    "no message is stalled; use 'stall', then 'wait'");
-	if (req->sim->field.gen2)
+	if (req->sim->slot.protocol)
+		slot_release(&req->sim->slot);
+	else if (req->sim->field.gen2)
 		m100_uart_release(&req->sim->m100_uart);
 	else
 		uart_release(&req->sim->uart);
@@ -239,6 +241,8 @@ static int do_fault(struct request *req)
 			  choose(req, "fault", magicrf_fault_names, MAGICRF_FAULTS) :
 			  choose(req, "fault", pn532_fault_names, PN532_FAULTS);
 
+	if (sim->slot.protocol)
+		return fail(req->fault, EINVAL, "a PC/SC card has no such faults; try 'drop'");
 	return fault < 0 ? fault : parse_count(req, &counts[fault]);
 }
 

@@ -2,6 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <netinet/in.h>
+#include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -83,9 +86,11 @@ static int make_link(const struct line *line, struct fault *fault)
 
 int line_plug(struct line *line, struct fault *fault)
 {
-	int err;
+	int err = 0;
 
-	if (line->socket) {
+	if (line->port) {
+		snprintf(line->pty, sizeof(line->pty), "127.0.0.1:%u", line->port);
+	} else if (line->socket) {
 		line->listener = socket_listen(line->socket, fault);
 		err = line->listener < 0 ? line->listener : 0;
 	} else {
@@ -116,6 +121,28 @@ const char *line_path(const struct line *line)
 	return line->socket ?: line->pty;
 }
 
+bool line_dial(struct line *line)
+{
+	const struct sockaddr_in address = {
+		.sin_family = AF_INET,
+		.sin_port = htons(line->port),
+		.sin_addr.s_addr = htonl(INADDR_LOOPBACK),
+	};
+
+	line->fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
+	if (line->fd < 0)
+		return false;
+	if (connect(line->fd, (struct sockaddr *)&address, sizeof(address)) && errno != EINPROGRESS)
+		return false;
+	/* On this address a refusal has come by now. */
+	return poll(&(struct pollfd){ .fd = line->fd }, 1, 0) == 0;
+}
+
+void line_hang_up(struct line *line)
+{
+	shut(&line->fd);
+}
+
 int line_fd(const struct line *line)
 {
 	return line->fd >= 0 ? line->fd : line->listener;
@@ -132,7 +159,7 @@ size_t line_read(struct line *line, u8 *bytes, size_t size)
 	len = read(line->fd, bytes, size);
 	if (len > 0)
 		return len;
-	if (line->socket && (!len || errno != EAGAIN))
+	if ((line->socket || line->port) && (!len || errno != EAGAIN))
 		shut(&line->fd);
 	return 0;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The reader's cable: a pty, or a listening socket with one peer at a time. */
+/* The reader's cable: a pty, a listening socket with one peer at a time, or a call to vpcd. */
 #ifndef _KIMAPSIM_LINE_H
 #define _KIMAPSIM_LINE_H
 
@@ -9,11 +9,12 @@
 struct line {
 	const char *socket;	/* NULL for a pty */
 	const char *link;	/* to the pty, or NULL */
+	u16 port;		/* on the loopback address, to call in place of either; or 0 */
 	bool plugged;
 	int fd;			/* the pty's master or the peer, or -1 */
 	int listener;
 	int slave;		/* held open, or the master would see hang-ups */
-	char pty[32];
+	char pty[32];		/* or the address of that port */
 };
 
 void line_init(struct line *line, const char *socket, const char *link);
@@ -22,6 +23,10 @@ void line_init(struct line *line, const char *socket, const char *link);
 int line_plug(struct line *line, struct fault *fault);
 void line_unplug(struct line *line);
 const char *line_path(const struct line *line);
+
+/* Calls the port. The call may still fail, which line_read() then finds. */
+bool line_dial(struct line *line);
+void line_hang_up(struct line *line);
 
 /* Returns what to poll before line_read(), or -1. */
 int line_fd(const struct line *line);

@@ -22,7 +22,9 @@ static const char usage[] =
 	"       kimapsim ctl PATH COMMAND...\n"
 	"Emulate a reader with tags, and print the path of its port.\n"
 	"\n"
-	"  --reader KIND   pn532 (the default), or for UHF m100 or r200\n"
+	"  --reader KIND   pn532 (the default), for UHF m100 or r200, or for PC/SC the\n"
+	"                  card in vpcd or in QEMU's ccid\n"
+	"  --port NUMBER   the TCP port on 127.0.0.1 at which vpcd listens\n"
 	"  --baud RATE     a UHF reader's line takes the time of 9600 or 115200 bit/s\n"
 	"  --link PATH     keep a symbolic link to the pty at PATH\n"
 	"  --socket PATH   listen on a unix socket instead of making a pty\n"
@@ -40,7 +42,7 @@ static const char usage[] =
 	"  fault NAME [COUNT]   unplug   plug   clear\n"
 	"  for UHF:  loss PERCENT   epc NAME HEX\n";
 
-enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, READER, BAUD, PATHS, HELP, VERSION };
+enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, READER, BAUD, PORT, PATHS, HELP, VERSION };
 
 static void random_bytes(struct field *field, u8 *bytes, size_t len)
 {
@@ -70,18 +72,41 @@ static void write_wire(struct m100_uart *m100_uart, const u8 *bytes, size_t len)
 	line_write(&container_of(m100_uart, struct sim, m100_uart)->line, bytes, len);
 }
 
+static bool choose_slot(struct sim *sim, const char *const paths[PATHS])
+{
+	const bool chosen = paths[READER] &&
+			    slot_init(&sim->slot, paths[READER], &sim->line, &sim->air);
+	const bool vpcd = sim->slot.protocol == &vpcd_protocol;
+	const char *port = paths[PORT] ?: "";
+	const unsigned long number = port[strspn(port, "0123456789")] ? 0 : strtoul(port, NULL, 10);
+
+	if (!vpcd && paths[PORT])
+		errx(EXIT_MISUSE, "--port is for --reader vpcd");
+	if (vpcd && (!number || number > UINT16_MAX || paths[SOCKET]))
+		errx(EXIT_MISUSE, "--reader vpcd takes a --port from 1 to 65535, and no --socket");
+	if (chosen && !vpcd && !paths[SOCKET])
+		errx(EXIT_MISUSE, "--reader ccid needs a --socket for QEMU");
+	if (chosen && (paths[LINK] || paths[BAUD] || paths[FACING]))
+		errx(EXIT_MISUSE, "--link, --baud and --facing are not for a PC/SC card");
+	sim->line.port = number;
+	return chosen;
+}
+
 static void choose_reader(struct sim *sim, const char *const paths[PATHS])
 {
 	const char *baud = paths[BAUD];
 
 	sim->air.field = &sim->field;
+	line_init(&sim->line, paths[SOCKET], paths[LINK]);
+	if (choose_slot(sim, paths))
+		return;
 	if (!paths[READER] || !strcmp(paths[READER], "pn532")) {
 		if (baud)
 			errx(EXIT_MISUSE, "--baud is for --reader m100 or r200");
 		return;
 	}
 	if (!m100_uart_init(&sim->m100_uart, &sim->air, paths[READER]))
-		errx(EXIT_MISUSE, "--reader takes pn532, m100 or r200");
+		errx(EXIT_MISUSE, "--reader takes pn532, m100, r200, vpcd or ccid");
 	if (paths[FACING])
 		errx(EXIT_MISUSE, "--facing is for a PN532; leave it or --reader out");
 	if (baud && strcmp(baud, "9600") && strcmp(baud, "115200"))
@@ -97,7 +122,6 @@ static int assemble(struct sim *sim, const char *const paths[PATHS],
 	sim->chip.air = &sim->air;
 	sim->uart.chip = &sim->chip;
 	sim->uart.write = write_line;
-	line_init(&sim->line, paths[SOCKET], paths[LINK]);
 
 	if (paths[TAGS]) {
 		if (folder_open(&sim->folder, paths[TAGS], &sim->field, fault))
@@ -133,11 +157,20 @@ static void read_line(struct sim *sim)
 	u8 bytes[512];
 	const size_t len = line_read(&sim->line, bytes, sizeof(bytes));
 
-	if (len && !sim->field.gen2)
+	if (sim->slot.protocol)
+		slot_receive(&sim->slot, bytes, len);
+	else if (len && !sim->field.gen2)
 		uart_receive(&sim->uart, bytes, len);
 	else if (len && (!sim->m100_uart.baud || line_runs_at(&sim->line, sim->m100_uart.baud)))
 		m100_uart_receive(&sim->m100_uart, bytes, len);
 	kimap_wipe(bytes, len);
+}
+
+static int tick(struct sim *sim)
+{
+	if (sim->slot.protocol)
+		return slot_tick(&sim->slot);
+	return sim->field.gen2 ? m100_uart_tick(&sim->m100_uart) : uart_tick(&sim->uart);
 }
 
 static int serve(struct sim *sim, struct control *control, int signals,
@@ -146,12 +179,12 @@ static int serve(struct sim *sim, struct control *control, int signals,
 	const struct line *second = &sim->second.line;
 
 	for (;;) {
+		int ms = tick(sim);
 		struct pollfd fds[3 + CONTROL_FDS] = {
 			{ .fd = signals, .events = POLLIN },
 			{ .fd = line_fd(&sim->line), .events = POLLIN },
 			{ .fd = second->plugged ? line_fd(second) : -1, .events = POLLIN },
 		};
-		int ms = sim->field.gen2 ? m100_uart_tick(&sim->m100_uart) : uart_tick(&sim->uart);
 
 		if (control_watch(control, fds + 3) && ms < 0)
 			ms = WAIT_CHECK_MS;
@@ -210,6 +243,7 @@ static void parse_options(int argc, char **argv, const char *paths[PATHS])
 		{ "facing", required_argument, NULL, FACING },
 		{ "reader", required_argument, NULL, READER },
 		{ "baud", required_argument, NULL, BAUD },
+		{ "port", required_argument, NULL, PORT },
 		{ "help", no_argument, NULL, HELP },
 		{ "version", no_argument, NULL, VERSION },
 		{}

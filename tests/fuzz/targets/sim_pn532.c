@@ -42,6 +42,19 @@ void line_unplug(struct line *line)
 	line->plugged = false;
 }
 
+bool line_dial(struct line *line)
+{
+	return false;
+}
+
+void line_hang_up(struct line *line)
+{
+}
+
+void line_write(struct line *line, const u8 *bytes, size_t len)
+{
+}
+
 const char *line_path(const struct line *line)
 {
 	return "cable";
