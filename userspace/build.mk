@@ -41,6 +41,7 @@ install-service:
 	$(call put,$(FILL) userspace/kimapd/service/udev.rules.in,$(UDEVDIR)/99-kimap.rules)
 	$(call put,cat userspace/kimapd/service/sysusers.conf,$(PREFIX)/lib/sysusers.d/kimap.conf)
 	$(call put,cat userspace/kimapd/service/tmpfiles.conf,$(PREFIX)/lib/tmpfiles.d/kimap.conf)
+	$(call put,cat userspace/kimapd/service/polkit.rules,$(DATADIR)/polkit-1/rules.d/60-kimap.rules)
 	$(call put,cat kmod/modules-load.conf,$(PREFIX)/lib/modules-load.d/kimap.conf)
 	$(call offer,userspace/kimapd/kimapd.conf,$(SYSCONFDIR)/kimap/kimapd.conf)
 	$(call offer,userspace/kimapd/service/logrotate.conf,$(SYSCONFDIR)/logrotate.d/kimap)

@@ -12,7 +12,7 @@ FUZZERS := $(patsubst tests/fuzz/targets/%.c,$(FUZZ)/targets/%,$(wildcard tests/
 FUZZED := $(filter-out %/generic.c %/main.c, \
 	$(CORE) $(MAILBOX) $(sort $(shell find userspace -name '*.c')))
 FUZZ_PACKAGES := libnl-genl-3.0 libkeyutils jansson
-$(FUZZ)/targets/config: FUZZ_PACKAGES += libnfc libseccomp
+$(FUZZ)/targets/config: FUZZ_PACKAGES += libnfc libpcsclite libseccomp
 
 fuzzed = $(patsubst %.c,$(BUILD)/san/fuzz/%.o,$(1))
 

@@ -6,6 +6,8 @@
 #include "poller.h"
 
 #define POLL_MS		25
+/* A reader with events is not asked again after this. It is for the store, and a late signal. */
+#define WAIT_MS		500
 #define REOPEN_MS	500
 
 static int open_reader(struct poller *poller, struct fault *fault)
@@ -66,17 +68,26 @@ static bool is_over(const struct poller *poller)
 	return *poller->stop || (poller->deadline && clock_ms() >= poller->deadline);
 }
 
+static bool await_event(struct poller *poller)
+{
+	const int64_t left = poller->deadline ? poller->deadline - clock_ms() : WAIT_MS;
+
+	return !poller->link.reader_lost &&
+	       reader_wait(poller->link.reader, left < 0 ? 0 : left < WAIT_MS ? left : WAIT_MS);
+}
+
 static void rest(struct poller *poller)
 {
+	const int ms = await_event(poller) ? 0 : POLL_MS;
 	struct gateway *gateway = poller->gateway;
 	bool cut_off;
 
 	if (!poller->follows) {
-		pause_ms(POLL_MS);
+		pause_ms(ms);
 		return;
 	}
 
-	cut_off = gateway_follow(gateway, POLL_MS);
+	cut_off = gateway_follow(gateway, ms);
 	if (cut_off != poller->cut_off)
 		gateway_notice(gateway, "%s",
 			       cut_off ? gateway->fault->text : "the store is well again");

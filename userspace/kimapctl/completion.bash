@@ -22,6 +22,7 @@ _kimap_value() {
 			[[ -e $port && $port == "$cur"* ]] && COMPREPLY+=("$port")
 		done
 		[[ ${#COMPREPLY[@]} == 0 && $cur == [./~]* ]] && _filedir
+		_kimap_offer pcsc:
 		;;
 	*:--suite) _kimap_offer "$(grep -oE '\<(kimap|paper)[0-9]+' <<<"$help")" ;;
 	esac

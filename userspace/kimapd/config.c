@@ -10,6 +10,7 @@
 #include "common/utf8.h"
 #include "config.h"
 #include "device.h"
+#include "reader/pcsc/slots.h"
 
 #define BOM		"\xef\xbb\xbf"
 #define BLANKS		" \t"
@@ -102,8 +103,10 @@ static int check_device(struct parser *parser, const char *device)
 	for (size_t i = 0; i + 1 < config->reader_count; i++)
 		if (device_same(device, config->readers[i].device.text))
 			return refuse(parser,
-				      "the reader %s has this device too; tell them apart by /dev/serial/by-id or by-path",
-				      config->readers[i].name.text);
+				      "the reader %s has this device too; tell them apart by %s",
+				      config->readers[i].name.text,
+				      pcsc_part(device) ? "parts of their names that differ" :
+							  "/dev/serial/by-id or by-path");
 	return device_check(device, parser->fault);
 }
 

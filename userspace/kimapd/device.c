@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "device.h"
+#include "reader/pcsc/slots.h"
 #include "reader/reader.h"
 
 #define LIBNFC "libnfc:"
@@ -25,7 +26,7 @@ static struct port port_of(const char *device)
 {
 	const char *start = strchrnul(device, '/');
 
-	if (start > device && start[-1] != ':')
+	if (pcsc_part(device) || (start > device && start[-1] != ':'))
 		return (struct port){ start, 0 };
 	return (struct port){ start, strcspn(start, starts_with(device, LIBNFC) ? ":" : "") };
 }
@@ -34,7 +35,7 @@ int device_check(const char *device, struct fault *fault)
 {
 	const int err = reader_check(device, fault);
 
-	if (err || port_of(device).len || starts_with(device, LIBNFC))
+	if (err || port_of(device).len || starts_with(device, LIBNFC) || pcsc_part(device))
 		return err;
 	return fail(fault, EINVAL, "device needs a full path, as in pn532:/dev/ttyUSB0");
 }
@@ -42,7 +43,11 @@ int device_check(const char *device, struct fault *fault)
 bool device_same(const char *one, const char *other)
 {
 	const struct port a = port_of(one), b = port_of(other);
+	const char *part = pcsc_part(one), *other_part = pcsc_part(other);
 
+	/* With its own reader unplugged, the shorter would take the other's. */
+	if (part && other_part)
+		return strcasestr(part, other_part) || strcasestr(other_part, part);
 	if (!a.len)
 		return !strcmp(one, other);
 	return a.len == b.len && !memcmp(a.start, b.start, a.len);

@@ -12,7 +12,8 @@ struct reader_ops {
 	int (*holds)(struct reader *reader, struct fault *fault);
 	int (*send)(struct reader *reader, const uint8_t *command, size_t len,
 		    uint8_t *answer, struct fault *fault);
-	/* May be NULL. */
+	/* Each may be NULL. */
+	void (*wait)(struct reader *reader, int ms);
 	int (*listen)(struct reader *reader, const uint8_t *answer, size_t len,
 		      uint8_t *command, struct fault *fault);
 	/* Both or neither. */
@@ -31,5 +32,7 @@ int libnfc_open_pn532(struct reader **reader, const char *path, struct fault *fa
 int libnfc_port(const char *connstring, const char **path, struct fault *fault);
 int m100_open(struct reader **reader, const char *where, struct fault *fault);
 int m100_port(const char *where, const char **path, struct fault *fault);
+int pcsc_open(struct reader **reader, const char *part, struct fault *fault);
+int pcsc_port(const char *part, const char **path, struct fault *fault);
 
 #endif /* _KIMAP_READER_DRIVER_H */

@@ -19,7 +19,7 @@ static FILE *open_entry(int pid, const char *entry)
 	return fopen(path, "re");
 }
 
-static void identify(int pid, struct port_owner *owner)
+void port_owner_identify(int pid, struct port_owner *owner)
 {
 	FILE *comm = open_entry(pid, "comm");
 
@@ -35,7 +35,7 @@ static bool is_named(int pid, const void *name)
 {
 	struct port_owner owner;
 
-	identify(pid, &owner);
+	port_owner_identify(pid, &owner);
 	return !strcmp(owner.name, name);
 }
 
@@ -124,7 +124,7 @@ bool port_owner_find(const struct stat *port, struct port_owner *owner)
 	const int pid = find_locker(port) ?: search(is_user, port);
 
 	if (pid)
-		identify(pid, owner);
+		port_owner_identify(pid, owner);
 	return pid;
 }
 

@@ -13,6 +13,8 @@ struct port_owner {
 	char name[32];		/* "" if it is hidden */
 };
 
+void port_owner_identify(int pid, struct port_owner *owner);
+
 /* Any user sees who has locked the port, but only root all who have it open. */
 bool port_owner_find(const struct stat *port, struct port_owner *owner);
 

@@ -5,7 +5,7 @@
 #include "common/macros.h"
 #include "driver.h"
 
-#define FORMS "use pn532:PATH, m100:PATH, libnfc:CONNSTRING or a device's path"
+#define FORMS "use pn532:PATH, pcsc:[PART], m100:PATH, libnfc:CONNSTRING or a device's path"
 
 static const struct driver {
 	const char *kind;
@@ -15,10 +15,12 @@ static const struct driver {
 	 * length, or fails if @where is malformed. Without it, @where is the path.
 	 */
 	int (*port)(const char *where, const char **path, struct fault *fault);
+	bool finds_itself;	/* @where may be empty */
 } drivers[] = {
-	{ "pn532", libnfc_open_pn532, NULL },
-	{ "libnfc", libnfc_open, libnfc_port },
-	{ "m100", m100_open, m100_port },
+	{ "pn532", libnfc_open_pn532, NULL, false },
+	{ "libnfc", libnfc_open, libnfc_port, false },
+	{ "m100", m100_open, m100_port, false },
+	{ "pcsc", pcsc_open, pcsc_port, true },
 };
 
 static const struct driver *find_driver(const char *kind, size_t len)
@@ -52,7 +54,7 @@ int reader_check(const char *spec, struct fault *fault)
 		return fail(fault, EINVAL,
 			    "'%.*s' is not a kind of reader; " FORMS,
 			    (int)(where - spec - 1), spec);
-	if (!*where)
+	if (!*where && !driver->finds_itself)
 		return fail(fault, EINVAL,
 			    "'%s' does not say where the reader is; " FORMS,
 			    spec);
@@ -101,6 +103,13 @@ int reader_find(struct reader *reader, struct reader_tag *tag,
 int reader_holds(struct reader *reader, struct fault *fault)
 {
 	return reader->ops->holds(reader, fault);
+}
+
+bool reader_wait(struct reader *reader, int ms)
+{
+	if (reader->ops->wait)
+		reader->ops->wait(reader, ms);
+	return reader->ops->wait;
 }
 
 bool reader_lists(const struct reader *reader)

@@ -68,6 +68,15 @@ int reader_find(struct reader *reader, struct reader_tag *tag,
  */
 int reader_holds(struct reader *reader, struct fault *fault);
 
+/*
+ * Sleeps until reader_find() or reader_holds() may have news, a signal comes or @ms
+ * have passed. Returns false, at once, for a reader that has to be polled.
+ *
+ * Where other programs share a reader, a tag is ours alone from reader_find()
+ * until this call or reader_holds().
+ */
+bool reader_wait(struct reader *reader, int ms);
+
 /* Can it tell all the tags in its field, and turn from one to another? If so: */
 bool reader_lists(const struct reader *reader);
 

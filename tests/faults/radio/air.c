@@ -230,6 +230,11 @@ int reader_holds(struct reader *reader, struct fault *fault)
 	return 0;
 }
 
+bool reader_wait(struct reader *reader, int ms)
+{
+	return false;
+}
+
 int reader_open(struct reader **reader, const char *spec, struct fault *fault)
 {
 	*reader = calloc(1, sizeof(**reader));

@@ -5,9 +5,10 @@
  */
 
 #include "fuzz.h"
-#include "reader/sandbox/sandbox.h"
+#include "reader/driver.h"
 #include "reader/libnfc/worker.h"
 #include "reader/port.h"
+#include "reader/sandbox/sandbox.h"
 
 const struct input seeds[] = {
 	SEED("\x08pn532:/p\0\0\0\0\0\0\0\1\0\0\0\0\0\1\1\4\0uid!\2\0\1\0\2\0\x90\0"
@@ -56,6 +57,11 @@ ssize_t port_read(int port, void *bytes, size_t size, int ms)
 bool port_write(int port, const void *bytes, size_t len)
 {
 	return true;
+}
+
+int pcsc_open(struct reader **reader, const char *part, struct fault *fault)
+{
+	return fail(fault, ECONNREFUSED, "no pcscd runs here");
 }
 
 void worker_run(const char *connstring)

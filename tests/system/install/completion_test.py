@@ -85,6 +85,7 @@ class Completion(unittest.TestCase):
             "kimapctl init --suite ": "kimap128 paper64 paper128",
             "kimapctl init --suite=k": "kimap128",
             "kimapctl scan --count ": "",
+            "kimapctl scan --reader pc": "pcsc:",
             "kimapctl enroll s": "",
             "kimapd --config su": "supplier.csv",
         })

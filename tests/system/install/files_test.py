@@ -21,6 +21,7 @@ lib/udev/rules.d/99-kimap.rules
 share/bash-completion/completions/kimapctl
 share/bash-completion/completions/kimapd share/man/man1/kimapctl.1
 share/man/man5/kimapd.conf.5 share/man/man8/kimapd.8
+share/polkit-1/rules.d/60-kimap.rules
 """.split()
 SETTINGS = ["etc/kimap/kimapd.conf", "etc/logrotate.d/kimap"]
 

@@ -45,6 +45,9 @@ BAD = [
      "door has this device"),
     ("".join(f"[reader {i}]\ndevice = /{i}\n" for i in range(65)), 129,
      "64 readers"),
+    ("[reader a]\ndevice = pcsc:\n[reader b]\ndevice = pcsc:ACR", 4,
+     "a has this device.*parts of their names"),
+    (f"[reader a]\ndevice = pcsc:{'x' * 128}", 2, "too long"),
     ("[mqtt]\nport = 1", 1, "needs 'host"),
     (f"[mqtt]\nhost = mqtt://me:{SECRET}@broker", 2, "bare name"),
     ("[mqtt]\nhost = broker:1883", 2, "bare name"),
@@ -133,6 +136,13 @@ class Config(unittest.TestCase):
             self.assertFalse(self.kimapd(text, "--claims", *paths,
                                          status=status))
         self.assertFalse(self.kimapd("[", "--claims", "/x", status=1))
+
+    def test_a_part_of_a_name_is_no_path(self):
+        text = ("[reader a]\ndevice = pcsc:/dev/null\n"
+                "[reader b]\ndevice = pcsc:[ACR1252 Reader PICC] (A*)\n")
+        self.assertIn("2 readers", self.kimapd(text, "--check"))
+        self.kimapd(text, "--claims", "/dev/null", status=1)
+        self.kimapd("[reader a]\ndevice = pcsc:\n", "--check")
 
     def test_misuse(self):
         for words in ["--claims"], ["--check", "file"], ["--nonsense"]:

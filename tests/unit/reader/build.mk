@@ -14,8 +14,13 @@ $(filter %reader_shell,$(READER_RIG)): LIBS = $(READER_LIBS)
 $(BUILD)/tests/unit/reader/sim_parsers_test: $(call sanitized,tests/unit/reader/sim_parsers_test.c \
 		userspace/kimapsim/pn532/frame.c userspace/kimapsim/tag_image.c $(CORE) $(COMMON))
 
-$(READER_RIG) $(BUILD)/tests/unit/reader/sim_parsers_test:
+$(BUILD)/tests/unit/reader/pcsc_test: $(call sanitized,tests/unit/reader/pcsc_test.c \
+		userspace/reader/pcsc/slots.c userspace/reader/pcsc/t0.c $(COMMON))
+
+READER_UNITS := $(addprefix $(BUILD)/tests/unit/reader/,sim_parsers_test pcsc_test)
+
+$(READER_RIG) $(READER_UNITS):
 	$(link)
 
 TEST_TOOLS += $(READER_RIG)
-NATIVE_TESTS += $(BUILD)/tests/unit/reader/sim_parsers_test $(READER_SUITES)
+NATIVE_TESTS += $(READER_UNITS) $(READER_SUITES)

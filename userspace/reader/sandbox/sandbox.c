@@ -108,7 +108,7 @@ static void bind_to_parent(void)
 	must(getppid() == parent);
 }
 
-static void drop_privileges(void)
+static void drop_privileges(bool same_user)
 {
 	struct __user_cap_header_struct header = {
 		.version = _LINUX_CAPABILITY_VERSION_3,
@@ -116,7 +116,8 @@ static void drop_privileges(void)
 	struct __user_cap_data_struct held[2], none[2] = {};
 
 	must(!syscall(SYS_capget, &header, held));
-	leave_root(held[0].effective);
+	if (!same_user)
+		leave_root(held[0].effective);
 	must(!syscall(SYS_capset, &header, none));
 	must(!prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0));
 	bind_to_parent();
@@ -159,7 +160,7 @@ int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 		reset_signals();
 		keep_only(ends[1], device);
 		unmap_shared();
-		drop_privileges();
+		drop_privileges(device == SANDBOX_SAME_USER);
 		must(filter_for_opening(device >= 0));
 		job(argument);
 		_exit(EXIT_SUCCESS);
@@ -203,12 +204,18 @@ bool sandbox_receive(void *request, size_t len)
 	return true;
 }
 
-static ssize_t ring(struct sandbox *box, void *reply, size_t size, int ms)
+/* If the bell does not ring, the channel is shut, and there will be no reply to wait for. */
+void sandbox_post(struct sandbox *box, const void *request, size_t len)
+{
+	memcpy(box->tray, request, len);
+	if (send(box->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL) < 0)
+		shutdown(box->channel, SHUT_RDWR);
+}
+
+ssize_t sandbox_collect(struct sandbox *box, void *reply, size_t size, int ms)
 {
 	ssize_t got;
 
-	if (send(box->channel, "", 1, MSG_DONTWAIT | MSG_NOSIGNAL) < 0)
-		return -EPIPE;
 	if (!readable(box->channel, ms))
 		return -ETIME;
 	got = recv(box->channel, reply, size, MSG_DONTWAIT | MSG_TRUNC);
@@ -220,8 +227,8 @@ ssize_t sandbox_call(struct sandbox *box, const void *request, size_t len,
 {
 	ssize_t got;
 
-	memcpy(box->tray, request, len);
-	got = ring(box, reply, size, ms);
+	sandbox_post(box, request, len);
+	got = sandbox_collect(box, reply, size, ms);
 	explicit_bzero(box->tray, len);
 	return got;
 }

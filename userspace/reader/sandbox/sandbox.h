@@ -13,6 +13,9 @@
 #define SANDBOX_DEVICE		4
 #define SANDBOX_DEVICE_PATH	"/proc/self/fd/4"
 
+/* In place of a device: the child has none, and stays the user that it is. */
+#define SANDBOX_SAME_USER	(-2)
+
 /* What a job with a device may open: for libnfc, the port and a pipe. */
 #define SANDBOX_FILES		3
 
@@ -46,6 +49,10 @@ bool sandbox_receive(void *request, size_t len);
  */
 ssize_t sandbox_call(struct sandbox *box, const void *request, size_t len,
 		     void *reply, size_t size, int ms);
+
+/* The same in two steps, for a request that is no secret. After -ETIME, collect again. */
+void sandbox_post(struct sandbox *box, const void *request, size_t len);
+ssize_t sandbox_collect(struct sandbox *box, void *reply, size_t size, int ms);
 
 /* Gives the child @ms to end, then kills it. Returns its wait status. */
 int sandbox_stop(struct sandbox *box, int ms);

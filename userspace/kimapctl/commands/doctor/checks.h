@@ -22,6 +22,7 @@ struct doctor {
 	unsigned int problems;
 	bool has_module;	/* and may use it */
 	bool readers_up;	/* the service says that all of its own are */
+	bool asked_pcscd;	/* for a named reader, so that its troubles have been told */
 };
 
 /* The module, and the permission to use it. */
@@ -39,9 +40,14 @@ void doctor_check_service(struct doctor *doctor);
 
 /* Greets the reader, unless its port is taken. Returns true if it is well. */
 bool doctor_check_reader(struct doctor *doctor, const char *spec);
+bool doctor_check_pcsc(struct doctor *doctor, const char *part);
 
-/* Lists the serial ports, and opens none. */
+/* For a reader that kimapd has. Returns true. */
+bool doctor_leave_to_daemon(struct doctor *doctor, const char *spec, const char *relation);
+
+/* These list the serial ports and pcscd's readers, and open none. */
 void doctor_list_ports(struct doctor *doctor);
+void doctor_list_pcsc(struct doctor *doctor);
 
 /* Gives @verdict for each USB device that may be a reader and has no port. */
 void doctor_check_usb(struct doctor *doctor, enum verdict verdict);

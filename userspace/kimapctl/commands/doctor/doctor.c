@@ -95,8 +95,10 @@ static void check_readers(struct job *job, size_t configured)
 	for (size_t i = 0; !job->reader_count && i < configured; i++)
 		well &= check_device(&job->doctor, job->config.readers[i].device.text);
 
-	if (!well)
+	if (!well) {
 		doctor_list_ports(&job->doctor);
+		doctor_list_pcsc(&job->doctor);
+	}
 	doctor_check_usb(&job->doctor, well ? VERDICT_NOTE : VERDICT_PROBLEM);
 }
 
@@ -157,8 +159,8 @@ const struct command doctor_command = {
 	"\n"
 	"Check the module, permissions, the site, its mirror and their disks, the service\n"
 	"and the readers. With no --reader, it checks those of kimapd, and if there are\n"
-	"none, it only lists the serial ports. It changes no setting and reads no tag. The\n"
-	"exit status is 1 if it finds a problem.\n"
+	"none, it only lists the serial ports and the PC/SC readers. It changes no setting\n"
+	"and reads no tag. The exit status is 1 if it finds a problem.\n"
 	"\n"
 	READER_HELP
 	"  --config FILE      kimapd's (default " DEFAULT_CONFIG ")\n",

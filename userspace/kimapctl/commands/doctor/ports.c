@@ -8,10 +8,11 @@
 
 #include "checks.h"
 #include "common/macros.h"
+#include "reader/pcsc/slots.h"
 #include "reader/port_owner.h"
 #include "reader/reader.h"
 
-static bool leave_to_daemon(struct doctor *doctor, const char *spec, const char *relation)
+bool doctor_leave_to_daemon(struct doctor *doctor, const char *spec, const char *relation)
 {
 	if (doctor->readers_up)
 		doctor_say(doctor, "reader", VERDICT_OK, "%s %s kimapd", spec, relation);
@@ -33,13 +34,16 @@ bool doctor_check_reader(struct doctor *doctor, const char *spec)
 	struct stat st;
 	int err;
 
+	if (pcsc_part(spec))
+		return doctor_check_pcsc(doctor, pcsc_part(spec));
+
 	/* libnfc resets a USB reader before it finds out that it is taken. */
 	if (!has_port && port_owner_is_running("kimapd"))
-		return leave_to_daemon(doctor, spec, "may be in use by");
+		return doctor_leave_to_daemon(doctor, spec, "may be in use by");
 
 	if (has_port && !stat(path, &st) && S_ISCHR(st.st_mode) && port_owner_find(&st, &owner)) {
 		if (port_owner_is_daemon(&owner))
-			return leave_to_daemon(doctor, spec, "is in use by");
+			return doctor_leave_to_daemon(doctor, spec, "is in use by");
 		err = port_owner_blame(&owner, path, &fault);
 	} else {
 		err = reader_open(&reader, spec, &fault);
