@@ -11,7 +11,7 @@ FUZZ := $(BUILD)/tests/fuzz
 FUZZERS := $(patsubst tests/fuzz/targets/%.c,$(FUZZ)/targets/%,$(wildcard tests/fuzz/targets/*.c))
 FUZZED := $(filter-out %/generic.c %/main.c, \
 	$(CORE) $(MAILBOX) $(sort $(shell find userspace -name '*.c')))
-FUZZ_PACKAGES := libnl-genl-3.0 libkeyutils jansson
+FUZZ_PACKAGES := libnl-genl-3.0 libkeyutils jansson libcrypto
 $(FUZZ)/targets/config: FUZZ_PACKAGES += libnfc libpcsclite libseccomp
 
 fuzzed = $(patsubst %.c,$(BUILD)/san/fuzz/%.o,$(1))

@@ -150,7 +150,7 @@ static enum air_result cross(struct air *air)
 static enum air_result deliver(struct air *air)
 {
 	const enum air_message kind = answer_kind(air);
-	u8 answer[KIMAP_ANSWER_MAX];
+	u8 answer[TAG_ANSWER_MAX];
 
 	air->len = field_command(air->field, air->bytes, air->len, answer);
 	kimap_wipe(air->bytes, sizeof(air->bytes));
@@ -179,7 +179,7 @@ struct tag *air_select(struct air *air, const u8 *uid)
 	struct tag *tag = field_select(air->field, uid);
 
 	if (tag && tag != before)
-		record(air, "uid", tag->uid, sizeof(tag->uid), NULL);
+		record(air, "uid", tag->uid, tag->uid_len, NULL);
 	return tag;
 }
 

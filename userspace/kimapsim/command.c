@@ -126,6 +126,24 @@ static int do_other_tag(struct request *req)
 	return add_tag(req);
 }
 
+static int do_ntag424(struct request *req)
+{
+	const int variant = index_of(req->words[1] ?: "stock", ntag424_variant_names,
+				     NTAG424_VARIANTS);
+	struct field *field = &req->sim->field;
+	u8 serial[NTAG424_SERIAL_LEN];
+
+	if (field->gen2)
+		return fail(req->fault, EINVAL, "this is no UHF tag; start without --reader");
+	if (variant < 0)
+		return fail(req->fault, EINVAL,
+			    "no such variant; use stock, tagtamper, torn-key or lasting-delay");
+	field->random(field, serial, sizeof(serial));
+	req->image.kind = TAG_NTAG424;
+	ntag424_manufacture(&req->image.ntag424, variant, serial);
+	return add_tag(req);
+}
+
 static int do_clone(struct request *req)
 {
 	const struct tag *tag = named_tag(req);
@@ -367,6 +385,7 @@ static const struct command {
 	{ "keyed", " NAME SUITE FILE", 3, 3, do_keyed },
 	{ "foreign", " NAME", 1, 1, do_other_tag },
 	{ "memory", " NAME", 1, 1, do_other_tag },
+	{ "ntag424", " NAME [VARIANT]", 1, 2, do_ntag424 },
 	{ "clone", " NAME COPY", 2, 2, do_clone },
 	{ "place", " NAME", 1, 1, do_place },
 	{ "remove", " [NAME]", 0, 1, do_remove },

@@ -19,20 +19,34 @@ static bool port_random(struct kimap_tag *core, u8 *bytes, size_t len)
 	return true;
 }
 
+static void ntag424_random(struct ntag424 *chip, u8 *bytes, size_t len)
+{
+	struct field *field = container_of(chip, struct tag, ntag424)->field;
+
+	field->random(field, bytes, len);
+}
+
+static bool keep(struct tag *tag, const struct tag_image *image)
+{
+	struct field *field = tag->field;
+	struct fault fault;
+
+	if (field->save && field->save(field, tag->name, image, &fault))
+		return false;
+	tag->image = *image;
+	return true;
+}
+
 static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
 {
 	struct tag *tag = container_of(core, struct tag, core);
 	struct field *field = tag->field;
 	struct tag_image image = tag->image;
-	struct fault fault;
 	bool stored;
 
 	image.has_key = true;
 	memcpy(image.key, key, len);
-	stored = field->tear != TEAR_OLD &&
-		 (!field->save || !field->save(field, tag->name, &image, &fault));
-	if (stored)
-		tag->image = image;
+	stored = field->tear != TEAR_OLD && keep(tag, &image);
 	kimap_wipe(&image, sizeof(image));
 
 	field->torn = field->tear != TEAR_NONE;
@@ -57,6 +71,7 @@ static void power_down(struct tag *tag)
 	tag->busy = 0;
 	tag->answer_due = false;
 	kimap_wipe(&tag->core, sizeof(tag->core));
+	kimap_wipe(&tag->ntag424, sizeof(tag->ntag424));
 }
 
 /* Its memory outlasts the power, as an EEPROM would. The mailbox has to clear it. */
@@ -75,8 +90,15 @@ static void power_up(struct tag *tag)
 {
 	const struct tag_image *image = &tag->image;
 
-	tag->uid[0] = UID_RANDOM;
-	tag->field->random(tag->field, tag->uid + 1, sizeof(tag->uid) - 1);
+	if (image->kind == TAG_NTAG424 && !image->ntag424.random_id) {
+		tag->uid_len = NTAG424_UID_LEN;
+		memcpy(tag->uid, image->ntag424.uid, NTAG424_UID_LEN);
+	} else {
+		tag->uid_len = TAG_UID_LEN;
+		memset(tag->uid, 0, sizeof(tag->uid));
+		tag->uid[0] = UID_RANDOM;
+		tag->field->random(tag->field, tag->uid + 1, TAG_UID_LEN - 1);
+	}
 	if (image->kind == TAG_KIMAP)
 		kimap_tag_init(&tag->core, image->suite, &port,
 			       image->has_key ? image->key : NULL);
@@ -202,7 +224,7 @@ void field_advance(struct field *field)
 	do {
 		field_remove(next);
 		field_place(next);
-	} while (!memcmp(uid, next->uid, sizeof(uid)));
+	} while (next->uid_len == sizeof(uid) && !memcmp(uid, next->uid, sizeof(uid)));
 }
 
 unsigned int field_population(const struct field *field)
@@ -236,13 +258,15 @@ struct tag *field_select(struct field *field, const u8 *uid)
 		if (tag->proxy && !tag->proxy->is_awake(tag->proxy, tag->uid))
 			continue;
 		if (!tag->arrival ||
-		    (uid ? memcmp(uid, tag->uid, TAG_UID_LEN) : tag->halted))
+		    (uid ? memcmp(uid, tag->uid, TAG_UID_MAX) : tag->halted))
 			continue;
 		if (!first || tag->arrival < first->arrival)
 			first = tag;
 	}
-	if (first)
+	if (first) {
 		first->halted = false;
+		first->ntag424 = (struct ntag424){ .random = ntag424_random };
+	}
 	if (first && first->proxy)
 		first->proxy->activate(first->proxy);
 	field->selected = first;
@@ -275,8 +299,27 @@ static size_t foreign_command(const u8 *command, size_t len, u8 *answer)
 	return 2;
 }
 
+/* What a command wrote is saved before it is answered, or else the tag loses power. */
+static size_t run_ntag424(struct tag *tag, const u8 *command, size_t len, u8 *answer)
+{
+	struct field *field = tag->field;
+	struct tag_image image = tag->image;
+
+	len = ntag424_command(&tag->ntag424, &image.ntag424, command, len, answer);
+	if (tag->ntag424.wrote_key && field->tear != TEAR_NONE) {
+		ntag424_tear(&image.ntag424, &tag->image.ntag424, field->tear == TEAR_NEW);
+		field->tear = TEAR_NONE;
+		field->torn = true;
+	}
+	image.has_key = ntag424_has_key(&image.ntag424);
+	if (memcmp(&image.ntag424, &tag->image.ntag424, sizeof(image.ntag424)))
+		field->torn |= !keep(tag, &image);
+	kimap_wipe(&image, sizeof(image));
+	return field->torn ? 0 : len;
+}
+
 size_t field_command(struct field *field, const u8 *command, size_t len,
-		     u8 answer[KIMAP_ANSWER_MAX])
+		     u8 answer[TAG_ANSWER_MAX])
 {
 	struct tag *tag = field->selected;
 
@@ -288,7 +331,10 @@ size_t field_command(struct field *field, const u8 *command, size_t len,
 		return foreign_command(command, len, answer);
 
 	field->torn = false;
-	len = kimap_tag_apdu(&tag->core, command, len, answer);
+	if (tag->image.kind == TAG_NTAG424)
+		len = run_ntag424(tag, command, len, answer);
+	else
+		len = kimap_tag_apdu(&tag->core, command, len, answer);
 	if (field->torn) {
 		power_down(tag);
 		power_up(tag);

@@ -5,13 +5,16 @@
 
 #include "common/fault.h"
 #include "mailbox.h"
+#include "ntag424/chip.h"
 
 #define FIELD_TAGS_MAX	1024
 #define TAG_NAME_MAX	64
 #define TAG_UID_LEN	4
+#define TAG_UID_MAX	NTAG424_UID_LEN
+#define TAG_ANSWER_MAX	NTAG424_ANSWER_MAX
 #define TAG_MEMORY_MAX	KIMAP_MAILBOX_SIZE(KIMAP_MAILBOX_ROOM_MAX)
 
-enum tag_kind { TAG_KIMAP, TAG_FOREIGN, TAG_MEMORY };
+enum tag_kind { TAG_KIMAP, TAG_FOREIGN, TAG_MEMORY, TAG_NTAG424 };
 
 /* What a tag keeps without power. */
 struct tag_image {
@@ -19,6 +22,7 @@ struct tag_image {
 	const struct kimap_suite *suite;	/* of a TAG_KIMAP */
 	bool has_key;
 	u8 key[KIMAP_KEY_MAX];
+	struct ntag424_memory ntag424;
 };
 
 /* A tag whose mind is elsewhere. @is_awake also gives its UID. */
@@ -38,8 +42,10 @@ struct tag {
 	struct tag_image image;
 	u64 arrival;		/* its turn in the field, or 0 if it is away */
 	bool halted;		/* answers only a call to its own UID */
-	u8 uid[TAG_UID_LEN];
+	u8 uid[TAG_UID_MAX];	/* then zeros */
+	size_t uid_len;
 	struct kimap_tag core;
+	struct ntag424 ntag424;
 	struct tag_proxy *proxy;	/* or NULL */
 
 	/* In a Gen2 field. */
@@ -100,7 +106,7 @@ void field_advance(struct field *field);
 unsigned int field_population(const struct field *field);
 void field_switch(struct field *field, bool on);
 
-/* Selects the tag with @uid, or without one the first to come that is awake. */
+/* Selects the tag with @uid, padded as its own is, or else the first to come that is awake. */
 struct tag *field_select(struct field *field, const u8 *uid);
 void field_deselect(struct field *field);
 
@@ -109,7 +115,7 @@ bool field_has_partner(const struct field *field);
 
 /* Returns the length of the selected tag's answer, or 0 for silence. */
 size_t field_command(struct field *field, const u8 *command, size_t len,
-		     u8 answer[KIMAP_ANSWER_MAX]);
+		     u8 answer[TAG_ANSWER_MAX]);
 
 /* Lets the selected Gen2 tag look at its mailbox. */
 void field_serve(struct field *field);

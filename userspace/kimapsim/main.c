@@ -36,6 +36,7 @@ static const char usage[] =
 	"\n"
 	"Commands:\n"
 	"  blank|stranger NAME [SUITE]   keyed NAME SUITE FILE   foreign|memory NAME\n"
+	"  ntag424 NAME [stock|tagtamper|torn-key|lasting-delay]\n"
 	"  clone NAME COPY   place NAME   remove [NAME]   list   status\n"
 	"  drop|corrupt|garble|collide|leave|stall MESSAGE [COUNT [SKIP]]\n"
 	"  wait [SECONDS]   release   tear old|new\n"

@@ -35,6 +35,8 @@ const char *image_type(const struct tag_image *image)
 {
 	const struct type *type = types;
 
+	if (image->kind == TAG_NTAG424)
+		return "ntag424";
 	while (type->blank.kind != image->kind ||
 	       type->blank.suite != image->suite)
 		type++;
@@ -50,8 +52,12 @@ bool image_set_key(struct tag_image *image, const char *hex, size_t len)
 
 size_t image_format(const struct tag_image *image, char text[IMAGE_TEXT_MAX])
 {
-	size_t len = snprintf(text, IMAGE_TEXT_MAX, HEAD, image_type(image));
+	size_t len;
 
+	if (image->kind == TAG_NTAG424)
+		return ntag424_format(&image->ntag424, text);
+
+	len = snprintf(text, IMAGE_TEXT_MAX, HEAD, image_type(image));
 	if (image->has_key) {
 		hex_encode(text + len, image->key, image->suite->key_len);
 		len += 2 * image->suite->key_len;
@@ -76,5 +82,10 @@ bool image_parse(struct tag_image *image, const char *text, size_t len)
 		return (len == at + 2 && text[at] == '-') ||
 		       image_set_key(image, text + at, len - at - 1);
 	}
-	return false;
+
+	*image = (struct tag_image){ .kind = TAG_NTAG424 };
+	if (!ntag424_parse(&image->ntag424, text, len))
+		return false;
+	image->has_key = ntag424_has_key(&image->ntag424);
+	return true;
 }

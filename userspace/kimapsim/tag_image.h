@@ -5,7 +5,7 @@
 
 #include "field.h"
 
-#define IMAGE_TEXT_MAX 128
+#define IMAGE_TEXT_MAX NTAG424_TEXT_MAX
 
 /* Makes a tag with no key, of a suite, "foreign" or "memory". */
 bool image_init(struct tag_image *image, const char *type);

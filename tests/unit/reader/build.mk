@@ -9,10 +9,12 @@ READER_SUITES := $(wildcard tests/unit/reader/*_test.py)
 $(BUILD)/tests/unit/reader/reader_shell: $(call sanitized,$(READER_SHELL))
 $(BUILD)/tests/unit/reader/plain_reader_shell: $(call objects,$(READER_SHELL))
 $(BUILD)/tests/unit/reader/kimapsim: $(call sanitized,$(KIMAPSIM) $(CORE) $(COMMON))
+$(BUILD)/tests/unit/reader/kimapsim: LIBS = $(KIMAPSIM_LIBS)
 $(filter %reader_shell,$(READER_RIG)): LIBS = $(READER_LIBS)
 
 $(BUILD)/tests/unit/reader/sim_parsers_test: $(call sanitized,tests/unit/reader/sim_parsers_test.c \
-		userspace/kimapsim/pn532/frame.c userspace/kimapsim/tag_image.c $(CORE) $(COMMON))
+		userspace/kimapsim/pn532/frame.c userspace/kimapsim/tag_image.c \
+		$(addprefix userspace/kimapsim/ntag424/,memory.c settings.c) $(CORE) $(COMMON))
 
 $(BUILD)/tests/unit/reader/pcsc_test: $(call sanitized,tests/unit/reader/pcsc_test.c \
 		userspace/reader/pcsc/slots.c userspace/reader/pcsc/t0.c $(COMMON))

@@ -41,6 +41,8 @@
 #define R_NAK			0xb2
 #define R_ACK			0xa3
 #define UID_RANDOM		0x08
+#define CASCADE_TAG		0x88
+#define ATQA_DOUBLE_UID		0x40
 #define MODE_PICC_106		0x08
 
 const char *const pn532_fault_names[PN532_FAULTS] = {
@@ -161,31 +163,41 @@ static void do_deselect(struct pn532 *chip, const u8 *data, size_t len)
 
 static void put_target(struct pn532 *chip, const struct tag *tag)
 {
-	static const u8 number_and_atqa[] = { 0x01, 0x00, 0x04 };
 	/* Frames of 256 bytes, at 106 kbit/s only. */
-	static const u8 ats[] = { 0x78, 0x80, 0x70, 0x02 };
+	static const u8 usual_ats[] = { 0x05, 0x78, 0x80, 0x70, 0x02 };
+	static const u8 ntag424_ats[] = { 0x06, 0x77, 0x77, 0x71, 0x02, 0x80 };
+	const bool ntag424 = tag->image.kind == TAG_NTAG424;
+	const u8 *ats = ntag424 ? ntag424_ats : usual_ats;
+	const u8 number_and_atqa[] = {
+		0x01, ntag424 ? 0x03 : 0x00,
+		0x04 | (tag->uid_len > TAG_UID_LEN ? ATQA_DOUBLE_UID : 0),
+	};
 	const bool iso_dep = tag->image.kind != TAG_MEMORY;
 	unsigned int *faults = chip->faults;
 
 	put(chip, number_and_atqa, sizeof(number_and_atqa));
 	put_byte(chip, iso_dep ? SAK_ISO_DEP : SAK_MEMORY);
-	put_byte(chip, count_take(&faults[PN532_UID_LENGTH]) ? 0xff : TAG_UID_LEN);
-	put(chip, tag->uid, TAG_UID_LEN);
+	put_byte(chip, count_take(&faults[PN532_UID_LENGTH]) ? 0xff : tag->uid_len);
+	put(chip, tag->uid, tag->uid_len);
 	if (!iso_dep)
 		return;
 	/* The length counts itself, so 0 underflows in a trusting host. */
-	put_byte(chip, count_take(&faults[PN532_ATS_LENGTH]) ? 0 : sizeof(ats) + 1);
-	put(chip, ats, sizeof(ats));
+	put_byte(chip, count_take(&faults[PN532_ATS_LENGTH]) ? 0 : ats[0]);
+	put(chip, ats + 1, ats[0] - 1);
 }
 
 static void do_list(struct pn532 *chip, const u8 *data, size_t len)
 {
-	const size_t uid_len = len - 2;
+	const bool cascaded = len == 3 + TAG_UID_MAX && data[2] == CASCADE_TAG;
+	const size_t uid_len = len - 2 - cascaded;
 	const struct tag *tag = NULL;
+	u8 uid[TAG_UID_MAX] = {};
 
 	field_switch(chip->air->field, true);
-	if (data[1] == TYPE_A_106 && (!uid_len || uid_len == TAG_UID_LEN))
-		tag = air_select(chip->air, uid_len ? data + 2 : NULL);
+	if (data[1] == TYPE_A_106 && (!uid_len || uid_len == TAG_UID_LEN || cascaded)) {
+		memcpy(uid, data + len - uid_len, uid_len);
+		tag = air_select(chip->air, uid_len ? uid : NULL);
+	}
 
 	put_byte(chip, !!tag);
 	if (tag)
