@@ -30,8 +30,6 @@ $(BUILD)/obj/tests/selftests/%_test.o: PART_CFLAGS += -Wno-missing-prototypes
 # For "make test-matrix", since it takes the newest kernel's source.
 YNL_TEST := tests/selftests/guest/ynl_test.py
 
-$(YNL_TEST): | $(BUILD)/ynl/stamp
-
 $(BUILD)/ynl/stamp:
 	$(call say,FETCH,$(@D))
 	$(Q)rm -rf $(@D)
@@ -45,5 +43,4 @@ selftests: $(SELFTESTS)
 
 GUEST_TESTS += $(SELFTESTS) $(DELAY_TEST)
 NATIVE_TESTS += tests/selftests/preempt_test
-
-tests/selftests/preempt_test: | $(BUILD)/tests/selftests/rewrite_test
+TEST_TOOLS += $(BUILD)/tests/selftests/rewrite_test

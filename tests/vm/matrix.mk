@@ -43,7 +43,7 @@ test-matrix:
 	+@$(foreach cpu,$(matrix_cpus),$(call cross_make,$(cpu),$(CORE_TESTS)) &&) :
 	+@$(if $(matrix_arm64),$(call cross_make,aarch64,$(SELFTESTS)))
 	+@$(if $(matrix_x86),$(MAKE) $(SUBMAKE_FLAGS) $(LINUX)/stamp $(call chosen,$(SELFTESTS)))
-	+@$(if $(matrix_ynl),$(MAKE) $(SUBMAKE_FLAGS) $(matrix_ynl))
+	+@$(if $(matrix_ynl),$(MAKE) $(SUBMAKE_FLAGS) $(BUILD)/ynl/stamp)
 	@tests/run --native $(matrix_armhf) --guest $(matrix_ynl) \
 		$(foreach cpu,$(matrix_cpus), \
 			--emulator qemu-$(cpu) $(call crossed,$(cpu),$(CORE_TESTS))) \
