@@ -262,7 +262,8 @@ class Refusals(Case):
             listener.settimeout(PATIENCE)
             scan = self.start("scan", "--reader", READER)
             with listener.accept()[0] as client:
-                client.recv(100)
+                # A header and a body, which are sent apart.
+                client.recv(20, socket.MSG_WAITALL)
         self.assertRegex(scan.stderr.read(), "refuses this user.*polkit")
 
 

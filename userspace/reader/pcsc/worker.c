@@ -11,8 +11,8 @@
 
 #define PROTOCOLS	(SCARD_PROTOCOL_T0 | SCARD_PROTOCOL_T1)
 #define TAKE_TRIES	3
-/* pcscd has no event for the end of an exclusive use whose start it did not notice. */
-#define CONTENDED_MS	250
+/* pcscd has no event for a mute tag that could answer now, nor always for a freed one. */
+#define RETRY_MS	250
 /* It looks at some readers only every 400 ms. */
 #define NOTICE_MS	500
 
@@ -29,7 +29,8 @@ struct worker {
 	DWORD protocol;
 	bool in_transaction;
 	bool upset;		/* a message failed */
-	bool contended;		/* another program kept us from the tag */
+	bool retry;		/* a tag is there, and could not be taken */
+	DWORD taken_stay;	/* the last one's number, plus 1 */
 };
 
 static enum pcsc_result result_of(LONG status)
@@ -114,6 +115,13 @@ static bool takes_messages(const SCARD_READERSTATE *slot)
 	       memcmp(slot->rgbAtr + 2, memory, sizeof(memory));
 }
 
+/* Its reader takes whole APDUs, even if another program has chosen T=0. */
+static bool is_contactless(const SCARD_READERSTATE *slot)
+{
+	return slot->cbAtr >= 4 && (slot->rgbAtr[1] & 0xf0) == 0x80 && slot->rgbAtr[2] == 0x80 &&
+	       slot->rgbAtr[3] == 0x01;
+}
+
 /* Both the connection and the transaction wait for as long as another's transaction lasts. */
 static LONG begin(struct worker *worker)
 {
@@ -151,24 +159,30 @@ static LONG do_take(struct worker *worker, struct pcsc_field *field)
 		look(worker, *state, NOTICE_MS);
 
 	for (int tries = 0; ; tries++) {
+		/* The tag may have gone and come during begin(), so a look has the last word. */
 		LONG status = look(worker, SCARD_STATE_UNAWARE, 0);
+		const DWORD stay = (*state >> STAY_SHIFT) + 1;
 
-		if (status || !(*state & SCARD_STATE_PRESENT) || *state & SCARD_STATE_MUTE) {
-			worker->contended = false;
+		worker->retry = false;
+		if (status || !(*state & SCARD_STATE_PRESENT) ||
+		    (*state & SCARD_STATE_MUTE && stay == worker->taken_stay))
 			return status;
-		}
-		if (*state & SCARD_STATE_EXCLUSIVE) {
-			worker->contended = true;
+
+		field->taken = !(*state & (SCARD_STATE_MUTE | SCARD_STATE_EXCLUSIVE)) &&
+			       (!takes_messages(&worker->slot) ||
+				(worker->in_transaction && !worker->upset));
+		if (field->taken) {
+			worker->taken_stay = stay;
 			return SCARD_S_SUCCESS;
 		}
-		if (tries == TAKE_TRIES)
+
+		worker->retry = true;
+		if (*state & SCARD_STATE_EXCLUSIVE || tries == TAKE_TRIES)
 			return SCARD_S_SUCCESS;
 
-		status = takes_messages(&worker->slot) ? begin(worker) : SCARD_S_SUCCESS;
-		worker->contended = status == SCARD_E_SHARING_VIOLATION ||
-				    status == SCARD_W_RESET_CARD;
-		field->taken = !status;
-		if (!status || status == SCARD_W_SECURITY_VIOLATION)
+		/* Only a connection makes pcscd power a mute tag up again. */
+		status = begin(worker);
+		if (status == SCARD_W_SECURITY_VIOLATION)
 			return status;
 	}
 }
@@ -189,8 +203,8 @@ static LONG do_watch(struct worker *worker)
 		const DWORD known = *state & SCARD_STATE_PRESENT ? *state :
 								   *state | SCARD_STATE_EMPTY;
 
-		if (worker->contended)
-			return look(worker, known, CONTENDED_MS);
+		if (worker->retry)
+			return look(worker, known, RETRY_MS);
 		status = look(worker, known, INFINITE);
 	}
 	return status;
@@ -219,7 +233,7 @@ static enum pcsc_result do_send(struct worker *worker, const struct pcsc_request
 	if (!worker->in_transaction)
 		return PCSC_TAG_SILENT;
 
-	if (worker->protocol == SCARD_PROTOCOL_T0)
+	if (worker->protocol == SCARD_PROTOCOL_T0 && !is_contactless(&worker->slot))
 		len = t0_send(transmit, worker, request->data, request->len, reply->data);
 	else
 		len = transmit(worker, request->data, request->len, reply->data);

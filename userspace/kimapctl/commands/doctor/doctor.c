@@ -83,6 +83,17 @@ static bool check_device(struct doctor *doctor, const char *device)
 	return well;
 }
 
+static bool uses_libnfc(const struct job *job, size_t configured)
+{
+	bool found = false;
+
+	for (size_t i = 0; i < job->reader_count; i++)
+		found |= !strncmp(job->readers[i], "libnfc:", strlen("libnfc:"));
+	for (size_t i = 0; i < configured; i++)
+		found |= !strncmp(job->config.readers[i].device.text, "libnfc:", strlen("libnfc:"));
+	return found;
+}
+
 /* With every reader well, another device's trouble is none of the site's. */
 static void check_readers(struct job *job, size_t configured)
 {
@@ -95,10 +106,11 @@ static void check_readers(struct job *job, size_t configured)
 	for (size_t i = 0; !job->reader_count && i < configured; i++)
 		well &= check_device(&job->doctor, job->config.readers[i].device.text);
 
-	if (!well) {
+	if (!well)
 		doctor_list_ports(&job->doctor);
+	/* Asking starts pcscd, which would take an ACR122U from libnfc. */
+	if (!well && !uses_libnfc(job, configured))
 		doctor_list_pcsc(&job->doctor);
-	}
 	doctor_check_usb(&job->doctor, well ? VERDICT_NOTE : VERDICT_PROBLEM);
 }
 
