@@ -166,6 +166,7 @@ TEST_F(module, a_dump_under_way_holds_the_module)
 static struct client *squat(struct __test_metadata *_metadata)
 {
 	struct client *squatter;
+	int error;
 
 	act_as(STRANGER, 0);
 	squatter = connection();
@@ -173,7 +174,9 @@ static struct client *squat(struct __test_metadata *_metadata)
 	ASSERT_EQ(0, unload());
 
 	act_as(STRANGER, 0);
-	ASSERT_EQ(0, subscribe(squatter));
+	/* Some kernels refuse a number that no family owns, which is as good. */
+	error = subscribe(squatter);
+	ASSERT_TRUE(!error || error == ENOENT);
 	act_as(ADMIN, 0);
 	return squatter;
 }
