@@ -6,7 +6,7 @@
 $(BUILD)/pcsc/stamp:
 	$(call say,FETCH,$(@D))
 	$(Q)rm -rf $(@D)
-	$(Q)tests/vm/unpack $(@D) pcscd libccid vsmartcard-vpcd udev
+	$(Q)tests/vm/unpack $(@D) pcscd libccid vsmartcard-vpcd udev libsystemd-shared
 	$(Q)touch $@
 
 TEST_TOOLS += $(BUILD)/pcsc/stamp

@@ -41,7 +41,9 @@ class Ccid(HostCase):
                 subprocess.run(["mount", "-t", "tmpfs", "cover", rules],
                                check=True)
         [udevadm] = UNPACKED.glob("**/bin/udevadm")
+        [libraries] = UNPACKED.glob("usr/lib/*-linux-gnu/systemd")
         udevd = subprocess.Popen(["systemd-udevd"], executable=udevadm,
+                                 env={"LD_LIBRARY_PATH": str(libraries)},
                                  stderr=subprocess.DEVNULL)
         self.addCleanup(udevd.kill)
         wait_until(lambda: os.path.exists("/run/udev/control"), "udev")
