@@ -9,7 +9,7 @@
 #include "update.h"
 
 /* Keys times HELLOs that the slowest search gets through in some milliseconds. */
-#define SHORT_TRIALS (1 << 18)
+#define SHORT_TRIALS BIT(18)
 
 /*
  * A HELLO that failed for want of memory is sent again. It made no offer, so
