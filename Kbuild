@@ -15,7 +15,7 @@ kimap-y += $(addprefix kmod/netlink/, \
 
 kimap-y += $(addprefix kmod/core/, \
 	base.o present.o hash.o suite.o paper.o kimap128.o tag.o apdu.o \
-	search.o generic.o)
+	search.o generic.o aes.o aes_generic.o ntag424.o)
 
 # Its one large frame is its purpose. It calls nothing but memset().
 CFLAGS_kmod/stack.o += -Wframe-larger-than=5120

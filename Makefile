@@ -40,7 +40,9 @@ endef
 all: tools module
 
 # The parts that programs and tests are put together from.
-CORE := $(wildcard kmod/core/*.c)
+# Only the module and its tests get this part: the simulator's chip must check it, not share it.
+CORE_AES := $(wildcard kmod/core/aes*.c) kmod/core/ntag424.c
+CORE := $(filter-out $(CORE_AES),$(wildcard kmod/core/*.c))
 VECTOR_x86_64 := kmod/core/vector/avx2.c kmod/core/vector/avx512.c
 VECTOR_aarch64 := kmod/core/vector/neon.c
 VECTOR := $(VECTOR_$(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))))

@@ -50,8 +50,8 @@ static void search_group(struct share *share, u32 number)
 		do {
 			cond_resched();
 			writes = read_seqcount_begin(&group->writes);
-			kimap_simd_search(group->keys, ahead->keys, &share->queries[i],
-					  &hits, &share->scratch);
+			kimap_simd_search(pass->table->cipher, group->keys, ahead->keys,
+					  &share->queries[i], &hits, &share->scratch);
 			used = group->used;
 		} while (read_seqcount_retry(&group->writes, writes));
 

@@ -19,8 +19,8 @@ int kimap_table_init(struct kimap_table *table, u32 limit)
 {
 	*table = (struct kimap_table){ .limit = limit };
 	genradix_init(&table->entries);
-	kimap_keytable_init(&table->keys);
-	kimap_keytable_init(&table->pending_keys);
+	kimap_keytable_init(&table->keys, KIMAP_PRESENT);
+	kimap_keytable_init(&table->pending_keys, KIMAP_PRESENT);
 	xa_init_flags(&table->pending_owners, XA_FLAGS_ALLOC | XA_FLAGS_ACCOUNT);
 	return rhashtable_init(&table->by_id, &by_id_params);
 }
@@ -148,10 +148,10 @@ int kimap_table_write(struct kimap_table *table, struct kimap_entry *entry,
 	if (err)
 		return err;
 
-	kimap_keytable_set(&table->keys, entry->number, record->key);
+	kimap_keytable_set(&table->keys, entry->number, record->key, NULL);
 	if (record->has_pending)
 		kimap_keytable_set(&table->pending_keys, entry->pending_slot,
-				   record->pending);
+				   record->pending, NULL);
 	else if (entry->has_pending)
 		drop_pending_slot(table, entry);
 

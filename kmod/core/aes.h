@@ -5,7 +5,18 @@
 
 #include "base.h"
 
+#define KIMAP_AES_ROUNDS 10
+
 void kimap_aes_encrypt(const u8 key[16], u8 block[16]);
 void kimap_aes_decrypt(const u8 key[16], u8 block[16]);
+
+/* From a key to its last round key, with which decryption starts, and back. */
+void kimap_aes_last_key(u8 last[16], const u8 key[16]);
+void kimap_aes_first_key(u8 key[16], const u8 last[16]);
+
+static inline u8 kimap_aes_rcon(unsigned int round)
+{
+	return round < 9 ? 1 << (round - 1) : 0x1b << (round - 9);
+}
 
 #endif /* _KIMAP_CORE_AES_H */

@@ -8,6 +8,7 @@
 
 #include "suite.h"
 
+#define KIMAP_NTAG424_MARK		0x87	/* before the UID in a locator */
 #define KIMAP_NTAG424_UID_LEN		7
 #define KIMAP_NTAG424_BLOCK_LEN		16	/* a locator, or the tag's challenge */
 #define KIMAP_NTAG424_PROOF_LEN		32	/* also the response to its challenge */

@@ -178,7 +178,7 @@ static __always_inline void search_sliced(const struct kimap_group *group,
 }
 
 #define KIMAP_DEFINE_SEARCH(name)						\
-void name(const struct kimap_group *group, const struct kimap_group *ahead,	\
+void name(const void *group, const void *ahead,					\
 	  const struct kimap_query *query, struct kimap_lanes *hits,		\
 	  struct kimap_scratch *scratch)					\
 {										\

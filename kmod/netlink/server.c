@@ -44,7 +44,7 @@ static int put_server(struct sk_buff *skb, void *item)
 	       nla_put_u32(skb, KIMAP_A_REVOKED, server->table.revoked) ||
 	       nla_put_u32(skb, KIMAP_A_PENDING, server->table.pending) ||
 	       nla_put_u32(skb, KIMAP_A_EXCHANGES, server->exchanges.count) ||
-	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_simd_name()) ||
+	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_simd_name(KIMAP_PRESENT)) ||
 	       put_counters(skb, server) ||
 	       (*config->note && nla_put_string(skb, KIMAP_A_NOTE, config->note)) ||
 	       (server->cursor_len &&

@@ -5,7 +5,7 @@
 CORE_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/core_*_test.c))
 
 $(CORE_TESTS): $(BUILD)/%: $(BUILD)/san/%.o \
-		$(call sanitized,$(CORE) $(VECTOR) tests/lib/vectors.c)
+		$(call sanitized,$(CORE) $(CORE_AES) $(VECTOR) tests/lib/vectors.c)
 	$(link)
 
 # The harness declares no prototype for a fixture's setup and teardown.

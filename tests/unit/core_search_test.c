@@ -60,7 +60,7 @@ static struct kimap_match search(u64 xt, u64 locator)
 	struct kimap_match match = { 0 };
 
 	for (unsigned int i = 0; i < GROUPS; i++) {
-		struct kimap_query query = { xt, locator, { 0 } };
+		struct kimap_query query = { .xt = xt, .locator = locator };
 		const struct kimap_lanes hits = search_group(&groups[i], &query);
 
 		kimap_match_add(&query.match, &hits, &used[i], i * KIMAP_GROUP_LANES);

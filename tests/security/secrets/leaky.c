@@ -17,9 +17,11 @@ u8 leaky_sbox(u8 nibble)
 	return table[nibble & 15];
 }
 
-void leaky_search(const struct kimap_group *group, const struct kimap_group *ahead,
+void leaky_search(const void *group, const void *ahead,
 		  const struct kimap_query *query, struct kimap_lanes *hits,
 		  struct kimap_scratch *scratch)
 {
-	*hits = group->bit[group->bit[0].word[0] % 128];
+	const struct kimap_lanes *lines = group;
+
+	*hits = lines[lines->word[0] % 128];
 }
