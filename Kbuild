@@ -7,11 +7,11 @@ obj-m := kimap.o
 kimap-y := $(addprefix kmod/, \
 	main.o registry.o server.o tag_context.o stack.o master.o seal.o \
 	keytable.o table.o update.o simd.o search.o \
-	exchange.o steps.o locator.o broadcast.o shuffle.o)
+	exchange.o steps.o locator.o kimap128.o ntag424.o broadcast.o shuffle.o)
 
 kimap-y += $(addprefix kmod/netlink/, \
 	family.o access.o defer.o message.o namespace.o event.o \
-	server.o record.o exchange.o tag.o)
+	server.o record.o chip.o exchange.o tag.o)
 
 kimap-y += $(addprefix kmod/core/, \
 	base.o present.o hash.o suite.o paper.o kimap128.o tag.o apdu.o \

@@ -88,7 +88,7 @@ static int broadcast_hello(struct kimap_server *server,
 
 static int broadcast_offer(struct kimap_server *server,
 			   struct kimap_exchange *exchange,
-			   struct kimap_offer *offer)
+			   struct kimap_message *offer)
 {
 	const struct kimap_shuffle *order = &exchange->broadcast.order;
 	const struct kimap_suite *suite = server->suite;
@@ -97,7 +97,7 @@ static int broadcast_offer(struct kimap_server *server,
 	u32 at;
 
 	for (at = exchange->broadcast.position; at < order->size; at++) {
-		u8 *sigma = offer->pairs + offer->len;
+		u8 *sigma = offer->bytes + offer->len;
 
 		err = get_candidate(server, exchange, kimap_shuffle_at(order, at),
 				    &c);
@@ -162,7 +162,7 @@ static bool broadcast_is_long(const struct kimap_table *table, enum kimap_step s
 	       (step == KIMAP_STEP_OFFER && table->revoked > SHORT_RECORDS);
 }
 
-const struct kimap_finder kimap_broadcast = {
+const struct kimap_finder kimap_broadcast_finder = {
 	.is_long = broadcast_is_long,
 	.hello = broadcast_hello,
 	.offer = broadcast_offer,

@@ -98,12 +98,13 @@ static int begin_one(struct kimap_server *server, const u8 *xs, unsigned long ti
 	exchange->stamp = server->table.clock;
 	memcpy(exchange->xs, xs, server->suite->word_len);
 	exchange->timeout = timeout;
-	kimap_exchange_advance(exchange, KIMAP_STEP_HELLO);
+	kimap_exchange_advance(exchange, kimap_has_chips(server->suite) ? KIMAP_STEP_LOCATE :
+									  KIMAP_STEP_HELLO);
 
 	err = kimap_registry_add(&server->exchanges, exchange, &exchange->id,
 				 KIMAP_EXCHANGES_MAX);
 	if (err) {
-		kfree(exchange);
+		kfree_sensitive(exchange);
 		return err;
 	}
 	*id = exchange->id;

@@ -6,10 +6,14 @@
 #ifndef _KIMAP_EXCHANGE_H
 #define _KIMAP_EXCHANGE_H
 
+#include "core/ntag424.h"
 #include "server.h"
 #include "shuffle.h"
 
+/* Only ntag424 takes the first two. It takes AUTH again before CONFIRM. */
 enum kimap_step {
+	KIMAP_STEP_LOCATE,
+	KIMAP_STEP_AUTH,
 	KIMAP_STEP_HELLO,
 	KIMAP_STEP_OFFER,
 	KIMAP_STEP_CONFIRM,
@@ -26,7 +30,9 @@ struct kimap_exchange {
 	enum kimap_step next;
 	enum kimap_result result;
 	u8 xs[KIMAP_WORD_MAX];
-	u8 hello[KIMAP_HELLO_MAX];
+	u8 hello[KIMAP_NTAG424_PROOF_LEN];	/* the longest */
+	bool offered;
+	bool releases;		/* it gives a chip the factory key */
 	bool identified;	/* change.record is the tag's */
 	struct kimap_change change;
 
@@ -36,6 +42,13 @@ struct kimap_exchange {
 			u8 confirm[KIMAP_WORD_MAX];
 		} located;
 		struct {
+			u64 id;			/* of the record that the locator matched */
+			bool pending;		/* by its pending key */
+			u8 key[KIMAP_KEY_MAX];	/* that the next AUTH is under */
+			struct kimap_run run;
+			u8 offer[KIMAP_NTAG424_OFFER_LEN];
+		} chip;
+		struct {
 			u8 unconfirmed[KIMAP_UNCONFIRMED_MAX][2 * KIMAP_WORD_MAX];
 			u32 unconfirmed_count;
 			struct kimap_shuffle order;
@@ -44,9 +57,9 @@ struct kimap_exchange {
 	};
 };
 
-/* The data of one OFFER command. */
-struct kimap_offer {
-	u8 pairs[KIMAP_MESSAGE_MAX];
+/* What a step gives the tag: the data of one command. */
+struct kimap_message {
+	u8 bytes[KIMAP_MESSAGE_MAX];
 	size_t len;
 	bool more;
 };

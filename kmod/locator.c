@@ -1,123 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The server in kimap128. The rules are those of docs/protocol.md. */
-
-#include <linux/slab.h>
 
 #include "compat.h"
+#include "locator.h"
 #include "seal.h"
-#include "steps.h"
 #include "update.h"
-
-/* Keys times HELLOs that the slowest search gets through in some milliseconds. */
-#define SHORT_TRIALS BIT(18)
-
-/*
- * A HELLO that failed for want of memory is sent again. It made no offer, so
- * the mark that it left on the record is no change.
- */
-static bool is_stale(const struct kimap_exchange *exchange,
-		     const struct kimap_entry *entry)
-{
-	return entry->changed > exchange->stamp &&
-	       entry->changed != exchange->touched;
-}
-
-/*
- * A locator can be replayed. If its proof were checked only after a match, the
- * delay would show whether its tag has been read since.
- */
-static bool is_proven(struct kimap_server *server, const struct kimap_exchange *exchange,
-		      const struct kimap_match *match, struct kimap_run *run)
-{
-	u8 key[KIMAP_KEY_MAX], hello[KIMAP_HELLO_MAX];
-	bool proven;
-
-	kimap_table_matched_key(&server->table, match, key);
-	server->suite->hello(run, key, hello);
-	proven = !(crypto_memneq(hello, exchange->hello, sizeof(hello)) | (match->count ^ 1));
-	memzero_explicit(key, sizeof(key));
-	memzero_explicit(hello, sizeof(hello));
-	return proven;
-}
-
-/* Rules 1 and 2. Leaves the tag's record in the exchange, promoted if due. */
-static enum kimap_result identify(struct kimap_server *server,
-				  struct kimap_exchange *exchange,
-				  const struct kimap_match *match,
-				  struct kimap_run *run)
-{
-	struct kimap_record *record = &exchange->change.record;
-	struct kimap_entry *entry;
-	bool pending;
-
-	lockdep_assert_held(&server->lock);
-
-	exchange->identified = false;
-	if (!is_proven(server, exchange, match, run))
-		return match->count > 1 ? KIMAP_RESULT_AMBIGUOUS : KIMAP_RESULT_UNKNOWN;
-
-	/* The search took no lock, so the slot may be empty by now. */
-	entry = kimap_table_owner(&server->table, match->slot, &pending);
-	if (!entry)
-		return KIMAP_RESULT_UNKNOWN;
-
-	kimap_table_read(&server->table, entry, record);
-	if (pending)
-		kimap_record_promote(record);
-
-	exchange->identified = true;
-	if (entry->revoked || is_stale(exchange, entry)) {
-		kimap_entry_describe(entry, record);
-		return entry->revoked ? KIMAP_RESULT_REVOKED : KIMAP_RESULT_STALE;
-	}
-
-	/* The tag's second HELLO is stale even while the first is being stored. */
-	kimap_table_touch(&server->table, entry);
-	exchange->touched = entry->changed;
-	return KIMAP_RESULT_PROCEED;
-}
-
-/* Rule 2: this exchange's next key becomes the pending one. */
-static int prepare_offer(struct kimap_server *server,
-			 struct kimap_exchange *exchange, struct kimap_run *run)
-{
-	struct kimap_record *record = &exchange->change.record;
-	const struct kimap_suite *suite = server->suite;
-	u8 *sigma = exchange->located.pair, *delta = sigma + suite->word_len;
-	int err;
-
-	err = kimap_master_delta(&server->master, suite, record->id,
-				 record->period, record->key, run, delta);
-	if (err)
-		return err;
-
-	suite->sigma(run, record->key, delta, sigma);
-	suite->finish(run, record->key, delta, exchange->located.confirm,
-		      record->pending);
-	record->has_pending = true;
-	return kimap_seal(&server->master, suite, &exchange->change);
-}
-
-static int answer_hello(struct kimap_server *server,
-			struct kimap_exchange *exchange,
-			const struct kimap_match *match)
-{
-	struct kimap_run run = { };
-	int err = 0;
-
-	memcpy(run.xs, exchange->xs, server->suite->word_len);
-	memcpy(run.xt, exchange->hello, server->suite->word_len);
-
-	mutex_lock(&server->lock);
-	exchange->result = identify(server, exchange, match, &run);
-	mutex_unlock(&server->lock);
-
-	if (exchange->result == KIMAP_RESULT_PROCEED)
-		err = prepare_offer(server, exchange, &run);
-
-	memzero_explicit(&run, sizeof(run));
-	return err;
-}
 
 static u64 read_clock(struct kimap_server *server)
 {
@@ -129,7 +15,8 @@ static u64 read_clock(struct kimap_server *server)
 	return clock;
 }
 
-static int search(struct kimap_server *server, struct kimap_query *queries, unsigned int count)
+int kimap_locator_search(struct kimap_server *server, struct kimap_query *queries,
+			 unsigned int count)
 {
 	const u64 before = read_clock(server);
 	const int err = kimap_table_search(&server->table, queries, count);
@@ -144,44 +31,48 @@ static int search(struct kimap_server *server, struct kimap_query *queries, unsi
 	return err;
 }
 
-static int locator_hello(struct kimap_server *server,
-			 struct kimap_exchange **batch, unsigned int count)
+/*
+ * A HELLO that failed for want of memory is sent again. It made no offer, so
+ * the mark that it left on the record is no change.
+ */
+static bool is_stale(const struct kimap_exchange *exchange,
+		     const struct kimap_entry *entry)
 {
-	struct kimap_query *queries;
-	unsigned int i;
-	int err;
+	return entry->changed > exchange->stamp &&
+	       entry->changed != exchange->touched;
+}
 
-	queries = kcalloc(count, sizeof(*queries), GFP_KERNEL);
-	if (!queries)
-		return -ENOMEM;
+/* Rules 1 and 2. */
+enum kimap_result kimap_locator_admit(struct kimap_server *server,
+				      struct kimap_exchange *exchange,
+				      struct kimap_entry *entry, bool pending)
+{
+	const bool refused = entry->revoked && !exchange->releases;
+	struct kimap_record *record = &exchange->change.record;
 
-	for (i = 0; i < count; i++) {
-		queries[i].xt = kimap_load64(batch[i]->hello);
-		queries[i].locator = kimap_load64(batch[i]->hello + 8);
+	lockdep_assert_held(&server->lock);
+
+	exchange->identified = true;
+	if (refused || is_stale(exchange, entry)) {
+		kimap_entry_describe(entry, record);
+		return refused ? KIMAP_RESULT_REVOKED : KIMAP_RESULT_STALE;
 	}
 
-	err = search(server, queries, count);
-	for (i = 0; i < count && !err; i++) {
-		err = answer_hello(server, batch[i], &queries[i].match);
-		cond_resched();
-	}
+	kimap_table_read(&server->table, entry, record);
+	if (pending)
+		kimap_record_promote(record);
 
-	/* No step was taken, so an exchange that ends now has no verdict. */
-	for (i = 0; i < count && err; i++) {
-		batch[i]->result = KIMAP_RESULT_PROCEED;
-		batch[i]->identified = false;
-	}
-
-	kfree(queries);
-	return err;
+	/* The tag's second HELLO is stale even while the first is being stored. */
+	kimap_table_touch(&server->table, entry);
+	exchange->touched = entry->changed;
+	return KIMAP_RESULT_PROCEED;
 }
 
 /* Rules 3 and 4: the OFFER is real only if its record is the current one. */
-static int locator_offer(struct kimap_server *server,
-			 struct kimap_exchange *exchange,
-			 struct kimap_offer *offer)
+int kimap_locator_offer(struct kimap_server *server, struct kimap_exchange *exchange,
+			const u8 *prepared, size_t len, struct kimap_message *offer)
 {
-	int err = kimap_update_commit(server, &exchange->change);
+	const int err = kimap_update_commit(server, &exchange->change);
 
 	if (err == -ESTALE || err == -EALREADY) {
 		exchange->result = KIMAP_RESULT_STALE;
@@ -190,25 +81,18 @@ static int locator_offer(struct kimap_server *server,
 	if (err)
 		return err;
 
-	offer->len = kimap_pair_len(server->suite);
-	memcpy(offer->pairs, exchange->located.pair, offer->len);
+	offer->len = len;
+	memcpy(offer->bytes, prepared, len);
 	return 0;
 }
 
 /* Rule 5: promote, if the pending key is still this exchange's. */
-static int locator_confirm(struct kimap_server *server,
-			   struct kimap_exchange *exchange, const u8 *confirm)
+int kimap_locator_promote(struct kimap_server *server, struct kimap_exchange *exchange)
 {
 	const struct kimap_record *offered = &exchange->change.record;
 	struct kimap_change change;
 	struct kimap_record *now = &change.record;
 	int err = 0;
-
-	if (crypto_memneq(confirm, exchange->located.confirm,
-			  server->suite->word_len)) {
-		exchange->result = KIMAP_RESULT_REJECTED;
-		return 0;
-	}
 
 	mutex_lock(&server->lock);
 	kimap_table_read(&server->table,
@@ -231,16 +115,3 @@ static int locator_confirm(struct kimap_server *server,
 	memzero_explicit(&change, sizeof(change));
 	return err;
 }
-
-static bool locator_is_long(const struct kimap_table *table, enum kimap_step step,
-			    unsigned int count)
-{
-	return step == KIMAP_STEP_HELLO && (u64)table->count * count > SHORT_TRIALS;
-}
-
-const struct kimap_finder kimap_locator = {
-	.is_long = locator_is_long,
-	.hello = locator_hello,
-	.offer = locator_offer,
-	.confirm = locator_confirm,
-};

@@ -71,8 +71,7 @@ int kimap_server_start(struct kimap_server *server, key_serial_t master_key, con
 	if (err)
 		return err;
 
-	err = kimap_table_init(&server->table, server->suite->broadcast ?
-			       KIMAP_PAPER_RECORDS_MAX : KIMAP_RECORDS_MAX);
+	err = kimap_table_init(&server->table, server->suite);
 	if (err)
 		goto err_master;
 

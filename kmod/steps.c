@@ -7,7 +7,24 @@
 
 static const struct kimap_finder *finder(const struct kimap_server *server)
 {
-	return server->suite->broadcast ? &kimap_broadcast : &kimap_locator;
+	if (kimap_has_chips(server->suite))
+		return &kimap_ntag424_finder;
+	return server->suite->broadcast ? &kimap_broadcast_finder : &kimap_kimap128_finder;
+}
+
+size_t kimap_step_takes(const struct kimap_suite *suite, enum kimap_step step)
+{
+	switch (step) {
+	case KIMAP_STEP_LOCATE:
+	case KIMAP_STEP_AUTH:
+		return KIMAP_NTAG424_BLOCK_LEN;
+	case KIMAP_STEP_HELLO:
+		return suite->hello_len;
+	case KIMAP_STEP_CONFIRM:
+		return kimap_has_chips(suite) ? KIMAP_NTAG424_PROOF_LEN : suite->word_len;
+	default:
+		return 0;
+	}
 }
 
 static bool going_well(const struct kimap_exchange *exchange)
@@ -32,17 +49,28 @@ int kimap_step_hello(struct kimap_server *server, struct kimap_exchange **batch,
 	int err;
 
 	err = finder(server)->hello(server, batch, count);
-	if (err)
-		return err;
-
-	for (i = 0; i < count; i++)
+	for (i = 0; i < count && !err; i++)
 		kimap_exchange_advance(batch[i], KIMAP_STEP_OFFER);
-	return 0;
+
+	/* No step was taken, so an exchange that ends now has no verdict. */
+	for (i = 0; i < count && err; i++) {
+		batch[i]->result = KIMAP_RESULT_PROCEED;
+		batch[i]->identified = false;
+	}
+	return err;
+}
+
+static enum kimap_step after_offer(const struct kimap_server *server,
+				   const struct kimap_exchange *exchange)
+{
+	if (exchange->releases)
+		return KIMAP_STEP_END;
+	return kimap_has_chips(server->suite) ? KIMAP_STEP_AUTH : KIMAP_STEP_CONFIRM;
 }
 
 int kimap_step_offer(struct kimap_server *server,
 		     struct kimap_exchange *exchange, bool stored,
-		     struct kimap_offer *offer)
+		     struct kimap_message *offer)
 {
 	int err;
 
@@ -61,11 +89,14 @@ int kimap_step_offer(struct kimap_server *server,
 
 	/* Every failure looks the same, and like a success. */
 	if (!offer->len) {
-		offer->len = kimap_pair_len(server->suite);
-		get_random_bytes(offer->pairs, offer->len);
+		offer->len = kimap_has_chips(server->suite) ? KIMAP_NTAG424_OFFER_LEN :
+							      kimap_pair_len(server->suite);
+		get_random_bytes(offer->bytes, offer->len);
 	}
 
-	kimap_exchange_advance(exchange, offer->more ? KIMAP_STEP_OFFER : KIMAP_STEP_CONFIRM);
+	exchange->offered = true;
+	kimap_exchange_advance(exchange,
+			       offer->more ? KIMAP_STEP_OFFER : after_offer(server, exchange));
 	return 0;
 }
 
@@ -94,6 +125,10 @@ int kimap_step_end(struct kimap_server *server, struct kimap_exchange *exchange,
 
 	if (exchange->next != KIMAP_STEP_END) {
 		exchange->result = KIMAP_RESULT_ABANDONED;
+		return 0;
+	}
+	if (exchange->releases) {
+		exchange->result = KIMAP_RESULT_REVOKED;
 		return 0;
 	}
 	if (!stored) {

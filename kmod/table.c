@@ -3,6 +3,7 @@
 #include <linux/random.h>
 #include <linux/rhashtable.h>
 
+#include "compat.h"
 #include "search.h"
 #include "table.h"
 
@@ -15,12 +16,18 @@ static const struct rhashtable_params by_id_params = {
 	.key_len = sizeof_field(struct kimap_entry, id),
 };
 
-int kimap_table_init(struct kimap_table *table, u32 limit)
+int kimap_table_init(struct kimap_table *table, const struct kimap_suite *suite)
 {
-	*table = (struct kimap_table){ .limit = limit };
+	const enum kimap_cipher cipher = kimap_has_chips(suite) ? KIMAP_AES : KIMAP_PRESENT;
+
+	*table = (struct kimap_table){
+		.limit = suite->broadcast ? KIMAP_PAPER_RECORDS_MAX : KIMAP_RECORDS_MAX,
+		.has_chips = kimap_has_chips(suite),
+	};
 	genradix_init(&table->entries);
-	kimap_keytable_init(&table->keys, KIMAP_PRESENT);
-	kimap_keytable_init(&table->pending_keys, KIMAP_PRESENT);
+	kimap_keytable_init(&table->keys, cipher);
+	kimap_keytable_init(&table->pending_keys, cipher);
+	kimap_keytable_init(&table->sides, KIMAP_PRESENT);
 	xa_init_flags(&table->pending_owners, XA_FLAGS_ALLOC | XA_FLAGS_ACCOUNT);
 	return rhashtable_init(&table->by_id, &by_id_params);
 }
@@ -29,6 +36,7 @@ void kimap_table_destroy(struct kimap_table *table)
 {
 	rhashtable_destroy(&table->by_id);
 	xa_destroy(&table->pending_owners);
+	kimap_keytable_destroy(&table->sides);
 	kimap_keytable_destroy(&table->pending_keys);
 	kimap_keytable_destroy(&table->keys);
 	genradix_free(&table->entries);
@@ -54,6 +62,7 @@ void kimap_entry_describe(const struct kimap_entry *entry,
 		.period = entry->period,
 		.serial = entry->serial,
 		.revoked = entry->revoked,
+		.released = entry->released,
 		.has_pending = entry->has_pending,
 	};
 	memcpy(record->revision, entry->revision, KIMAP_REVISION_LEN);
@@ -68,6 +77,28 @@ void kimap_table_read(struct kimap_table *table,
 	if (entry->has_pending)
 		kimap_keytable_get(&table->pending_keys, entry->pending_slot,
 				   record->pending);
+	if (table->has_chips) {
+		kimap_keytable_get_uid(&table->keys, entry->number, record->chip.uid);
+		kimap_keytable_get(&table->sides, entry->number, record->chip.side);
+	}
+}
+
+/* Only enrolment and release ask, so an index is not worth its memory. */
+struct kimap_entry *kimap_table_find_open(struct kimap_table *table, const u8 *uid, u32 before)
+{
+	struct kimap_entry *entry = NULL;
+	struct kimap_record record;
+
+	while (!entry && before--) {
+		kimap_entry_describe(kimap_table_at(table, before), &record);
+		kimap_keytable_get_uid(&table->keys, before, record.chip.uid);
+		if (kimap_record_is_open(&record) &&
+		    !crypto_memneq(record.chip.uid, uid, KIMAP_UID_LEN))
+			entry = kimap_table_at(table, before);
+		cond_resched();
+	}
+	memzero_explicit(&record, sizeof(record));
+	return entry;
 }
 
 static int take_pending_slot(struct kimap_table *table,
@@ -113,7 +144,8 @@ static struct kimap_entry *add_entry(struct kimap_table *table,
 
 	entry = genradix_ptr_alloc(&table->entries, table->count,
 				   GFP_KERNEL_ACCOUNT);
-	if (!entry || kimap_keytable_reserve(&table->keys, table->count))
+	if (!entry || kimap_keytable_reserve(&table->keys, table->count) ||
+	    (table->has_chips && kimap_keytable_reserve(&table->sides, table->count)))
 		return ERR_PTR(-ENOMEM);
 	*entry = (struct kimap_entry){ .id = record->id, .number = table->count };
 
@@ -148,15 +180,18 @@ int kimap_table_write(struct kimap_table *table, struct kimap_entry *entry,
 	if (err)
 		return err;
 
-	kimap_keytable_set(&table->keys, entry->number, record->key, NULL);
+	if (table->has_chips)
+		kimap_keytable_set(&table->sides, entry->number, record->chip.side, NULL);
+	kimap_keytable_set(&table->keys, entry->number, record->key, record->chip.uid);
 	if (record->has_pending)
 		kimap_keytable_set(&table->pending_keys, entry->pending_slot,
-				   record->pending, NULL);
+				   record->pending, record->chip.uid);
 	else if (entry->has_pending)
 		drop_pending_slot(table, entry);
 
 	table->revoked += record->revoked - entry->revoked;
 	entry->revoked = record->revoked;
+	entry->released = record->released;
 	entry->period = record->period;
 	entry->serial = record->serial;
 	memcpy(entry->revision, record->revision, KIMAP_REVISION_LEN);

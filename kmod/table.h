@@ -20,8 +20,9 @@ struct kimap_entry {
 	u64 changed;		/* the table's clock at its last change */
 	u8 revision[KIMAP_REVISION_LEN];
 	u32 serial;
-	u32 number:31;		/* also its slot among the keys */
+	u32 number:30;		/* also its slot among the keys */
 	u32 revoked:1;
+	u32 released:1;
 	u32 pending_slot:31;
 	u32 has_pending:1;
 };
@@ -33,11 +34,13 @@ struct kimap_table {
 	/* Few records have a pending key, so those are packed apart. */
 	struct kimap_keytable pending_keys;
 	struct xarray pending_owners;	/* slot -> struct kimap_entry */
+	bool has_chips;			/* then each key has its UID beside it */
+	struct kimap_keytable sides;	/* never searched */
 	u64 clock;			/* counts changes */
 	u32 count, limit, revoked, pending;
 };
 
-int kimap_table_init(struct kimap_table *table, u32 limit);
+int kimap_table_init(struct kimap_table *table, const struct kimap_suite *suite);
 void kimap_table_destroy(struct kimap_table *table);
 
 /* These return NULL if there is no such entry. Entries never move. */
@@ -50,6 +53,15 @@ void kimap_entry_describe(const struct kimap_entry *entry,
 void kimap_table_read(struct kimap_table *table,
 		      const struct kimap_entry *entry,
 		      struct kimap_record *record);
+
+/* Only such a record of a chip gives up its side key. */
+static inline bool kimap_record_is_open(const struct kimap_record *record)
+{
+	return record->released || record->period == 1;
+}
+
+/* The open record of @uid that arrived last before the record number @before. */
+struct kimap_entry *kimap_table_find_open(struct kimap_table *table, const u8 *uid, u32 before);
 
 /* Replaces @entry, or adds one if it is NULL. A failure changes nothing. */
 int kimap_table_write(struct kimap_table *table, struct kimap_entry *entry,

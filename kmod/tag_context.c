@@ -64,14 +64,14 @@ int kimap_tag_context_bind(struct kimap_tag_context *context, key_serial_t seria
 	return err;
 }
 
-int kimap_tag_context_seal(const struct kimap_tag_context *context, u8 sealed[KIMAP_SEALED_LEN])
+int kimap_tag_context_seal(const struct kimap_tag_context *context, struct kimap_sealed *sealed)
 {
 	struct kimap_change change = { };
 	int err;
 
 	memcpy(change.record.key, context->tag.key, context->tag.suite->key_len);
 	err = kimap_seal(&context->master, context->tag.suite, &change);
-	memcpy(sealed, change.sealed, KIMAP_SEALED_LEN);
+	*sealed = change.sealed;
 	memzero_explicit(&change, sizeof(change));
 	return err;
 }

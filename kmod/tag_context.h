@@ -51,7 +51,7 @@ int kimap_tag_context_bind(struct kimap_tag_context *context, key_serial_t seria
 			   const char **why);
 
 /* For a tag that has a master key. Unsealing fails as kimap_unseal() does. */
-int kimap_tag_context_seal(const struct kimap_tag_context *context, u8 sealed[KIMAP_SEALED_LEN]);
+int kimap_tag_context_seal(const struct kimap_tag_context *context, struct kimap_sealed *sealed);
 int kimap_tag_context_unseal(struct kimap_tag_context *context, const u8 *sealed, size_t len);
 
 /* On success, @context is the namespace's. */

@@ -30,26 +30,28 @@ static bool replaces(const struct kimap_load *load,
 	return !is_later(entry, &load->record);
 }
 
-static int load_one(struct kimap_server *server, const struct kimap_load *load)
+static int write_record(struct kimap_server *server, struct kimap_entry *entry,
+			const struct kimap_record *record)
 {
-	const struct kimap_record *record = &load->record;
-	struct kimap_entry *entry;
-	bool revokes;
-	int err;
+	const bool revokes = entry && !entry->revoked && record->revoked;
+	const int err = kimap_table_write(&server->table, entry, record);
 
 	lockdep_assert_held(&server->lock);
 
-	entry = kimap_table_find(&server->table, record->id);
-	if (entry && !replaces(load, entry))
-		return 0;
-
-	revokes = entry && !entry->revoked && record->revoked;
-	err = kimap_table_write(&server->table, entry, record);
 	if (!err && revokes)
 		server->announce(server, (struct kimap_event){
 			.type = KIMAP_EVENT_RECORD_REVOKED, .record = record,
 		});
 	return err;
+}
+
+static int load_one(struct kimap_server *server, const struct kimap_load *load)
+{
+	struct kimap_entry *entry = kimap_table_find(&server->table, load->record.id);
+
+	if (entry && !replaces(load, entry))
+		return 0;
+	return write_record(server, entry, &load->record);
 }
 
 static bool fits(struct kimap_table *table, const struct kimap_load *loads,
@@ -98,7 +100,7 @@ int kimap_update_commit(struct kimap_server *server,
 	mutex_lock(&server->lock);
 	entry = kimap_table_find(&server->table, record->id);
 	if (has_revision(entry, change->previous))
-		err = kimap_table_write(&server->table, entry, record);
+		err = write_record(server, entry, record);
 	else if (!has_revision(entry, record->revision))
 		err = is_later(entry, record) ? -EALREADY : -ESTALE;
 	mutex_unlock(&server->lock);

@@ -42,25 +42,27 @@
  *
  * In a context that is lent to its group, a process needs no capability for
  * SERVER_GET (but not its dump), SERVER_SET with CURSOR, RECORD_LOAD,
- * RECORD_REVOKE, RECORD_GET and the exchanges. Both the sender and the opener of
- * the socket must then be members or have CAP_NET_ADMIN, in the initial user
- * namespace. A member's RECORD_LOAD undoes no revocation. A context that is not
- * the caller's to use gives EPERM, even if it does not exist.
+ * RECORD_REVOKE, RECORD_GET, RECORD_FIND and the exchanges. Both the sender and
+ * the opener of the socket must then be members or have CAP_NET_ADMIN, in the
+ * initial user namespace. A member's RECORD_LOAD undoes no revocation, and a member
+ * may neither release a tag nor ask for a UID. A context that is not the caller's
+ * to use gives EPERM, even if it does not exist.
  *
  * Records
  * -------
  *
  * A context is a cache of the caller's store, and is never ahead of it. A
  * command that would change a record replies with the change instead:
- * RECORD{ID, PERIOD, REVISION, SEALED, [PREVIOUS], [REVOKED], [PENDING]}. The
- * caller writes SEALED and REVISION durably, if the store still holds the
- * revision PREVIOUS. Only then does it let the change take effect.
+ * RECORD{ID, PERIOD, REVISION, SEALED, [PREVIOUS], [REVOKED], [RELEASED],
+ * [PENDING]}. The caller writes SEALED and REVISION durably, if the store still
+ * holds the revision PREVIOUS. Only then does it let the change take effect.
  *
- * RECORD_NEW	SERVER, RECORD{ID, KEY or MASK, [PERIOD], [REVOKED]}+
+ * RECORD_NEW	SERVER, RECORD{ID, KEY or MASK, [PERIOD], [REVOKED], [UID, SIDE]}+
  *	Replies with changes, for RECORD_LOAD. Each has a KEY_PRINT, which is
  *	equal for equal keys and reveals nothing else. Given MASK, fresh random
  *	bytes as long as a key, the kernel generates the key and replies
  *	MASKED_KEY = key XOR MASK: netlink frees replies without wiping them.
+ *	UID and SIDE are for ntag424, where only a revoked record can lack them.
  * RECORD_LOAD	SERVER, RECORD{ID, SEALED, [PREVIOUS]}+
  *	Opens all the records, or none. One that is older than the context's is
  *	passed over, unless the context's has the revision PREVIOUS. ENOMEM may
@@ -68,7 +70,7 @@
  * RECORD_REVOKE	SERVER, RECORD{ID}
  *	Replies with a change, for RECORD_LOAD.
  * RECORD_GET	SERVER, RECORD{ID}; or a dump with SERVER
- *	Replies RECORD{ID, PERIOD, REVISION, [REVOKED], [PENDING]}.
+ *	Replies RECORD{ID, PERIOD, REVISION, [REVOKED], [RELEASED], [PENDING]}.
  *
  * Exchanges
  * ---------
@@ -82,7 +84,7 @@
  * EXCHANGE_BEGIN	SERVER, [COUNT], [TIMEOUT_MS], [NONCE]
  *	Replies NONCE, the CHALLENGE, and COUNT times EXCHANGE{ID}. Without
  *	TIMEOUT_MS, these exchanges have the context's.
- * EXCHANGE_HELLO	SERVER, EXCHANGE{ID, MESSAGE, [UNCONFIRMED+]}+
+ * EXCHANGE_HELLO	SERVER, EXCHANGE{ID, MESSAGE, [UNCONFIRMED+], [RELEASE]}+
  *	In kimap128, PROCEED comes with a change to store. In the paper's
  *	suites, store xs || xt instead. To recover from lost CONFIRMs, pass up
  *	to KIMAP_UNCONFIRMED_MAX earlier such values, singly or end to end.
@@ -94,6 +96,31 @@
  *	PROCEED comes with a change to store.
  * EXCHANGE_END	SERVER, EXCHANGE{ID, [STORED]}
  *	Allowed after any step. Replies with the final RESULT.
+ *
+ * The suite ntag424
+ * -----------------
+ *
+ * Its exchange takes the steps BEGIN, LOCATE, AUTH, HELLO, OFFER, AUTH, CONFIRM and
+ * END, and has an xs of its own: COUNT must be 1, and BEGIN replies with no NONCE.
+ * HELLO and CONFIRM take the chip's proofs, and OFFER gives ChangeKey's data after
+ * the key's number. If LOCATE fails, END is next. No tag context has this suite.
+ *
+ * EXCHANGE_LOCATE	SERVER, EXCHANGE{ID, MESSAGE}
+ *	MESSAGE is the locator's 16 bytes. The reply names no record.
+ * EXCHANGE_AUTH	SERVER, EXCHANGE{ID, MESSAGE}
+ *	Takes the chip's challenge, and replies with the MESSAGE that answers it.
+ *
+ * With RELEASE in its HELLO, an exchange takes a revoked record too. Its change
+ * releases the record, its OFFER holds the factory key, and END comes next, with
+ * the result REVOKED. A record is "open" if it is released or still in period 1.
+ *
+ * RECORD_FIND	SERVER, RECORD{UID or ID}
+ *	Replies as RECORD_GET does, with the open records of the chip that has this
+ *	UID or record: none, or up to KIMAP_BATCH_MAX, the last to arrive first.
+ * RECORD_SIDE	SERVER, RECORD{ID, MASK}
+ *	Replies with an open record, and MASKED_KEY = its side key XOR MASK.
+ * RECORD_RELEASE	SERVER, RECORD{ID}
+ *	Replies with a change that releases an open record, for RECORD_LOAD.
  *
  * Tag contexts
  * ------------
@@ -127,11 +154,13 @@
  * EEXIST		the name is taken
  * ENOSPC		a limit is reached
  * ENOKEY		MASTER_KEY is not a key that can be used
- * EOPNOTSUPP		the kernel lacks a crypto algorithm, or FIPS mode forbids it
+ * EOPNOTSUPP		the kernel lacks a crypto algorithm, or FIPS mode forbids it;
+ *			or the command is for another suite
  * EBADMSG		a sealed record is damaged, or has another id or suite
  * EKEYREJECTED		a sealed record is under another master key
  * EPROTONOSUPPORT	a sealed record has an unknown format version
- * EALREADY		the record is revoked already
+ * EALREADY		the record is revoked, or released, already
+ * EACCES		the record is not open
  * ETIMEDOUT		the exchange has ended or expired
  * EPROTO		this is not the exchange's next step
  * EBUSY		another request is working on the exchange
@@ -151,6 +180,8 @@
 #define KIMAP_FINGERPRINT_LEN	8
 #define KIMAP_REVISION_LEN	12
 #define KIMAP_KEY_PRINT_LEN	16
+#define KIMAP_UID_LEN		7
+#define KIMAP_SIDE_LEN		16
 
 /* Strings are counted without their NUL. */
 #define KIMAP_NAME_MAX		63
@@ -177,6 +208,7 @@ enum kimap_suite_id {
 	KIMAP_SUITE_PAPER64 = 1,
 	KIMAP_SUITE_PAPER128,
 	KIMAP_SUITE_KIMAP128,
+	KIMAP_SUITE_NTAG424,
 };
 
 /**
@@ -273,6 +305,9 @@ enum {
 	KIMAP_A_RECORD_MASK,		/* binary */
 	KIMAP_A_RECORD_MASKED_KEY,	/* binary */
 	KIMAP_A_RECORD_KEY_PRINT,	/* binary */
+	KIMAP_A_RECORD_RELEASED,	/* flag: revoked, and due its factory keys */
+	KIMAP_A_RECORD_UID,		/* binary */
+	KIMAP_A_RECORD_SIDE,		/* binary: the chip's keys 1 to 4 */
 
 	__KIMAP_A_RECORD_MAX,
 	KIMAP_A_RECORD_MAX = (__KIMAP_A_RECORD_MAX - 1)
@@ -286,6 +321,7 @@ enum {
 	KIMAP_A_EXCHANGE_STORED,	/* flag */
 	KIMAP_A_EXCHANGE_MORE,		/* flag */
 	KIMAP_A_EXCHANGE_RECORD,	/* nest: KIMAP_A_RECORD_* */
+	KIMAP_A_EXCHANGE_RELEASE,	/* flag */
 
 	__KIMAP_A_EXCHANGE_MAX,
 	KIMAP_A_EXCHANGE_MAX = (__KIMAP_A_EXCHANGE_MAX - 1)
@@ -310,6 +346,11 @@ enum {
 	KIMAP_CMD_TAG_DEL,
 	KIMAP_CMD_TAG_APDU,
 	KIMAP_CMD_EVENT,
+	KIMAP_CMD_EXCHANGE_LOCATE,
+	KIMAP_CMD_EXCHANGE_AUTH,
+	KIMAP_CMD_RECORD_FIND,
+	KIMAP_CMD_RECORD_SIDE,
+	KIMAP_CMD_RECORD_RELEASE,
 
 	__KIMAP_CMD_MAX,
 	KIMAP_CMD_MAX = (__KIMAP_CMD_MAX - 1)

@@ -15,6 +15,8 @@ definitions:
   - {type: const, name: fingerprint-len, value: &fingerprint-len 8}
   - {type: const, name: revision-len, value: &revision-len 12}
   - {type: const, name: key-print-len, value: &key-print-len 16}
+  - {type: const, name: uid-len, value: &uid-len 7}
+  - {type: const, name: side-len, value: &side-len 16}
   - {type: const, name: name-max, value: &name-max 63}
   - {type: const, name: note-max, value: &note-max 1023}
   - {type: const, name: search-max, value: 15}
@@ -36,7 +38,7 @@ definitions:
     name: suite
     doc: In kimap.h, enum kimap_suite_id.
     value-start: 1
-    entries: [paper64, paper128, kimap128]
+    entries: [paper64, paper128, kimap128, ntag424]
   - type: enum
     name: result
     doc: How an exchange stands.
@@ -120,6 +122,9 @@ attribute-sets:
       - name: key-print
         type: binary
         checks: {exact-len: *key-print-len}
+      - {name: released, type: flag}
+      - {name: uid, type: binary, checks: {exact-len: *uid-len}}
+      - {name: side, type: binary, checks: {exact-len: *side-len}, doc: Keys 1 to 4.}
   - name: exchange
     attributes:
       - {name: id, type: u32}
@@ -131,6 +136,7 @@ attribute-sets:
       - {name: stored, type: flag}
       - {name: more, type: flag}
       - {name: record, type: nest, nested-attributes: record}
+      - {name: release, type: flag}
   - name: sealed-record
     subset-of: record
     attributes: [{name: id}, {name: previous}, {name: sealed}]
@@ -257,6 +263,28 @@ operations:
       event:
         attributes: [sequence, event, server, name, exchange, record]
       mcgrp: events
+    - name: exchange-locate
+      doc: Take the locator of an NTAG 424 DNA.
+      attribute-set: kimap
+      do: *step
+    - name: exchange-auth
+      doc: Answer that chip's challenge.
+      attribute-set: kimap
+      do: *step
+    - name: record-find
+      doc: Describe a chip's records that are released or in period 1.
+      attribute-set: kimap
+      do: *record-command
+    - name: record-side
+      doc: Give the side key of such a record.
+      attribute-set: kimap
+      flags: [admin-perm]
+      do: *record-command
+    - name: record-release
+      doc: Seal such a record as released, for the caller to store and then load.
+      attribute-set: kimap
+      flags: [admin-perm]
+      do: *record-command
 
 mcast-groups:
   list:

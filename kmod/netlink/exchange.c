@@ -11,7 +11,7 @@
 
 int kimap_put_exchange(struct sk_buff *skb,
 		       const struct kimap_exchange *exchange, bool with_change,
-		       const struct kimap_offer *offer)
+		       const struct kimap_message *message)
 {
 	struct nlattr *nest = nla_nest_start(skb, KIMAP_A_EXCHANGE);
 	const struct kimap_change *change = &exchange->change;
@@ -26,9 +26,9 @@ int kimap_put_exchange(struct sk_buff *skb,
 			     with_change ? change : NULL))
 		return -EMSGSIZE;
 
-	if (offer &&
-	    (nla_put(skb, KIMAP_A_EXCHANGE_MESSAGE, offer->len, offer->pairs) ||
-	     (offer->more && nla_put_flag(skb, KIMAP_A_EXCHANGE_MORE))))
+	if (message &&
+	    (nla_put(skb, KIMAP_A_EXCHANGE_MESSAGE, message->len, message->bytes) ||
+	     (message->more && nla_put_flag(skb, KIMAP_A_EXCHANGE_MORE))))
 		return -EMSGSIZE;
 
 	nla_nest_end(skb, nest);
@@ -46,6 +46,10 @@ static int begin(struct sk_buff *reply, struct genl_info *info, u32 *ids,
 	int err;
 	u32 i;
 
+	/* A chip's proof does not depend on xt, so a second use of xs would take a replay. */
+	if (count > 1 && kimap_has_chips(server->suite))
+		return kimap_refuse(info->extack, info->attrs[KIMAP_A_COUNT], EINVAL,
+				    "exchanges of ntag424 cannot share an xs");
 	if (fixed && !server->config.fixed_nonces)
 		return kimap_refuse(info->extack, fixed, EINVAL,
 				    "the context was not made with FIXED_NONCES");
@@ -63,7 +67,8 @@ static int begin(struct sk_buff *reply, struct genl_info *info, u32 *ids,
 	if (err)
 		return err;
 
-	if (nla_put(reply, KIMAP_A_NONCE, server->suite->word_len, xs))
+	if (!kimap_has_chips(server->suite) &&
+	    nla_put(reply, KIMAP_A_NONCE, server->suite->word_len, xs))
 		return -EMSGSIZE;
 	for (i = 0; i < count; i++) {
 		nest = nla_nest_start(reply, KIMAP_A_EXCHANGE);
@@ -97,15 +102,14 @@ int kimap_nl_exchange_begin(struct sk_buff *skb, struct genl_info *info)
 static int check_message(struct genl_info *info, const struct nlattr *nest,
 			 struct nlattr **attrs, enum kimap_step step)
 {
-	const struct kimap_suite *suite = kimap_request_server(info)->suite;
+	const size_t len = kimap_step_takes(kimap_request_server(info)->suite, step);
 	const struct nlattr *message = attrs[KIMAP_A_EXCHANGE_MESSAGE];
 
-	if (step != KIMAP_STEP_HELLO && step != KIMAP_STEP_CONFIRM)
+	if (!len)
 		return 0;
 	if (kimap_lacks(info->extack, nest, attrs, EXCHANGE_MESSAGE))
 		return -EINVAL;
-	if (nla_len(message) != (step == KIMAP_STEP_HELLO ? suite->hello_len :
-							    suite->word_len))
+	if (nla_len(message) != len)
 		return kimap_refuse(info->extack, message, EINVAL,
 				    "not the length that this message has in this suite");
 	return 0;
@@ -174,12 +178,21 @@ static int add_unconfirmed(struct genl_info *info, const struct nlattr *attr,
 	return 0;
 }
 
-static struct kimap_exchange *claim_hello(struct genl_info *info,
+static int check_release(const struct sk_buff *skb, struct genl_info *info,
+			 const struct nlattr *release)
+{
+	if (!kimap_has_chips(kimap_request_server(info)->suite))
+		return kimap_refuse(info->extack, release, EINVAL,
+				    "only a tag of the suite ntag424 can be released");
+	return kimap_check_admin(skb, info->extack);
+}
+
+static struct kimap_exchange *claim_hello(const struct sk_buff *skb, struct genl_info *info,
 					  const struct nlattr *nest)
 {
 	struct nlattr *attrs[KIMAP_A_EXCHANGE_MAX + 1], *attr;
 	struct kimap_exchange *exchange;
-	int rem, err;
+	int rem, err = 0;
 
 	exchange = claim(info, nest, attrs, KIMAP_STEP_HELLO);
 	if (IS_ERR(exchange))
@@ -188,20 +201,23 @@ static struct kimap_exchange *claim_hello(struct genl_info *info,
 	nla_memcpy(exchange->hello, attrs[KIMAP_A_EXCHANGE_MESSAGE],
 		   sizeof(exchange->hello));
 
-	exchange->broadcast.unconfirmed_count = 0;
+	if (kimap_request_server(info)->suite->broadcast)
+		exchange->broadcast.unconfirmed_count = 0;
 	nla_for_each_nested(attr, nest, rem) {
-		if (nla_type(attr) != KIMAP_A_EXCHANGE_UNCONFIRMED)
-			continue;
-		err = add_unconfirmed(info, attr, exchange);
+		if (nla_type(attr) == KIMAP_A_EXCHANGE_UNCONFIRMED)
+			err = add_unconfirmed(info, attr, exchange);
+		else if (nla_type(attr) == KIMAP_A_EXCHANGE_RELEASE)
+			err = check_release(skb, info, attr);
 		if (err) {
 			kimap_exchange_release(kimap_request_server(info), exchange);
 			return ERR_PTR(err);
 		}
 	}
+	exchange->releases = attrs[KIMAP_A_EXCHANGE_RELEASE];
 	return exchange;
 }
 
-static int hello(struct sk_buff *reply, struct genl_info *info,
+static int hello(const struct sk_buff *skb, struct sk_buff *reply, struct genl_info *info,
 		 struct kimap_exchange **batch)
 {
 	struct kimap_server *server = kimap_request_server(info);
@@ -210,7 +226,7 @@ static int hello(struct sk_buff *reply, struct genl_info *info,
 	int err;
 
 	while ((nest = kimap_next_attr(info, KIMAP_A_EXCHANGE, nest))) {
-		batch[count] = claim_hello(info, nest);
+		batch[count] = claim_hello(skb, info, nest);
 		err = PTR_ERR_OR_ZERO(batch[count]);
 		if (err)
 			goto out;
@@ -241,7 +257,7 @@ int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info)
 		return -ENOMEM;
 
 	batch = kmalloc_array(count, sizeof(*batch), GFP_KERNEL);
-	err = batch ? hello(reply, info, batch) : -ENOMEM;
+	err = batch ? hello(skb, reply, info, batch) : -ENOMEM;
 	kfree(batch);
 	return kimap_reply_send(reply, info, err);
 }
@@ -249,6 +265,11 @@ int kimap_nl_exchange_hello(struct sk_buff *skb, struct genl_info *info)
 static enum kimap_step step_of(const struct genl_info *info)
 {
 	switch (info->genlhdr->cmd) {
+	case KIMAP_CMD_RECORD_FIND:	/* it too goes through every record */
+	case KIMAP_CMD_EXCHANGE_LOCATE:
+		return KIMAP_STEP_LOCATE;
+	case KIMAP_CMD_EXCHANGE_AUTH:
+		return KIMAP_STEP_AUTH;
 	case KIMAP_CMD_EXCHANGE_HELLO:
 		return KIMAP_STEP_HELLO;
 	case KIMAP_CMD_EXCHANGE_OFFER:
@@ -260,16 +281,41 @@ static enum kimap_step step_of(const struct genl_info *info)
 	}
 }
 
-/* The steps after HELLO, which take one exchange at a time. */
+static int take_step(struct sk_buff *reply, struct genl_info *info, struct nlattr **attrs,
+		     struct kimap_exchange *exchange)
+{
+	const struct nlattr *taken = attrs[KIMAP_A_EXCHANGE_MESSAGE];
+	const bool stored = nla_get_flag(attrs[KIMAP_A_EXCHANGE_STORED]);
+	struct kimap_server *server = kimap_request_server(info);
+	struct kimap_message given;
+
+	switch (step_of(info)) {
+	case KIMAP_STEP_LOCATE:
+		return kimap_step_locate(server, exchange, nla_data(taken)) ?:
+		       kimap_put_exchange(reply, exchange, false, NULL);
+	case KIMAP_STEP_AUTH:
+		kimap_step_auth(exchange, nla_data(taken), &given);
+		return kimap_put_exchange(reply, exchange, false, &given);
+	case KIMAP_STEP_OFFER:
+		return kimap_step_offer(server, exchange, stored, &given) ?:
+		       kimap_put_exchange(reply, exchange, false, &given);
+	case KIMAP_STEP_CONFIRM:
+		return kimap_step_confirm(server, exchange, nla_data(taken)) ?:
+		       kimap_put_exchange(reply, exchange, true, NULL);
+	default:
+		return kimap_step_end(server, exchange, stored) ?:
+		       kimap_put_exchange(reply, exchange, false, NULL);
+	}
+}
+
+/* Every step but HELLO takes one exchange at a time. */
 int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info)
 {
 	struct kimap_server *server = kimap_request_server(info);
 	const enum kimap_step step = step_of(info);
 	struct nlattr *attrs[KIMAP_A_EXCHANGE_MAX + 1];
 	struct kimap_exchange *exchange;
-	struct kimap_offer offer;
 	struct sk_buff *reply;
-	bool stored;
 	int err;
 
 	err = kimap_count_attrs(info, KIMAP_A_EXCHANGE, 1);
@@ -285,18 +331,9 @@ int kimap_nl_exchange_step(struct sk_buff *skb, struct genl_info *info)
 	if (IS_ERR(exchange))
 		return kimap_reply_send(reply, info, PTR_ERR(exchange));
 
-	stored = nla_get_flag(attrs[KIMAP_A_EXCHANGE_STORED]);
-	if (step == KIMAP_STEP_OFFER)
-		err = kimap_step_offer(server, exchange, stored, &offer) ?:
-		      kimap_put_exchange(reply, exchange, false, &offer);
-	else if (step == KIMAP_STEP_CONFIRM)
-		err = kimap_step_confirm(server, exchange,
-					 nla_data(attrs[KIMAP_A_EXCHANGE_MESSAGE])) ?:
-		      kimap_put_exchange(reply, exchange, true, NULL);
-	else
-		err = kimap_step_end(server, exchange, stored) ?:
-		      kimap_put_exchange(reply, exchange, false, NULL);
-
+	/* A member could otherwise take over an administrator's release. */
+	err = (exchange->releases ? kimap_check_admin(skb, info->extack) : 0) ?:
+	      take_step(reply, info, attrs, exchange);
 	if (step == KIMAP_STEP_END && !err)
 		kimap_exchange_end(server, exchange);
 	else

@@ -10,12 +10,12 @@
 #include "request.h"
 
 /*
- * Policies put no bound on an attribute that may hold a key. The handlers check
+ * Policies put no bound on an attribute that may hold a key or a UID. The handlers check
  * those, so that a key of the wrong length is still wiped.
  */
 
 #define SUITE_POLICY \
-	NLA_POLICY_RANGE(NLA_U32, KIMAP_SUITE_PAPER64, KIMAP_SUITE_KIMAP128)
+	NLA_POLICY_RANGE(NLA_U32, KIMAP_SUITE_PAPER64, KIMAP_SUITE_NTAG424)
 #define TIMEOUT_POLICY \
 	NLA_POLICY_RANGE(NLA_U32, KIMAP_TIMEOUT_MS_MIN, KIMAP_TIMEOUT_MS_MAX)
 
@@ -49,6 +49,8 @@ static const struct nla_policy new_record[KIMAP_A_RECORD_MAX + 1] = {
 	[KIMAP_A_RECORD_REVOKED] = { .type = NLA_FLAG },
 	[KIMAP_A_RECORD_KEY] = { .type = NLA_BINARY },
 	[KIMAP_A_RECORD_MASK] = { .type = NLA_BINARY },
+	[KIMAP_A_RECORD_UID] = { .type = NLA_BINARY },
+	[KIMAP_A_RECORD_SIDE] = { .type = NLA_BINARY },
 };
 
 static const struct nla_policy record_new_policy[KIMAP_A_MAX + 1] = {
@@ -76,6 +78,26 @@ static const struct nla_policy record_id_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_RECORD] = NLA_POLICY_NESTED(record_id),
 };
 
+static const struct nla_policy record_chip[KIMAP_A_RECORD_MAX + 1] = {
+	[KIMAP_A_RECORD_ID] = { .type = NLA_U64 },
+	[KIMAP_A_RECORD_UID] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy record_find_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_RECORD] = NLA_POLICY_NESTED(record_chip),
+};
+
+static const struct nla_policy record_mask[KIMAP_A_RECORD_MAX + 1] = {
+	[KIMAP_A_RECORD_ID] = { .type = NLA_U64 },
+	[KIMAP_A_RECORD_MASK] = { .type = NLA_BINARY },
+};
+
+static const struct nla_policy record_side_policy[KIMAP_A_MAX + 1] = {
+	[KIMAP_A_SERVER] = { .type = NLA_U32 },
+	[KIMAP_A_RECORD] = NLA_POLICY_NESTED(record_mask),
+};
+
 static const struct nla_policy exchange_begin_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_SERVER] = { .type = NLA_U32 },
 	[KIMAP_A_COUNT] = NLA_POLICY_RANGE(NLA_U32, 1, KIMAP_BATCH_MAX),
@@ -87,6 +109,7 @@ static const struct nla_policy hello_step[KIMAP_A_EXCHANGE_MAX + 1] = {
 	[KIMAP_A_EXCHANGE_ID] = { .type = NLA_U32 },
 	[KIMAP_A_EXCHANGE_MESSAGE] = { .type = NLA_BINARY },
 	[KIMAP_A_EXCHANGE_UNCONFIRMED] = { .type = NLA_BINARY },
+	[KIMAP_A_EXCHANGE_RELEASE] = { .type = NLA_FLAG },
 };
 
 static const struct nla_policy exchange_hello_policy[KIMAP_A_MAX + 1] = {
@@ -94,14 +117,14 @@ static const struct nla_policy exchange_hello_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_EXCHANGE] = NLA_POLICY_NESTED(hello_step),
 };
 
-static const struct nla_policy confirm_step[KIMAP_A_EXCHANGE_MAX + 1] = {
+static const struct nla_policy message_step[KIMAP_A_EXCHANGE_MAX + 1] = {
 	[KIMAP_A_EXCHANGE_ID] = { .type = NLA_U32 },
 	[KIMAP_A_EXCHANGE_MESSAGE] = { .type = NLA_BINARY },
 };
 
-static const struct nla_policy exchange_confirm_policy[KIMAP_A_MAX + 1] = {
+static const struct nla_policy exchange_message_policy[KIMAP_A_MAX + 1] = {
 	[KIMAP_A_SERVER] = { .type = NLA_U32 },
-	[KIMAP_A_EXCHANGE] = NLA_POLICY_NESTED(confirm_step),
+	[KIMAP_A_EXCHANGE] = NLA_POLICY_NESTED(message_step),
 };
 
 static const struct nla_policy stored_step[KIMAP_A_EXCHANGE_MAX + 1] = {
@@ -180,12 +203,17 @@ static const struct genl_ops ops[] = {
 	OP(EXCHANGE_BEGIN, exchange_begin, exchange_begin, SERVER),
 	OP(EXCHANGE_HELLO, exchange_hello, exchange_hello, SEARCH),
 	OP(EXCHANGE_OFFER, exchange_step, exchange_stored, SEARCH),
-	OP(EXCHANGE_CONFIRM, exchange_step, exchange_confirm, SEARCH),
+	OP(EXCHANGE_CONFIRM, exchange_step, exchange_message, SEARCH),
 	OP(EXCHANGE_END, exchange_step, exchange_stored, SERVER),
 	OP(TAG_NEW, tag_new, tag_new, ADMIN),
 	OP(TAG_GET, tag_get, tag_id, ADMIN, .dumpit = kimap_nl_tag_dump),
 	OP(TAG_DEL, tag_del, tag_id, ADMIN),
 	OP(TAG_APDU, tag_apdu, tag_apdu, ADMIN),
+	OP(EXCHANGE_LOCATE, exchange_step, exchange_message, SEARCH),
+	OP(EXCHANGE_AUTH, exchange_step, exchange_message, SEARCH),
+	OP(RECORD_FIND, record_find, record_find, SEARCH),
+	OP(RECORD_SIDE, record_side, record_side, ADMIN, SERVER),
+	OP(RECORD_RELEASE, record_release, record_id, ADMIN, SERVER),
 };
 
 static void wipe_attr_if(struct nlattr *attr, int type, int or_type)
@@ -204,8 +232,10 @@ static void wipe_request(struct genl_info *info)
 		wipe_attr_if(attr, KIMAP_A_KEY, KIMAP_A_APDU);
 		if (nla_type(attr) != KIMAP_A_RECORD)
 			continue;
-		nla_for_each_nested(inner, attr, inner_rem)
+		nla_for_each_nested(inner, attr, inner_rem) {
 			wipe_attr_if(inner, KIMAP_A_RECORD_KEY, KIMAP_A_RECORD_MASK);
+			wipe_attr_if(inner, KIMAP_A_RECORD_UID, KIMAP_A_RECORD_SIDE);
+		}
 	}
 }
 

@@ -7,22 +7,31 @@
 #include "../update.h"
 #include "request.h"
 
-/* @sealed and @previous may be NULL. */
-static bool put_fields(struct sk_buff *skb, const struct kimap_record *record,
-		       const u8 *sealed, const u8 *previous)
+int kimap_put_record_fields(struct sk_buff *skb, const struct kimap_record *record,
+			    const u8 *key, const struct nlattr *mask)
 {
-	return nla_put_u64_64bit(skb, KIMAP_A_RECORD_ID, record->id,
-				 KIMAP_A_RECORD_PAD) ||
-	       nla_put_u64_64bit(skb, KIMAP_A_RECORD_PERIOD, record->period,
-				 KIMAP_A_RECORD_PAD) ||
-	       nla_put(skb, KIMAP_A_RECORD_REVISION, KIMAP_REVISION_LEN,
-		       record->revision) ||
-	       (record->revoked && nla_put_flag(skb, KIMAP_A_RECORD_REVOKED)) ||
-	       (record->has_pending && nla_put_flag(skb, KIMAP_A_RECORD_PENDING)) ||
-	       (sealed &&
-		nla_put(skb, KIMAP_A_RECORD_SEALED, KIMAP_SEALED_LEN, sealed)) ||
-	       (previous &&
-		nla_put(skb, KIMAP_A_RECORD_PREVIOUS, KIMAP_REVISION_LEN, previous));
+	struct nlattr *masked;
+
+	if (nla_put_u64_64bit(skb, KIMAP_A_RECORD_ID, record->id, KIMAP_A_RECORD_PAD) ||
+	    nla_put_u64_64bit(skb, KIMAP_A_RECORD_PERIOD, record->period, KIMAP_A_RECORD_PAD) ||
+	    nla_put(skb, KIMAP_A_RECORD_REVISION, KIMAP_REVISION_LEN, record->revision) ||
+	    (record->revoked && nla_put_flag(skb, KIMAP_A_RECORD_REVOKED)) ||
+	    (record->released && nla_put_flag(skb, KIMAP_A_RECORD_RELEASED)) ||
+	    (record->has_pending && nla_put_flag(skb, KIMAP_A_RECORD_PENDING)))
+		return -EMSGSIZE;
+	if (!mask)
+		return 0;
+
+	masked = nla_reserve(skb, KIMAP_A_RECORD_MASKED_KEY, nla_len(mask));
+	if (!masked)
+		return -EMSGSIZE;
+	kimap_xor(nla_data(masked), key, nla_data(mask), nla_len(mask));
+	return 0;
+}
+
+static int put_sealed(struct sk_buff *skb, const struct kimap_change *change)
+{
+	return nla_put(skb, KIMAP_A_RECORD_SEALED, change->sealed.len, change->sealed.bytes);
 }
 
 int kimap_put_record(struct sk_buff *skb, int type,
@@ -31,14 +40,16 @@ int kimap_put_record(struct sk_buff *skb, int type,
 {
 	struct nlattr *nest = nla_nest_start(skb, type);
 
-	if (!nest || put_fields(skb, record, change ? change->sealed : NULL,
-				change ? change->previous : NULL))
+	if (!nest || kimap_put_record_fields(skb, record, NULL, NULL))
+		return -EMSGSIZE;
+	if (change && (put_sealed(skb, change) ||
+		       nla_put(skb, KIMAP_A_RECORD_PREVIOUS, KIMAP_REVISION_LEN, change->previous)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
 }
 
-/* The command's policy has checked the nest. Every RECORD has an ID. */
+/* The command's policy has checked the nest. */
 static int parse_record(struct genl_info *info, const struct nlattr *nest,
 			struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1], u64 *id)
 {
@@ -57,29 +68,42 @@ static int parse_record(struct genl_info *info, const struct nlattr *nest,
 static int put_new_record(struct sk_buff *reply, struct kimap_server *server,
 			  struct kimap_change *change, const struct nlattr *mask)
 {
-	const size_t len = server->suite->key_len;
+	const struct kimap_record *record = &change->record;
 	u8 print[KIMAP_KEY_PRINT_LEN];
-	struct nlattr *nest, *masked;
+	struct nlattr *nest;
 	int err;
 
 	err = kimap_seal(&server->master, server->suite, change) ?:
-	      kimap_master_key_print(&server->master, change->record.key, len,
-				     print);
+	      kimap_master_key_print(&server->master, record->key, server->suite->key_len, print);
 	if (err)
 		return err;
 
 	nest = nla_nest_start(reply, KIMAP_A_RECORD);
-	if (!nest || put_fields(reply, &change->record, change->sealed, NULL) ||
+	if (!nest || kimap_put_record_fields(reply, record, record->key, mask) ||
+	    put_sealed(reply, change) ||
 	    nla_put(reply, KIMAP_A_RECORD_KEY_PRINT, sizeof(print), print))
 		return -EMSGSIZE;
-
-	if (mask) {
-		masked = nla_reserve(reply, KIMAP_A_RECORD_MASKED_KEY, len);
-		if (!masked)
-			return -EMSGSIZE;
-		kimap_xor(nla_data(masked), change->record.key, nla_data(mask), len);
-	}
 	nla_nest_end(reply, nest);
+	return 0;
+}
+
+static int read_chip(struct genl_info *info, const struct nlattr *nest, struct nlattr **attrs,
+		     struct kimap_record *record)
+{
+	const struct nlattr *uid = attrs[KIMAP_A_RECORD_UID], *side = attrs[KIMAP_A_RECORD_SIDE];
+	const bool has_chips = kimap_has_chips(kimap_request_server(info)->suite);
+
+	if (!uid && !side && (!has_chips || record->revoked))
+		return 0;
+	if (!has_chips)
+		return kimap_refuse(info->extack, uid ?: side, EINVAL,
+				    "only a record of ntag424 has a UID and a SIDE");
+	if (!uid || nla_len(uid) != KIMAP_UID_LEN || !side || nla_len(side) != KIMAP_SIDE_LEN)
+		return kimap_refuse(info->extack, nest, EINVAL,
+				    "a record of ntag424 needs a UID of 7 bytes and a SIDE of 16");
+
+	nla_memcpy(record->chip.uid, uid, KIMAP_UID_LEN);
+	nla_memcpy(record->chip.side, side, KIMAP_SIDE_LEN);
 	return 0;
 }
 
@@ -118,7 +142,7 @@ static int new_record(struct sk_buff *reply, struct genl_info *info,
 	else
 		get_random_bytes(record->key, server->suite->key_len);
 
-	err = put_new_record(reply, server, &change, mask);
+	err = read_chip(info, nest, attrs, record) ?: put_new_record(reply, server, &change, mask);
 	memzero_explicit(&change, sizeof(change));
 	return err;
 }
@@ -201,24 +225,26 @@ out:
 	return err;
 }
 
-/* Copies out the one record that the request names. */
-static int read_record(struct genl_info *info, struct kimap_record *record)
+int kimap_parse_only_record(struct genl_info *info, struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1])
+{
+	const int count = kimap_count_attrs(info, KIMAP_A_RECORD, 1);
+
+	if (count < 0)
+		return count;
+	return nla_parse_nested(attrs, KIMAP_A_RECORD_MAX, info->attrs[KIMAP_A_RECORD], NULL,
+				info->extack);
+}
+
+int kimap_read_record(struct genl_info *info, struct nlattr **attrs, struct kimap_record *record)
 {
 	struct kimap_server *server = kimap_request_server(info);
-	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1];
 	struct kimap_entry *entry;
-	int err;
-	u64 id;
 
-	err = kimap_count_attrs(info, KIMAP_A_RECORD, 1);
-	if (err < 0)
-		return err;
-	err = parse_record(info, info->attrs[KIMAP_A_RECORD], attrs, &id);
-	if (err)
-		return err;
+	if (kimap_lacks(info->extack, info->attrs[KIMAP_A_RECORD], attrs, RECORD_ID))
+		return -EINVAL;
 
 	mutex_lock(&server->lock);
-	entry = kimap_table_find(&server->table, id);
+	entry = kimap_table_find(&server->table, nla_get_u64(attrs[KIMAP_A_RECORD_ID]));
 	if (entry)
 		kimap_table_read(&server->table, entry, record);
 	mutex_unlock(&server->lock);
@@ -241,13 +267,21 @@ static int reply_with_record(struct genl_info *info,
 				kimap_put_record(reply, KIMAP_A_RECORD, record, change));
 }
 
-int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info)
+int kimap_reply_change(struct genl_info *info, struct kimap_change *change)
 {
 	struct kimap_server *server = kimap_request_server(info);
+
+	return kimap_seal(&server->master, server->suite, change) ?:
+	       reply_with_record(info, &change->record, change);
+}
+
+int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info)
+{
+	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1];
 	struct kimap_change change;
 	int err;
 
-	err = read_record(info, &change.record);
+	err = kimap_parse_only_record(info, attrs) ?: kimap_read_record(info, attrs, &change.record);
 	if (err)
 		return err;
 
@@ -256,8 +290,7 @@ int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info)
 				   EALREADY, "the record is revoked already");
 	} else {
 		change.record.revoked = true;
-		err = kimap_seal(&server->master, server->suite, &change) ?:
-		      reply_with_record(info, &change.record, &change);
+		err = kimap_reply_change(info, &change);
 	}
 	memzero_explicit(&change, sizeof(change));
 	return err;
@@ -265,10 +298,12 @@ int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info)
 
 int kimap_nl_record_get(struct sk_buff *skb, struct genl_info *info)
 {
+	struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1];
 	struct kimap_record record;
 	int err;
 
-	err = read_record(info, &record) ?: reply_with_record(info, &record, NULL);
+	err = kimap_parse_only_record(info, attrs) ?: kimap_read_record(info, attrs, &record) ?:
+	      reply_with_record(info, &record, NULL);
 	memzero_explicit(&record, sizeof(record));
 	return err;
 }

@@ -10,7 +10,7 @@
 #include "compat.h"
 
 /* Room for any one RECORD, or for an EXCHANGE with one and no message. */
-#define KIMAP_ITEM_SIZE 224
+#define KIMAP_ITEM_SIZE 256
 
 /* Says why in the extended ack, points at @attr, and gives -@code. */
 #define kimap_refuse(extack, attr, code, why) ({			\
@@ -90,7 +90,17 @@ int kimap_put_record(struct sk_buff *skb, int type,
 		     const struct kimap_change *change);
 int kimap_put_exchange(struct sk_buff *skb,
 		       const struct kimap_exchange *exchange, bool with_change,
-		       const struct kimap_offer *offer);
+		       const struct kimap_message *message);
+
+/* Parses the request's one RECORD, whose policy has checked it. */
+int kimap_parse_only_record(struct genl_info *info, struct nlattr *attrs[KIMAP_A_RECORD_MAX + 1]);
+/* Copies out the record with the ID in @attrs. */
+int kimap_read_record(struct genl_info *info, struct nlattr **attrs, struct kimap_record *record);
+/* Seals @change, and replies with it. */
+int kimap_reply_change(struct genl_info *info, struct kimap_change *change);
+/* Puts a record's attributes, and with a @mask also @key XOR @mask, in an open nest. */
+int kimap_put_record_fields(struct sk_buff *skb, const struct kimap_record *record,
+			    const u8 *key, const struct nlattr *mask);
 
 int kimap_nl_server_new(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_server_get(struct sk_buff *skb, struct genl_info *info);
@@ -103,6 +113,10 @@ int kimap_nl_record_load(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_record_get(struct sk_buff *skb, struct genl_info *info);
 int kimap_nl_record_dump(struct sk_buff *skb, struct netlink_callback *cb);
+
+int kimap_nl_record_find(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_record_side(struct sk_buff *skb, struct genl_info *info);
+int kimap_nl_record_release(struct sk_buff *skb, struct genl_info *info);
 
 int kimap_nl_exchange_begin(struct sk_buff *skb, struct genl_info *info);
 bool kimap_nl_step_is_long(const struct sk_buff *skb, struct genl_info *info);

@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 
 #include "../simd.h"
+#include "../steps.h"
 #include "event.h"
 #include "namespace.h"
 
@@ -44,7 +45,7 @@ static int put_server(struct sk_buff *skb, void *item)
 	       nla_put_u32(skb, KIMAP_A_REVOKED, server->table.revoked) ||
 	       nla_put_u32(skb, KIMAP_A_PENDING, server->table.pending) ||
 	       nla_put_u32(skb, KIMAP_A_EXCHANGES, server->exchanges.count) ||
-	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_simd_name(KIMAP_PRESENT)) ||
+	       nla_put_string(skb, KIMAP_A_SEARCH, kimap_simd_name(server->table.keys.cipher)) ||
 	       put_counters(skb, server) ||
 	       (*config->note && nla_put_string(skb, KIMAP_A_NOTE, config->note)) ||
 	       (server->cursor_len &&
@@ -80,12 +81,14 @@ static void read_config(struct kimap_server_config *config,
 static struct kimap_server *create(struct genl_info *info)
 {
 	struct nlattr **attrs = info->attrs;
+	const u32 suite = nla_get_u32(attrs[KIMAP_A_SUITE]);
 	struct kimap_server *server;
 	const char *why = NULL;
 	int err;
 
 	server = kimap_server_alloc(&kimap_net(genl_info_net(info))->servers,
-				    kimap_suite_find(nla_get_u32(attrs[KIMAP_A_SUITE])),
+				    suite == kimap_ntag424.id ? &kimap_ntag424 :
+								kimap_suite_find(suite),
 				    kimap_event_send);
 	if (!server)
 		return ERR_PTR(-ENOMEM);

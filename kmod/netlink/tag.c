@@ -78,7 +78,7 @@ int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info)
 	suite = kimap_suite_find(nla_get_u32(info->attrs[KIMAP_A_SUITE]));
 	if (!suite)
 		return kimap_refuse(info->extack, info->attrs[KIMAP_A_SUITE],
-				    ERANGE, "no such suite");
+				    ERANGE, "no tag in software has this suite");
 	if (key && nla_len(key) != suite->key_len)
 		return kimap_refuse(info->extack, key, EINVAL,
 				    "not the length of this suite's keys");
@@ -165,12 +165,12 @@ int kimap_nl_tag_del(struct sk_buff *skb, struct genl_info *info)
 
 static int put_new_key(struct sk_buff *reply, struct kimap_tag_context *context)
 {
-	u8 sealed[KIMAP_SEALED_LEN];
+	struct kimap_sealed sealed;
 
 	if (!context->owner || !context->stored)
 		return 0;
-	return kimap_tag_context_seal(context, sealed) ?:
-	       nla_put(reply, KIMAP_A_SEALED, sizeof(sealed), sealed);
+	return kimap_tag_context_seal(context, &sealed) ?:
+	       nla_put(reply, KIMAP_A_SEALED, sealed.len, sealed.bytes);
 }
 
 static int run_apdu(struct sk_buff *reply, struct genl_info *info,

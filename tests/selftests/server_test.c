@@ -129,7 +129,7 @@ TEST_F(kimap128, new_refuses_values_out_of_range)
 {
 	static const __u32 bad[][2] = {
 		{ KIMAP_A_SUITE, 0 },
-		{ KIMAP_A_SUITE, KIMAP_SUITE_KIMAP128 + 1 },
+		{ KIMAP_A_SUITE, KIMAP_SUITE_NTAG424 + 1 },
 		{ KIMAP_A_TIMEOUT_MS, KIMAP_TIMEOUT_MS_MIN - 1 },
 		{ KIMAP_A_TIMEOUT_MS, KIMAP_TIMEOUT_MS_MAX + 1 },
 	};

@@ -35,7 +35,7 @@ static int take_challenge(struct kimap *kimap, struct kimap_reply *reply,
 		challenge->exchanges[i++] = nla_get_u32(id);
 	}
 	xs->len = kimap_nl_copy(xs->bytes, reply->attrs[KIMAP_A_NONCE]);
-	return xs->len && i == challenge->count ? 0 : kimap_nl_malformed(kimap);
+	return i == challenge->count && (xs->len || i == 1) ? 0 : kimap_nl_malformed(kimap);
 }
 
 static int begin(struct kimap *kimap, uint32_t server, uint32_t timeout_ms,
@@ -101,6 +101,7 @@ static void put_hello(struct kimap *kimap, const struct kimap_hello *hello)
 	for (size_t i = 0; i < hello->unconfirmed_count; i++)
 		kimap_nl_put(kimap, KIMAP_A_EXCHANGE_UNCONFIRMED,
 			     hello->unconfirmed + i * 2 * hello->len, 2 * hello->len);
+	kimap_nl_put_flag(kimap, KIMAP_A_EXCHANGE_RELEASE, hello->release);
 	kimap_nl_nest_end(kimap, nest);
 }
 
@@ -167,16 +168,45 @@ int kimap_exchange_offer(struct kimap *kimap, uint32_t server,
 	return kimap_nl_call(kimap, take_step, &advance);
 }
 
-int kimap_exchange_confirm(struct kimap *kimap, uint32_t server,
-			   uint32_t exchange, const uint8_t *message,
-			   size_t len, struct kimap_step *step)
+static int pass_message(struct kimap *kimap, uint8_t command, uint32_t server,
+			const uint8_t *message, size_t len, struct advance advance)
 {
-	struct nlattr *nest = begin_step(kimap, KIMAP_CMD_EXCHANGE_CONFIRM, server, exchange);
-	struct advance advance = { exchange, step, NULL };
+	struct nlattr *nest = begin_step(kimap, command, server, advance.exchange);
 
 	kimap_nl_put(kimap, KIMAP_A_EXCHANGE_MESSAGE, message, len);
 	kimap_nl_nest_end(kimap, nest);
 	return kimap_nl_call(kimap, take_step, &advance);
+}
+
+int kimap_exchange_confirm(struct kimap *kimap, uint32_t server,
+			   uint32_t exchange, const uint8_t *message,
+			   size_t len, struct kimap_step *step)
+{
+	return pass_message(kimap, KIMAP_CMD_EXCHANGE_CONFIRM, server, message, len,
+			    (struct advance){ exchange, step, NULL });
+}
+
+int kimap_exchange_locate(struct kimap *kimap, uint32_t server, uint32_t exchange,
+			  const uint8_t locator[KIMAP_BLOCK_LEN], struct kimap_step *step)
+{
+	return pass_message(kimap, KIMAP_CMD_EXCHANGE_LOCATE, server, locator, KIMAP_BLOCK_LEN,
+			    (struct advance){ exchange, step, NULL });
+}
+
+int kimap_exchange_auth(struct kimap *kimap, uint32_t server, uint32_t exchange,
+			const uint8_t challenge[KIMAP_BLOCK_LEN],
+			uint8_t response[KIMAP_PROOF_LEN], struct kimap_step *step)
+{
+	struct kimap_offer given;
+	const int err = pass_message(kimap, KIMAP_CMD_EXCHANGE_AUTH, server, challenge,
+				     KIMAP_BLOCK_LEN, (struct advance){ exchange, step, &given });
+
+	if (err)
+		return err;
+	if (given.len != KIMAP_PROOF_LEN)
+		return kimap_nl_malformed(kimap);
+	memcpy(response, given.pairs, KIMAP_PROOF_LEN);
+	return 0;
 }
 
 int kimap_exchange_end(struct kimap *kimap, uint32_t server, uint32_t exchange,

@@ -122,7 +122,10 @@ struct kimap_record {
 	uint8_t previous[KIMAP_REVISION_LEN];
 	uint32_t sealed_len;	/* 0 unless this is a change */
 	uint8_t sealed[KIMAP_SEALED_MAX];
-	uint64_t reserved[2];
+	union {
+		bool released;
+		uint64_t reserved[2];
+	};
 };
 
 struct kimap_first_key {
@@ -164,7 +167,10 @@ struct kimap_hello {
 	/* The paper's recovery: xs || xt values of 2 * @len bytes, end to end */
 	const uint8_t *unconfirmed;
 	size_t unconfirmed_count;
-	uint64_t reserved[2];
+	union {
+		bool release;	/* in ntag424 */
+		uint64_t reserved[2];
+	};
 };
 
 /* How an exchange stands after a step. */
@@ -182,7 +188,10 @@ struct kimap_offer {
 	uint8_t pairs[KIMAP_MESSAGE_MAX];
 };
 
-/* Begins @count exchanges under one @xs. @fixed_xs is NULL except in tests. */
+/*
+ * Begins @count exchanges under one @xs, which in ntag424 stays in the kernel.
+ * @fixed_xs is NULL except in tests.
+ */
 int kimap_exchange_begin(struct kimap *kimap, uint32_t server,
 			 const struct kimap_nonce *fixed_xs,
 			 struct kimap_nonce *xs, uint32_t *exchanges,
@@ -202,6 +211,29 @@ int kimap_exchange_confirm(struct kimap *kimap, uint32_t server,
 			   size_t len, struct kimap_step *step);
 int kimap_exchange_end(struct kimap *kimap, uint32_t server, uint32_t exchange,
 		       bool stored, struct kimap_step *step);
+
+/* The suite ntag424 */
+
+#define KIMAP_BLOCK_LEN		16
+#define KIMAP_PROOF_LEN		32
+
+int kimap_exchange_locate(struct kimap *kimap, uint32_t server, uint32_t exchange,
+			  const uint8_t locator[KIMAP_BLOCK_LEN], struct kimap_step *step);
+int kimap_exchange_auth(struct kimap *kimap, uint32_t server, uint32_t exchange,
+			const uint8_t challenge[KIMAP_BLOCK_LEN],
+			uint8_t response[KIMAP_PROOF_LEN], struct kimap_step *step);
+
+int kimap_record_new_chip(struct kimap *kimap, uint32_t server, struct kimap_first_key *key,
+			  const uint8_t uid[KIMAP_UID_LEN], const uint8_t side[KIMAP_SIDE_LEN],
+			  struct kimap_record *change);
+/* The open records of the chip @uid or, if that is NULL, of the chip of the record @id. */
+int kimap_record_find(struct kimap *kimap, uint32_t server, const uint8_t *uid, uint64_t id,
+		      struct kimap_record records[KIMAP_BATCH_MAX], size_t *count);
+/* Wipe @side. */
+int kimap_record_side(struct kimap *kimap, uint32_t server, uint64_t id,
+		      uint8_t side[KIMAP_SIDE_LEN]);
+int kimap_record_release(struct kimap *kimap, uint32_t server, uint64_t id,
+			 struct kimap_record *change);
 
 /* Tag contexts */
 

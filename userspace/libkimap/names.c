@@ -7,6 +7,7 @@ static const struct kimap_suite_info suites[] = {
 	{ KIMAP_SUITE_PAPER64,	"paper64",	8,	8,	8,	true },
 	{ KIMAP_SUITE_PAPER128,	"paper128",	16,	16,	16,	true },
 	{ KIMAP_SUITE_KIMAP128,	"kimap128",	16,	8,	24,	false },
+	{ KIMAP_SUITE_NTAG424,	"ntag424",	16,	16,	32,	false },
 };
 
 static const char *const results[] = {

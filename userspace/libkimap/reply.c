@@ -131,6 +131,7 @@ bool kimap_nl_parse_record(struct nlattr *nest,
 
 	memset(record, 0, sizeof(*record));
 	record->revoked = attrs[KIMAP_A_RECORD_REVOKED];
+	record->released = attrs[KIMAP_A_RECORD_RELEASED];
 	record->pending = attrs[KIMAP_A_RECORD_PENDING];
 	record->has_previous = kimap_nl_copy(record->previous, attrs[KIMAP_A_RECORD_PREVIOUS]);
 	record->sealed_len = kimap_nl_copy(record->sealed, attrs[KIMAP_A_RECORD_SEALED]);
