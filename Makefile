@@ -3,7 +3,7 @@
 # Each folder describes its own programs in a build.mk; this file holds the
 # rules that they share. Kbuild describes the module.
 
-VERSION := 0.3.0
+VERSION := 0.4.0
 BUILD := build
 PKG_CONFIG ?= pkg-config
 
@@ -57,7 +57,8 @@ READER := $(wildcard userspace/reader/*.c userspace/reader/*/*.c) $(SECCOMP) \
 STORE := $(wildcard userspace/store/*.c userspace/store/*/*.c)
 CSV := $(wildcard userspace/csv/*.c)
 SITE := $(wildcard userspace/site/*.c)
-AUTH := $(filter-out $(JSON),$(wildcard userspace/auth/*.c userspace/auth/*/*.c))
+AUTH := $(filter-out $(JSON),$(wildcard userspace/auth/*.c userspace/auth/*/*.c \
+	userspace/auth/*/*/*.c))
 
 include $(wildcard kmod/build.mk)
 include $(sort $(wildcard userspace/*/build.mk))

@@ -36,6 +36,13 @@ static inline enum air_result round_turn_to(struct round *round, const struct ex
 	return round->choose ? round->choose(round->link, exchange->tag) : AIR_OK;
 }
 
+static inline void round_trace(const struct round *round, const char *name, const uint8_t *bytes,
+			       size_t len)
+{
+	if (round->gateway->hooks.trace)
+		round->gateway->hooks.trace(name, bytes, len);
+}
+
 /* Keeps the gateway's fault. The exchange goes on, so that its tag sees a usual failure. */
 static inline void exchange_blame(const struct round *round, struct exchange *exchange)
 {

@@ -156,7 +156,7 @@ static void try_unsettled(struct loop *loop)
 			continue;
 		*exchange = (struct exchange){ .tag = &batch->tags[i]->tag };
 		if (err || !exchange_heard(round, exchange, round_turn_to(round, exchange) ?:
-					   family->select(batch->link)))
+					   (family->select ? family->select(batch->link) : AIR_OK)))
 			judge(loop, exchange, err);
 	}
 

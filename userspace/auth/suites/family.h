@@ -17,7 +17,7 @@ struct family {
 	/* Each failed try takes the tag further from its record, so none is wasted. */
 	bool fragile;
 
-	/* What comes before an exchange, and so uses none of its time. */
+	/* What comes before an exchange, and so uses none of its time; or NULL. */
 	enum air_result (*select)(struct air_link *link);
 	/*
 	 * Leaves in each exchange what must be written ahead. At the deadline it may
@@ -30,11 +30,13 @@ struct family {
 	family_enrol_fn *enrol;
 };
 
-extern const struct family locator_family, broadcast_family;
+extern const struct family locator_family, broadcast_family, ntag424_family;
 family_enrol_fn kimap_enrol;
 
 static inline const struct family *family_of(const struct kimap_suite_info *suite)
 {
+	if (suite->id == KIMAP_SUITE_NTAG424)
+		return &ntag424_family;
 	return suite->broadcast ? &broadcast_family : &locator_family;
 }
 

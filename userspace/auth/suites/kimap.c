@@ -7,12 +7,6 @@
 
 #define HELLO_MAX 32
 
-static void trace(const struct round *round, const char *name, const uint8_t *bytes, size_t len)
-{
-	if (round->gateway->hooks.trace)
-		round->gateway->hooks.trace(name, bytes, len);
-}
-
 static bool challenge(struct round *round, struct exchange *exchange, uint8_t message[HELLO_MAX],
 		      struct kimap_hello *hello)
 {
@@ -21,11 +15,11 @@ static bool challenge(struct round *round, struct exchange *exchange, uint8_t me
 	*hello = (struct kimap_hello){
 		.exchange = exchange->id, .message = message, .len = round->link->suite->hello_len,
 	};
-	trace(round, "CHALLENGE", xs, round->xs.len);
+	round_trace(round, "CHALLENGE", xs, round->xs.len);
 	exchange->greeted = exchange_heard(round, exchange, round_turn_to(round, exchange) ?:
 					   apdu_challenge(round->link, xs, message));
 	if (exchange->greeted)
-		trace(round, "HELLO", message, hello->len);
+		round_trace(round, "HELLO", message, hello->len);
 	return exchange->greeted;
 }
 
@@ -99,7 +93,7 @@ static void send_offer(struct round *round, struct exchange *exchange, struct ki
 	while (exchange->running) {
 		/* A broadcast can take minutes, and must not look like a hang. */
 		gateway_progress(gateway, "offering", 0);
-		trace(round, "OFFER", part->pairs, part->len);
+		round_trace(round, "OFFER", part->pairs, part->len);
 		exchange_heard(round, exchange, round_turn_to(round, exchange) ?:
 			       apdu_offer(round->link, part, confirm));
 		if (!part->more)
@@ -109,7 +103,7 @@ static void send_offer(struct round *round, struct exchange *exchange, struct ki
 	if (!exchange->running)
 		return;
 
-	trace(round, "CONFIRM", confirm, round->xs.len);
+	round_trace(round, "CONFIRM", confirm, round->xs.len);
 	exchange_stepped(round, exchange,
 			 kimap_exchange_confirm(gateway->kimap, gateway->server.id, exchange->id,
 						confirm, round->xs.len, &exchange->step));
