@@ -167,8 +167,17 @@ uint32_t parse_suite(const char *name)
 	const struct kimap_suite_info *suite = kimap_suite_by_name(name);
 
 	if (!suite)
-		misuse("the suite must be kimap128, paper128 or paper64");
+		misuse("the suite must be kimap128, ntag424, paper128 or paper64");
 	return suite->id;
+}
+
+uint32_t parse_tag_suite(const char *name)
+{
+	const uint32_t suite = parse_suite(name);
+
+	if (suite == KIMAP_SUITE_NTAG424)
+		misuse("this is for tags that run KIMAP's own code, and ntag424 runs on NXP's chip");
+	return suite;
 }
 
 static void request_stop(int number)

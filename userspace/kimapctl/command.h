@@ -61,6 +61,8 @@ char **only_operands(int argc, char **argv, int count, const char *what);
 uint64_t parse_number(const char *text, const char *what, uint64_t min,
 		      uint64_t max);
 uint32_t parse_suite(const char *name);
+/* One that a tag in software or firmware can have. */
+uint32_t parse_tag_suite(const char *name);
 /* Gives milliseconds, at least one. */
 int64_t parse_seconds(const char *text, const char *what);
 

@@ -24,7 +24,7 @@ _kimap_value() {
 		[[ ${#COMPREPLY[@]} == 0 && $cur == [./~]* ]] && _filedir
 		_kimap_offer pcsc:
 		;;
-	*:--suite) _kimap_offer "$(grep -oE '\<(kimap|paper)[0-9]+' <<<"$help")" ;;
+	*:--suite) _kimap_offer "$(grep -oE '\<(kimap|ntag|paper)[0-9]+' <<<"$help")" ;;
 	esac
 }
 

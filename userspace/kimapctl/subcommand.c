@@ -77,6 +77,8 @@ json_t *with_record(json_t *object, const struct kimap_record *record)
 	object = with(object, "revoked", json_boolean(record->revoked));
 	object = with(object, "pending", json_boolean(record->pending));
 	object = with(object, "revision", json_hex(record->revision, KIMAP_REVISION_LEN));
+	if (record->released)
+		object = with(object, "released", json_true());
 	if (record->has_previous)
 		object = with(object, "previous", json_hex(record->previous, KIMAP_REVISION_LEN));
 	if (record->sealed_len)

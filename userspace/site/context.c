@@ -97,6 +97,10 @@ static int create(struct gateway *gateway, const char *name, struct kimap_server
 	if (err == -ENOSPC)
 		fail(gateway->fault, ENOSPC, "%s; see 'kimapctl server list' and 'server delete'",
 		     gateway->fault->text);
+	if (err == -ERANGE)
+		fail(gateway->fault, ERANGE,
+		     "the loaded kimap module is too old for the suite %s; run 'modprobe -r kimap', or reboot",
+		     gateway->suite->name);
 
 	kimap_master_key_remove(gateway->kimap, config.master_key);
 	return err;

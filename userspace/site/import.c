@@ -22,6 +22,14 @@ struct import {
 	struct kimap_record changes[KIMAP_BATCH_MAX];
 };
 
+int import_check_suite(struct gateway *gateway)
+{
+	if (gateway->suite->id != KIMAP_SUITE_NTAG424)
+		return 0;
+	return fail(gateway->fault, EOPNOTSUPP,
+		    "an ntag424 tag needs its files and all five keys set at a reader, so no file of keys can stand in for 'kimapctl enroll'");
+}
+
 int import_begin(struct import **begun, struct gateway *gateway)
 {
 	struct import *import = calloc(1, sizeof(*import));

@@ -7,6 +7,9 @@
 
 struct import;
 
+/* Fails, and says why, if a first key is not all that a tag of this site needs. */
+int import_check_suite(struct gateway *gateway);
+
 int import_begin(struct import **import, struct gateway *gateway);
 
 /* @key has the suite's length. @line is for messages, and only ever grows. */

@@ -4,6 +4,8 @@
 
 #define WEAKNESS \
 	"warning: %s is weak: a listener finds a key in 2^%zu tries, and two lost messages lock a tag out"
+#define EXPERIMENT \
+	"note: ntag424 is experimental: it has not met a real tag, so try a spare one with 'kimapctl selftest'"
 
 /*
  * Makes the context once, so that the store learns its master key's fingerprint.
@@ -35,12 +37,15 @@ static int run(int argc, char **argv)
 
 	if (suite->broadcast)
 		complain(WEAKNESS, suite->name, 4 * suite->key_len + 1);
+	if (suite->id == KIMAP_SUITE_NTAG424)
+		complain(EXPERIMENT);
 
 	if (globals.json) {
 		print_row(json_pack("{s:o,s:s}", "state", json_text(site.folder),
 				    "suite", suite->name));
 	} else {
-		printf("made a %s site in ", suite->name);
+		printf("made %s %s site in ", suite->id == KIMAP_SUITE_NTAG424 ? "an" : "a",
+		       suite->name);
 		put_escaped(stdout, site.folder);
 		puts("; keep a copy of master.key somewhere safe");
 	}
@@ -56,7 +61,8 @@ const struct command init_command = {
 	"Make the state folder, for its owner alone, with a new master key and an empty\n"
 	"store. Nothing is ever overwritten.\n"
 	"\n"
-	"  --suite NAME  kimap128, the default; or paper64 or paper128, which reproduce\n"
-	"                the paper and are not fit for a real site\n",
+	"  --suite NAME  kimap128, the default, for tags that you make; ntag424, which is\n"
+	"                experimental, for NTAG 424 DNA tags from a shop; or paper64 or\n"
+	"                paper128, which reproduce the paper and are not fit for a real site\n",
 	.run = run,
 };

@@ -141,7 +141,7 @@ static int work(struct gateway *gateway, void *arg)
 	int err;
 
 	job->gateway = gateway;
-	err = gateway_sync(gateway);
+	err = import_check_suite(gateway) ?: gateway_sync(gateway);
 	if (err)
 		return err;
 

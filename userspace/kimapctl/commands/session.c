@@ -75,6 +75,39 @@ static int begin(struct kimap *kimap, int argc, char **argv)
 	return err;
 }
 
+static void parse_block(int argc, char **argv, const char *message, struct target *target)
+{
+	next_option(argc, argv, NULL);
+	parse_target(argc, argv, message, target);
+	if (target->len != KIMAP_BLOCK_LEN)
+		misuse("%s must be %d bytes", message, KIMAP_BLOCK_LEN);
+}
+
+static int locate(struct kimap *kimap, int argc, char **argv)
+{
+	struct kimap_step step;
+	struct target target;
+
+	parse_block(argc, argv, "LOCATOR", &target);
+	return resolve_server(kimap, target.name, &target.server) ?:
+	       kimap_exchange_locate(kimap, target.server, target.exchange, target.message, &step) ?:
+	       print_step(&step);
+}
+
+static int auth(struct kimap *kimap, int argc, char **argv)
+{
+	uint8_t response[KIMAP_PROOF_LEN];
+	struct kimap_step step;
+	struct target target;
+
+	parse_block(argc, argv, "CHALLENGE", &target);
+	return resolve_server(kimap, target.name, &target.server) ?:
+	       kimap_exchange_auth(kimap, target.server, target.exchange, target.message, response,
+				   &step) ?:
+	       print_item(with_step(json_pack("{s:o}", "response",
+					      json_hex(response, sizeof(response))), &step));
+}
+
 static int hello(struct kimap *kimap, int argc, char **argv)
 {
 	static const struct option options[] = {
@@ -151,6 +184,8 @@ static int run(int argc, char **argv)
 {
 	static const struct subcommand subcommands[] = {
 		{ "begin", begin },
+		{ "locate", locate },
+		{ "auth", auth },
 		{ "hello", hello },
 		{ "offer", offer },
 		{ "confirm", confirm },
@@ -166,13 +201,16 @@ const struct command session_command = {
 	.summary = "the server's side of an exchange, message by message",
 	.usage =
 	"usage: kimapctl session begin SERVER [--count N] [--nonce XS]\n"
+	"       kimapctl session locate SERVER EXCHANGE LOCATOR\n"
+	"       kimapctl session auth SERVER EXCHANGE CHALLENGE\n"
 	"       kimapctl session hello SERVER EXCHANGE HELLO [--unconfirmed XSXT]...\n"
 	"       kimapctl session offer SERVER EXCHANGE [--stored]\n"
 	"       kimapctl session confirm SERVER EXCHANGE CONFIRM\n"
 	"       kimapctl session end SERVER EXCHANGE [--stored]\n"
 	"\n"
 	"Each sends one netlink command, and succeeds whatever result it prints. SERVER\n"
-	"is a name or an id, and bytes are hex. Repeat \"offer\" while more=true.\n"
+	"is a name or an id, and bytes are hex. Repeat \"offer\" while more=true. Only\n"
+	"ntag424 takes \"locate\", and then \"auth\" before both \"hello\" and \"confirm\".\n"
 	"\n"
 	"  --count N           begin N exchanges under one challenge\n"
 	"  --nonce XS          the challenge, for a server made with --fixed-nonces\n"

@@ -37,8 +37,9 @@ static int is_better(struct gateway *trial, const struct store_record *theirs,
 	struct kimap_record record;
 	int err;
 
-	if (ours->state == STORE_REVOKED || theirs->state == STORE_REVOKED)
-		return ours->state != STORE_REVOKED;
+	/* Of two revoked ones, the later may be released, and hold what its chip still needs. */
+	if ((ours->state == STORE_REVOKED) != (theirs->state == STORE_REVOKED))
+		return theirs->state == STORE_REVOKED;
 
 	context_record(&record, ours);
 	err = kimap_record_load(trial->kimap, trial->server.id, &record, 1);

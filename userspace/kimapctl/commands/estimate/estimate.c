@@ -150,7 +150,7 @@ static void parse(int argc, char **argv, struct setting *at)
 
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 's')
-			at->suite = kimap_suite_by_id(parse_suite(optarg));
+			at->suite = kimap_suite_by_id(parse_tag_suite(optarg));
 		else if (option == 'e')
 			at->enrolled = parse_number(optarg, "--enrolled", 1, KIMAP_RECORDS_MAX);
 		else if (option == 'n')

@@ -16,9 +16,21 @@ static int print_record(const struct kimap_record *record, void *arg)
 	return print_item(with_record(json_object(), record));
 }
 
+static int seal_chip(struct kimap *kimap, uint32_t server, struct kimap_first_key *key,
+		     const char *path, struct kimap_record *change)
+{
+	uint8_t chip[KIMAP_UID_LEN + KIMAP_SIDE_LEN];
+	int err = EXIT_FAILURE;
+
+	if (read_hex_file(path, "--chip-file", chip, sizeof(chip), sizeof(chip)) > 0)
+		err = kimap_record_new_chip(kimap, server, key, chip, chip + KIMAP_UID_LEN, change);
+	explicit_bzero(chip, sizeof(chip));
+	return err;
+}
+
 /* The key comes from @path, or goes there if it is generated. */
 static int add_with_key(struct kimap *kimap, const char *name,
-			struct kimap_first_key *key, const char *path)
+			struct kimap_first_key *key, const char *path, const char *chip_path)
 {
 	const struct kimap_suite_info *suite;
 	struct kimap_server_info info;
@@ -39,7 +51,8 @@ static int add_with_key(struct kimap *kimap, const char *name,
 	if (!key->generate &&
 	    read_hex_file(path, "--key-file", key->key, key->key_len, key->key_len) < 0)
 		return EXIT_FAILURE;
-	err = kimap_record_new(kimap, server, key, &change, 1);
+	err = chip_path ? seal_chip(kimap, server, key, chip_path, &change) :
+			  kimap_record_new(kimap, server, key, &change, 1);
 	if (err)
 		return err;
 	if (key->generate && !write_key_file(path, key->key, key->key_len))
@@ -55,11 +68,12 @@ static int add(struct kimap *kimap, int argc, char **argv)
 	static const struct option options[] = {
 		{ "key-file", required_argument, NULL, 'f' },
 		{ "key-out", required_argument, NULL, 'o' },
+		{ "chip-file", required_argument, NULL, 'c' },
 		{ "period", required_argument, NULL, 'p' },
 		{ "revoked", no_argument, NULL, 'r' },
 		{ }
 	};
-	const char *in = NULL, *out = NULL;
+	const char *in = NULL, *out = NULL, *chip = NULL;
 	struct kimap_first_key key = { };
 	int option, err;
 
@@ -68,6 +82,8 @@ static int add(struct kimap *kimap, int argc, char **argv)
 			in = optarg;
 		else if (option == 'o')
 			out = optarg;
+		else if (option == 'c')
+			chip = optarg;
 		else if (option == 'p')
 			key.period = parse_number(optarg, "--period", 1, UINT64_MAX);
 		else
@@ -81,7 +97,7 @@ static int add(struct kimap *kimap, int argc, char **argv)
 	key.id = parse_id(argv[optind + 1]);
 	key.generate = out;
 
-	err = add_with_key(kimap, argv[optind], &key, in ?: out);
+	err = add_with_key(kimap, argv[optind], &key, in ?: out, chip);
 	explicit_bzero(&key, sizeof(key));
 	return err;
 }

@@ -35,7 +35,7 @@ int serve_subcommand(struct kimap *kimap, int argc, char **argv)
 		else if (option == 'n')
 			serving.name = optarg;
 		else
-			serving.suite = kimap_suite_by_id(parse_suite(optarg));
+			serving.suite = kimap_suite_by_id(parse_tag_suite(optarg));
 	}
 	expect_operands(argc, argv, 0, 0, NULL);
 	expect_reader(serving.reader);

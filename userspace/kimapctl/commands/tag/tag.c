@@ -39,7 +39,7 @@ static int create(struct kimap *kimap, int argc, char **argv)
 
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 's')
-			suite = parse_suite(optarg);
+			suite = parse_tag_suite(optarg);
 		else if (option == 'f')
 			path = optarg;
 		else
