@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The tags (kmod/core/tag.c) and the air. Sending a message only makes it
- * available: it then arrives at any time, any number of times, or never.
+ * kimap128's tags (kmod/core/tag.c) and the air. Sending a message only makes
+ * it available: it then arrives at any time, any number of times, or never.
  */
 
 typedef Hello {
@@ -11,7 +11,6 @@ typedef Hello {
 
 Hello hellos[HELLOS];		/* each has its own xt */
 byte hello_count;
-bit same_xs;			/* both gateways wait under one xs */
 
 /* Sets of HELLOs, and for each tag a set of records. */
 byte offers, confirms;
@@ -32,6 +31,15 @@ inline check_not_locked_out(t)
 				     store[j].pending == tags[t].key)
 	};
 	promise(NO_LOCK_OUT, !tags[t].key || matches == 1)
+}
+
+/* An xs is never drawn again, so the search can forget what answered it. */
+inline forget_xs(g)
+{
+	each(j, HELLOS) {
+		hellos[j].answers = hellos[j].answers & ~bit_of(g);
+		hellos[j].key = (hellos[j].answers -> hellos[j].key : 0)
+	}
 }
 
 /* No tag comes back to an xt, so the search need not remember its OFFER. */

@@ -1,17 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A read (kmod/locator.c, kmod/steps.c, userspace/auth/loop.c), enrolment
- * and revocation. One step is one netlink command or one transaction. An
- * exchange that fails ends at once, as its random OFFER is of use to nobody.
+ * The steps of a read (kmod/steps.c, userspace/auth/loop.c) and of a revocation
+ * that both suites share. One step is one netlink command or one transaction.
+ * An exchange that fails ends at once, as its random OFFER is of use to nobody.
+ *
+ * A suite brings tags[], forget_xs(), send_offer() and check_not_locked_out().
  */
 
 #define IDLE		0
-#define HELLO		1
-#define STORE_OFFER	2
-#define OFFER		3
-#define CONFIRM		4
-#define STORE_CONFIRM	5
-#define END		6
+#define LOCATE		1	/* ntag424 only */
+#define AUTH		2	/* ntag424 only */
+#define HELLO		3
+#define STORE_OFFER	4
+#define OFFER		5
+#define CONFIRM		6
+#define STORE_CONFIRM	7
+#define END		8
 
 typedef Exchange {
 	byte next;
@@ -23,27 +27,22 @@ typedef Exchange {
 
 Exchange exchanges[GATEWAYS];
 byte authenticated;		/* a set of HELLOs */
-byte attempts;
 
 #define my		exchanges[g]
 #define my_entry	entry(kernel_of(g), my.id)
 
-inline begin(g)
+inline begin(g, first)
 {
-	exchanges[g].next = HELLO;
+	exchanges[g].next = first;
 	open = open | bit_of(g)
 }
 
-/* An xs is never drawn again, so the search can forget what answered it. */
 inline stop_waiting(g)
 {
 	same_xs = same_xs && !(open & bit_of(g));
 	open = open & ~bit_of(g);
 	changed[g] = 0;
-	each(j, HELLOS) {
-		hellos[j].answers = hellos[j].answers & ~bit_of(g);
-		hellos[j].key = (hellos[j].answers -> hellos[j].key : 0)
-	}
+	forget_xs(g)
 }
 
 inline finish(g)
@@ -63,45 +62,39 @@ inline seal()
 	my.change.serial++
 }
 
-/* Rules 1 and 2 */
-inline take_hello(h)
-{
-	matches = 0;
-	each(i, RECORDS) {
-		if
-		:: entry(kernel_of(g), i).key == hellos[h].key ||
-		   entry(kernel_of(g), i).pending == hellos[h].key ->
-			my.id = i;
-			matches++
-		:: else
-		fi
-	};
+#define is_refused(releasing)	(my_entry.revoked && !releasing)
 
+/* Rules 1 and 2. HELLO @number has proved the key @proven of the record my.id. */
+inline take_proof(number, proven, releasing)
+{
 	if
-	:: matches != 1 ->
-		finish(g)
-	:: matches == 1 && my_entry.revoked ->
+	:: is_refused(releasing) ->
 		witness(revoked_tag_refused);
 		finish(g)
-	:: matches == 1 && !my_entry.revoked &&
-	   with(RULE_1) && (changed[g] & bit_of(my.id)) ->
+	:: !is_refused(releasing) && with(RULE_1) && (changed[g] & bit_of(my.id)) ->
 		witness(stale_hello);
 		finish(g)
 	:: else ->
 		copy(my.change, my_entry);
 		if
-		:: my.change.pending == hellos[h].key ->
+		:: my.change.pending == proven && with(RULE_2) ->
 			witness(lost_confirm_mended);
 			promote(my.change)
 		:: else
 		fi;
-		my.change.pending = next_key(h);
-		my.hello = h;
+		if
+		:: releasing ->
+			my.change.revoked = 1;
+			my.change.released = 1
+		:: else ->
+			my.change.pending = next_key(number)
+		fi;
+		my.hello = number;
 		seal();
 		stop_waiting(g);
 		touch(kernel_of(g), my.id);
 		if
-		:: !with(RULE_3) -> send_offer(h)
+		:: !with((releasing -> RELEASE_AHEAD : RULE_3)) -> send_offer(number)
 		:: else
 		fi;
 		my.next = STORE_OFFER
@@ -128,15 +121,14 @@ inline report()
 {
 	promise(NO_REPLAY, !(authenticated & bit_of(my.hello)) &&
 			   my.change.key == next_key(my.hello));
+	promise(HOLDS_KEY, tags[0].key == store[my.id].key ||
+			   tags[TAGS - 1].key == store[my.id].key);
 	authenticated = authenticated | bit_of(my.hello);
 	if
 	:: g == 0 -> witness(authentication)
 	:: else -> witness(authentication_at_the_other_gateway)
 	fi;
-	if
-	:: authenticated == bit_of(HELLOS) - 1 -> witness(every_read_succeeds)
-	:: else
-	fi;
+	witness_if(authenticated == bit_of(HELLOS) - 1, every_read_succeeds);
 	if
 	:: state[my.id] == UNSETTLED -> settle()
 	:: else
@@ -180,9 +172,14 @@ inline offer()
 	if
 	:: my_entry.revision == my.change.revision ->
 		send_offer(my.hello);
-		my.previous = 0;
-		copy(my.change, blank);
-		my.next = CONFIRM
+		if
+		:: my.change.released ->
+			finish(g)
+		:: else ->
+			my.previous = 0;
+			copy(my.change, blank);
+			my.next = CONFIRM
+		fi
 	:: else ->
 		finish(g)
 	fi
@@ -216,55 +213,6 @@ inline reboot(k)
 	}
 }
 
-proctype gateway(byte g)
-{
-	byte h;
-
-end:	do
-	:: d_step { my.next == IDLE; begin(g) }
-#if KERNELS == 1
-	:: d_step {
-		exchanges[0].next == IDLE && exchanges[1].next == IDLE;
-		begin(0);
-		begin(1);
-		same_xs = 1
-	}
-#endif
-	:: atomic {
-		my.next == HELLO && hello_count;
-		select(h : 0 .. HELLOS - 1);
-		d_step {
-			if
-			:: hellos[h].answers & bit_of(g) -> take_hello(h)
-			:: else
-			fi;
-			h = 0
-		}
-	}
-	:: d_step { my.next == STORE_OFFER || my.next == STORE_CONFIRM; swap() }
-	:: d_step { my.next == OFFER; offer() }
-	:: d_step { my.next == CONFIRM && (confirms & bit_of(my.hello)); take_confirm() }
-	:: d_step { my.next == END; commit(); finish(g) }
-	/* The program dies, the write fails, or the exchange expires. */
-	:: d_step { my.next != IDLE; finish(g) }
-	:: d_step { reboot(kernel_of(g)); skip }
-	od
-}
-
-#define label_taken	(state[0] == SETTLED || state[RECORDS - 1] == SETTLED)
-
-/* A crash between the two halves is the same as a lost PERSONALISE. */
-inline enrol(t)
-{
-	attempts < RECORDS && !label_taken;
-	if
-	:: with(RECORD_FIRST) -> add_record(attempts)
-	:: else
-	fi;
-	personalises[t] = personalises[t] | (tags[t].key -> 0 : bit_of(attempts));
-	attempts++
-}
-
 inline revoke_label(k)
 {
 	live(0) || live(RECORDS - 1);
@@ -278,15 +226,4 @@ inline revoke_label(k)
 		check_not_locked_out(i)
 	};
 	witness(revocation)
-}
-
-proctype operator()
-{
-end:	do
-	:: d_step { enrol(0) }
-	/* Blank tags are alike, so call the first one 0. */
-	:: d_step { enrol((attempts -> TAGS - 1 : 0)) }
-	:: d_step { revoke_label(0) }
-	:: d_step { revoke_label(KERNELS - 1) }
-	od
 }

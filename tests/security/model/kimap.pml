@@ -16,50 +16,92 @@
  *	TAGS, RECORDS	tags, and attempts to enrol one; 1 or 2 of each
  *	KERNELS		2: a machine each; 1: two programs share a context
  *	SLOW_LOADS	1: time passes between reading a record and loading it
- *	WITHOUT		a safeguard to take out, or 0
- *	PROMISES	which to check
  */
 
-#define GATEWAYS	2
-
-/* Safeguards */
-#define RULE_1		1
-#define RULE_3		2
-#define RULE_4		3
-#define RULE_5		4
-#define RECORD_FIRST	5	/* a first key is stored before it is sent */
-#define LOAD_ORDER	6	/* an old revision is passed over */
-#define RIVALS		7	/* settling an enrolment revokes the others */
-#define with(safeguard)	(WITHOUT != safeguard)
-
-/* Promises */
-#define NO_LOCK_OUT	1	/* the store has the key that each tag holds */
-#define CATCHES_UP	2	/* loading the store's record always takes */
-#define NEVER_AHEAD	4	/* a kernel has only what the store has had */
-#define NEVER_BACK	8	/* no kernel returns to an older revision */
-#define NO_REPLAY	16	/* a CONFIRM authenticates once, for its own key */
-#define STAYS_REVOKED	32	/* no write, so no report, follows a revocation */
-#define ONE_PER_LABEL	64
-#define ALL		127
-#define promise(name, holds)	assert(!((PROMISES) & name) || (holds))
-
-/* Shows that the search got here, so that no promise is kept by default. */
-#define witness(name) \
-	c_code { static int seen; if (!seen) seen = puts("reached " #name); }
-
-#define each(i, count)	for (i : 0 .. count - 1)
-#define bit_of(i)	(1 << (i))
-
-/* A key is named after the record or the HELLO that it came from. 0 is none. */
-#define first_key(r)	(1 + (r))
-#define next_key(h)	(1 + RECORDS + (h))
-
-/* Scratch for one atomic step, and no part of the state. */
-hidden byte i, j, matches;
-
+#include "common.pml"
 #include "record.pml"
 #include "air.pml"
 #include "gateway.pml"
+
+inline take_hello(h)
+{
+	matches = 0;
+	each(i, RECORDS) {
+		if
+		:: entry(kernel_of(g), i).key == hellos[h].key ||
+		   entry(kernel_of(g), i).pending == hellos[h].key ->
+			my.id = i;
+			matches++
+		:: else
+		fi
+	};
+	if
+	:: matches == 1 -> take_proof(h, hellos[h].key, 0)
+	:: else -> finish(g)
+	fi
+}
+
+proctype gateway(byte g)
+{
+	byte h;
+
+end:	do
+	:: d_step { my.next == IDLE; begin(g, HELLO) }
+#if KERNELS == 1
+	:: d_step {
+		exchanges[0].next == IDLE && exchanges[1].next == IDLE;
+		begin(0, HELLO);
+		begin(1, HELLO);
+		same_xs = 1
+	}
+#endif
+	:: atomic {
+		my.next == HELLO && hello_count;
+		select(h : 0 .. HELLOS - 1);
+		d_step {
+			if
+			:: hellos[h].answers & bit_of(g) -> take_hello(h)
+			:: else
+			fi;
+			h = 0
+		}
+	}
+	:: d_step { my.next == STORE_OFFER || my.next == STORE_CONFIRM; swap() }
+	:: d_step { my.next == OFFER; offer() }
+	:: d_step { my.next == CONFIRM && (confirms & bit_of(my.hello)); take_confirm() }
+	:: d_step { my.next == END; commit(); finish(g) }
+	/* The program dies, the write fails, or the exchange expires. */
+	:: d_step { my.next != IDLE; finish(g) }
+	:: d_step { reboot(kernel_of(g)); skip }
+	od
+}
+
+byte attempts;
+
+#define label_taken	(state[0] == SETTLED || state[RECORDS - 1] == SETTLED)
+
+/* A crash between the two halves is the same as a lost PERSONALISE. */
+inline enrol(t)
+{
+	attempts < RECORDS && !label_taken;
+	if
+	:: with(RECORD_FIRST) -> add_record(attempts)
+	:: else
+	fi;
+	personalises[t] = personalises[t] | (tags[t].key -> 0 : bit_of(attempts));
+	attempts++
+}
+
+proctype operator()
+{
+end:	do
+	:: d_step { enrol(0) }
+	/* Blank tags are alike, so call the first one 0. */
+	:: d_step { enrol((attempts -> TAGS - 1 : 0)) }
+	:: d_step { revoke_label(0) }
+	:: d_step { revoke_label(KERNELS - 1) }
+	od
+}
 
 init {
 	atomic {

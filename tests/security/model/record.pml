@@ -1,12 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Records in the store (userspace/store/) and the kernels (kmod/update.c). */
 
+#define GATEWAYS	2
+
+/* A key is named after the record or the HELLO that it came from. 0 is none. */
+#define first_key(r)	(1 + (r))
+#define next_key(h)	(1 + RECORDS + (h))
+
 typedef Record {
 	byte revision;		/* 0: there is no record */
 	byte serial;
 	byte key;
 	byte pending;
-	bit revoked
+	bit revoked;
+	bit released		/* ntag424 only; it is revoked too */
 };
 
 #define UNSETTLED	1
@@ -23,6 +30,7 @@ Record cache[KERNELS * RECORDS];
 /* For each gateway, the records whose entry->changed is past its stamp. */
 byte changed[GATEWAYS];
 byte open;			/* the gateways that wait for a HELLO */
+bit same_xs;			/* both wait under one xs */
 
 hidden Record blank, revocation;
 
@@ -32,7 +40,8 @@ inline copy(to, from)
 	to.serial = from.serial;
 	to.key = from.key;
 	to.pending = from.pending;
-	to.revoked = from.revoked
+	to.revoked = from.revoked;
+	to.released = from.released
 }
 
 inline promote(record)
@@ -55,9 +64,10 @@ inline add_record(r)
  */
 inline store_write(r, record)
 {
-	promise(STAYS_REVOKED, state[r] != REVOKED);
+	promise(STAYS_REVOKED, state[r] != REVOKED || record.released);
 	record.revision = store[r].revision + 1;
-	copy(store[r], record)
+	copy(store[r], record);
+	state[r] = (record.revoked -> REVOKED : state[r])
 }
 
 inline touch(k, r)
@@ -100,8 +110,7 @@ inline revoke(k, r)
 	copy(revocation, entry(k, r));
 	revocation.revoked = 1;
 	revocation.serial++;
-	store_write(r, revocation);
-	state[r] = REVOKED
+	store_write(r, revocation)
 }
 
 #define live(r)	(state[r] == UNSETTLED || state[r] == SETTLED)
@@ -134,10 +143,7 @@ end:	do
 		}
 		:: d_step {
 			held.revision && held_id == r;
-			if
-			:: held.revision < entry(k, r).revision -> witness(late_load)
-			:: else
-			fi;
+			witness_if(held.revision < entry(k, r).revision, late_load);
 			load(k, r, held, 0);
 			copy(held, blank);
 			held_id = 0
