@@ -61,7 +61,7 @@ static u32 rotate(u32 word, unsigned int bytes)
 static void mix_columns(u8 state[16], bool inverse)
 {
 	for (u8 *s = state; s < state + 16; s += 4) {
-		u32 column = s[0] | s[1] << 8 | s[2] << 16 | (u32)s[3] << 24, pairs;
+		u32 column = kimap_aes_column(s), pairs;
 
 		if (inverse)
 			column ^= xtime(xtime(column ^ rotate(column, 2)));

@@ -14,6 +14,11 @@ void kimap_aes_decrypt(const u8 key[16], u8 block[16]);
 void kimap_aes_last_key(u8 last[16], const u8 key[16]);
 void kimap_aes_first_key(u8 key[16], const u8 last[16]);
 
+static __always_inline u32 kimap_aes_column(const u8 bytes[4])
+{
+	return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (u32)bytes[3] << 24;
+}
+
 static inline u8 kimap_aes_rcon(unsigned int round)
 {
 	return round < 9 ? 1 << (round - 1) : 0x1b << (round - 9);

@@ -54,12 +54,9 @@ static void slice(vec bit[64], const u8 *bytes, size_t stride)
 {
 	for (unsigned int lane = 0; lane < 64 * WORDS; lane++) {
 		const u8 *b = bytes + lane * stride;
-		u64 word = 0;
 
-#pragma GCC unroll 8
-		for (unsigned int i = 0; i < 8; i++)
-			word |= (u64)b[i] << 8 * i;
-		((u64 *)&bit[lane % 64])[lane / 64] = word;
+		((u64 *)&bit[lane % 64])[lane / 64] = kimap_aes_column(b) |
+						      (u64)kimap_aes_column(b + 4) << 32;
 	}
 	for (unsigned int i = 0; i < 8; i++)
 		swap_bits(bit + i, 8);
@@ -69,6 +66,7 @@ static void slice(vec bit[64], const u8 *bytes, size_t stride)
 
 static void key_out_of(vec k[128], unsigned int round)
 {
+#pragma GCC unroll 8
 	for (unsigned int i = 0; i < 32; i++) {
 		k[96 + i] ^= k[64 + i];
 		k[64 + i] ^= k[32 + i];
@@ -115,35 +113,58 @@ static __always_inline void xtime(vec bit[8])
 	bit[0] = top;
 }
 
-/* InvMixColumns: a multiplication by 4x^2 + 5, and then MixColumns. It spoils @in. */
-static void unmix_column(vec out[32], vec in[32])
+/* Two rows of a multiplication by 4x^2 + 5, which turns MixColumns into its inverse. */
+static __always_inline void premix(vec row[8], vec opposite[8])
 {
 	vec bit[8];
 
 #pragma GCC unroll 8
-	for (unsigned int at = 0; at < 16; at += 8) {
+	for (unsigned int i = 0; i < 8; i++)
+		bit[i] = row[i] ^ opposite[i];
+	xtime(bit);
+	xtime(bit);
 #pragma GCC unroll 8
-		for (unsigned int i = 0; i < 8; i++)
-			bit[i] = in[at + i] ^ in[at + 16 + i];
-		xtime(bit);
-		xtime(bit);
+	for (unsigned int i = 0; i < 8; i++) {
+		row[i] ^= bit[i];
+		opposite[i] ^= bit[i];
+	}
+}
+
+/* A bit at a time, so that little need stay in registers: xtime() is the carry. */
+static __always_inline void mix_column(vec *__restrict out, const vec *__restrict in)
+{
+	vec top[4], carry[4];
+
 #pragma GCC unroll 8
-		for (unsigned int i = 0; i < 8; i++) {
-			in[at + i] ^= bit[i];
-			in[at + 16 + i] ^= bit[i];
+	for (unsigned int row = 0; row < 4; row++) {
+		top[row] = in[8 * row + 7] ^ in[(8 * row + 15) % 32];
+		carry[row] = top[row];
+	}
+#pragma GCC unroll 8
+	for (unsigned int i = 0; i < 8; i++) {
+		vec pair[4];
+
+#pragma GCC unroll 8
+		for (unsigned int row = 0; row < 4; row++)
+			pair[row] = in[8 * row + i] ^ in[(8 * row + 8) % 32 + i];
+#pragma GCC unroll 8
+		for (unsigned int row = 0; row < 4; row++) {
+			out[8 * row + i] = carry[row] ^ in[(8 * row + 8) % 32 + i] ^
+					   pair[(row + 2) % 4];
+			carry[row] = 0x1b >> (i + 1) & 1 ? pair[row] ^ top[row] : pair[row];
 		}
 	}
-#pragma GCC unroll 8
-	for (unsigned int at = 0; at < 32; at += 8) {
-#pragma GCC unroll 8
-		for (unsigned int i = 0; i < 8; i++)
-			bit[i] = in[at + i] ^ in[(at + 8) % 32 + i];
-		xtime(bit);
-#pragma GCC unroll 8
-		for (unsigned int i = 0; i < 8; i++)
-			out[at + i] = bit[i] ^ in[(at + 8) % 32 + i] ^ in[(at + 16) % 32 + i] ^
-				      in[(at + 24) % 32 + i];
+}
+
+/* InvMixColumns. It spoils @in. */
+static void unmix(vec out[128], vec in[128])
+{
+	for (unsigned int at = 0; at < 128; at += 32) {
+		premix(in + at, in + at + 16);
+		premix(in + at + 8, in + at + 24);
 	}
+	for (unsigned int at = 0; at < 128; at += 32)
+		mix_column(out + at, in + at);
 }
 
 static __always_inline void search_sliced(const struct kimap_aes_group *group,
@@ -165,8 +186,7 @@ static __always_inline void search_sliced(const struct kimap_aes_group *group,
 		for (unsigned int round = KIMAP_AES_ROUNDS; round > 1; round--) {
 			key_out_of(k, round);
 			unsubstitute(next, state, k, 16);
-			for (unsigned int at = 0; at < 128; at += 32)
-				unmix_column(state + at, next + at);
+			unmix(state, next);
 		}
 		key_out_of(k, 1);
 		unsubstitute(next, state, k, 8);

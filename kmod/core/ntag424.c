@@ -78,7 +78,7 @@ static void session_key(u8 key[16], const struct kimap_run *run, const u8 k[16],
 
 u8 kimap_ntag424_locates(const u8 k[16], const u8 uid[7], const u8 locator[16])
 {
-	static const u8 mark = KIMAP_NTAG424_MARK;
+	const u8 mark = KIMAP_NTAG424_MARK;
 	u8 plain[16], verdict;
 
 	/* D_k(locator) = 87 || UID || 8 random bytes */
