@@ -12,7 +12,7 @@ $(BUILD)/bench/%.o: %.c
 	$(Q)$(CC) -std=gnu11 $(WARNINGS) $(MODULE_LIKE) \
 		$(if $(filter $(VECTOR),$<),$(PART_CFLAGS),-mgeneral-regs-only) -c -o $@ $<
 
-BENCH_CORE := $(patsubst %.c,$(BUILD)/bench/%.o,$(CORE) $(VECTOR))
+BENCH_CORE := $(patsubst %.c,$(BUILD)/bench/%.o,$(CORE) $(CORE_AES) $(VECTOR))
 $(BENCH_CORE): $(wildcard kmod/core/*.h)
 
 # They need no kselftest header, so timing the search downloads nothing.
@@ -37,7 +37,11 @@ $(BUILD)/tests/bench/fleet: LIBS = $(STORE_LIBS)
 $(BUILD)/tests/bench/fleet: $(call objects,tests/bench/fleet.c $(STORE) $(COMMON))
 	$(link)
 
-TEST_TOOLS += $(BUILD)/tests/bench/fleet
+$(BUILD)/tests/bench/chips: LIBS = $(LIBKIMAP_LIBS)
+$(BUILD)/tests/bench/chips: $(call objects,tests/bench/chips.c $(LIBKIMAP))
+	$(link)
+
+TEST_TOOLS += $(BUILD)/tests/bench/fleet $(BUILD)/tests/bench/chips
 
 .PHONY: bench-search bench bench-guest bench-fleet
 
@@ -51,7 +55,7 @@ bench:
 
 bench-guest:
 	@tests/need build fetch vm test bench
-	@$(MAKE) $(SUBMAKE_FLAGS) tools
+	@$(MAKE) $(SUBMAKE_FLAGS) tools $(BUILD)/tests/bench/chips
 	@tests/bench/scale.py
 
 bench-fleet:

@@ -92,7 +92,7 @@ static void report_sizes(void)
 	if (!data)
 		err(1, "sizes.dat");
 	for (size_t s = 0; s < ARRAY_SIZE(sizes); s++)
-		rig_init(&rigs[s], sizes[s]);
+		rig_init(&rigs[s], KIMAP_PRESENT, sizes[s]);
 
 	for (int round = 0; round < ROUNDS; round++)
 		for (size_t s = 0; s < ARRAY_SIZE(sizes); s++)
@@ -136,8 +136,8 @@ int main(void)
 {
 	struct rig rig;
 
-	path_count = usable_paths(paths);
-	rig_init(&rig, MILLION);
+	path_count = usable_paths(KIMAP_PRESENT, paths);
+	rig_init(&rig, KIMAP_PRESENT, MILLION);
 	report_methods(&rig);
 	report_sizes();
 	report_batches(&rig);

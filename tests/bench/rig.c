@@ -11,6 +11,7 @@
 #include <sys/random.h>
 #include <time.h>
 
+#include "core/aes.h"
 #include "core/hash.h"
 #include "kimap.h"
 #include "rig.h"
@@ -50,23 +51,27 @@ void fill_random(void *bytes, size_t len)
 	}
 }
 
-void rig_init(struct rig *rig, u32 keys)
+void rig_init(struct rig *rig, enum kimap_cipher cipher, u32 keys)
 {
 	const u32 groups = (keys + KIMAP_GROUP_LANES - 1) / KIMAP_GROUP_LANES;
-	const size_t size = (groups * sizeof(*rig->group) + HUGE_PAGE - 1) & -HUGE_PAGE;
+	/* The kernel rounds a group up to a power of two. */
+	const size_t stride = cipher == KIMAP_AES ? 16384 : sizeof(struct kimap_group);
+	const size_t size = (groups * stride + HUGE_PAGE - 1) & -HUGE_PAGE;
 
 	*rig = (struct rig){
+		.cipher = cipher,
 		.keys = keys,
 		.groups = groups,
-		.group = aligned_alloc(HUGE_PAGE, size),
+		.stride = stride,
+		.memory = aligned_alloc(HUGE_PAGE, size),
 		.used = calloc(groups, sizeof(*rig->used)),
 	};
-	if (!rig->group || !rig->used)
+	if (!rig->memory || !rig->used)
 		errx(1, "out of memory");
 
 	/* The kernel's own memory is mapped with huge pages. */
-	madvise(rig->group, size, MADV_HUGEPAGE);
-	fill_random(rig->group, groups * sizeof(*rig->group));
+	madvise(rig->memory, size, MADV_HUGEPAGE);
+	fill_random(rig->memory, groups * stride);
 	for (u32 slot = 0; slot < keys; slot++)
 		rig->used[slot / KIMAP_GROUP_LANES].word[slot / 64 % KIMAP_GROUP_WORDS] |=
 			1ULL << slot % 64;
@@ -74,20 +79,25 @@ void rig_init(struct rig *rig, u32 keys)
 
 void rig_free(struct rig *rig)
 {
-	free(rig->group);
+	free(rig->memory);
 	free(rig->used);
+}
+
+static void *group_at(const struct rig *rig, u32 number)
+{
+	return rig->memory + number * rig->stride;
 }
 
 static void search_group(struct share *share, u32 number)
 {
 	const struct sweep *sweep = share->sweep;
 	const struct rig *rig = sweep->rig;
-	const struct kimap_group *group = &rig->group[number];
+	const void *ahead = group_at(rig, number + (number + 1 < rig->groups));
 	struct kimap_lanes hits;
 
 	for (unsigned int i = 0; i < sweep->count; i++) {
-		sweep->path->search(group, group + (number + 1 < rig->groups),
-				    &share->queries[i], &hits, &share->scratch);
+		sweep->path->search(group_at(rig, number), ahead, &share->queries[i], &hits,
+				    &share->scratch);
 		kimap_match_add(&share->queries[i].match, &hits, &rig->used[number],
 				number * KIMAP_GROUP_LANES);
 	}
@@ -128,13 +138,20 @@ static void need_helper(struct share *share)
 /* Makes the query of a tag whose key is in a random slot, and returns that. */
 static u32 plant(const struct rig *rig, struct kimap_query *query)
 {
-	const u32 slot = lrand48() % rig->keys;
+	const u32 slot = lrand48() % rig->keys, lane = slot % KIMAP_GROUP_LANES;
+	void *group = group_at(rig, slot / KIMAP_GROUP_LANES);
 	u8 key[16];
 
 	*query = (struct kimap_query){ };
-	fill_random(&query->xt, sizeof(query->xt));
-	kimap_group_get(&rig->group[slot / KIMAP_GROUP_LANES], slot % KIMAP_GROUP_LANES, key);
-	query->locator = kimap_dm128_step(query->xt, key);
+	fill_random(query->block, sizeof(query->block));
+	if (rig->cipher == KIMAP_AES) {
+		memcpy(query->block, ((struct kimap_aes_group *)group)->prefix[lane], 8);
+		kimap_aes_group_get(group, lane, key);
+		kimap_aes_encrypt(key, query->block);
+	} else {
+		kimap_group_get(group, lane, key);
+		query->locator = kimap_dm128_step(query->xt, key);
+	}
 	return slot;
 }
 

@@ -8,13 +8,15 @@
 #define MILLION (1U << 20)
 
 struct rig {
+	enum kimap_cipher cipher;
 	u32 keys;
 	u32 groups;
-	struct kimap_group *group;
+	size_t stride;		/* from one group to the next */
+	void *memory;
 	struct kimap_lanes *used;
 };
 
-void rig_init(struct rig *rig, u32 keys);
+void rig_init(struct rig *rig, enum kimap_cipher cipher, u32 keys);
 void rig_free(struct rig *rig);
 
 /*

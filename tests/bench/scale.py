@@ -64,7 +64,16 @@ def kernel_bytes():
         "MemFree", "Active", "Inactive", "Unevictable"))
 
 
+def measure_chips(size):
+    """An ntag424 site cannot import, so its records go straight in."""
+    before = kernel_bytes()
+    subprocess.run([ROOT / "build/tests/bench/chips", str(size)], check=True)
+    print(f"{size} ntag424 records: {(kernel_bytes() - before) / size:.1f} "
+          "bytes of kernel memory each", flush=True)
+
+
 def guest(files):
+    measure_chips(SIZES[-1])
     results = {}
     for size in SIZES:
         state = f"/tmp/site-{size}"

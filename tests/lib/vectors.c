@@ -199,3 +199,29 @@ size_t vectors_exchange(struct exchange_vector rows[VECTORS_MAX],
 		errx(1, "%s has no row for suite %u", table.path, suite);
 	return count;
 }
+
+size_t vectors_ntag424(struct ntag424_vector rows[NTAG424_VECTORS_MAX], const char *kind)
+{
+	struct table table;
+
+	table_open(&table, "ntag424.txt", sizeof(rows->cell) / sizeof(*rows->cell));
+	while (fgets(table.line, sizeof(table.line), table.file)) {
+		const char *cell = strtok(table.line, "\n ");
+
+		if (!cell || strcmp(cell, kind))
+			continue;
+		if (table.rows == NTAG424_VECTORS_MAX)
+			errx(1, "%s has too many rows", table.path);
+		for (size_t i = 0; i < table.columns; i++) {
+			cell = strtok(NULL, "\n ") ?: "-";
+			if (cell[strspn(cell, "0123456789abcdef")] || strlen(cell) % 2)
+				cell = "-";
+			rows[table.rows].cell[i] = bytes_hex(cell);
+		}
+		table.rows++;
+	}
+	if (ferror(table.file) || !table.rows)
+		errx(1, "%s has no %s row", table.path, kind);
+	fclose(table.file);
+	return table.rows;
+}

@@ -41,7 +41,13 @@ struct exchange_vector {
 	struct bytes hello, pair;	/* put together from the above */
 };
 
-#define VECTORS_MAX 64
+/* The columns after a row's kind. One that is a word or a decimal number means nothing. */
+struct ntag424_vector {
+	struct bytes cell[18];
+};
+
+#define VECTORS_MAX		64
+#define NTAG424_VECTORS_MAX	128
 
 /*
  * Each reads a file in $KIMAP_VECTORS, or else in tests/vectors, and returns
@@ -54,5 +60,7 @@ size_t vectors_hash(struct hash_vector rows[VECTORS_MAX]);
 /* The rows of one suite, which are successive reads of one tag. */
 size_t vectors_exchange(struct exchange_vector rows[VECTORS_MAX],
 			unsigned int suite);
+
+size_t vectors_ntag424(struct ntag424_vector rows[NTAG424_VECTORS_MAX], const char *kind);
 
 #endif /* _KIMAP_TESTS_VECTORS_H */

@@ -5,7 +5,8 @@
 
 SECRETS := $(BUILD)/tests/security/secrets
 TIMED_BUILDS := gcc-O2 gcc-Os clang-O2 clang-Os
-TIMED := $(CORE) $(VECTOR) $(COMMON) userspace/csv/cell.c tests/security/secrets/leaky.c
+TIMED := $(CORE) $(CORE_AES) $(VECTOR) $(COMMON) userspace/csv/cell.c \
+	 tests/security/secrets/leaky.c
 
 # $(call timed_build,COMPILER,LEVEL)
 define timed_build
@@ -19,7 +20,8 @@ $(SECRETS)/$(1)-$(2)/%_test: $(call objects,tests/security/secrets/%_test.c \
 	$$(link)
 
 NATIVE_TESTS += $(SECRETS)/$(1)-$(2)/taint_test $(SECRETS)/$(1)-$(2)/trace_test
-TEST_TOOLS += $(call objects,$(addprefix $(1)-$(2)/,$(VECTOR)))
+TEST_TOOLS += $(call objects,$(addprefix $(1)-$(2)/,$(VECTOR) $(CORE_AES) \
+		tests/security/secrets/leaky.c))
 endef
 
 $(foreach build,$(TIMED_BUILDS),$(eval \

@@ -5,6 +5,10 @@
 This needs no AVX-512 to run, and it also reads the module itself. It would
 miss a key that is loaded straight into a general register; trace_test.c, on a
 processor that has the path, does not.
+
+AES is scalar code, which memcheck follows in the four builds. But it cannot
+run the module, and does not mind a division. So AES must have no division,
+and in the module no table at all and no vector register.
 """
 
 import glob
@@ -15,7 +19,9 @@ import unittest
 
 import tap
 
+BUILDS = "gcc-O2", "gcc-Os", "clang-O2", "clang-Os"
 PATHS = "avx2", "avx512"
+AES = "aes", "aes_generic", "ntag424"
 VECTOR = re.compile(r"%[xyz]mm\d+")
 PARK = re.compile(r"vmov[dq] +%[re]\w+,%xmm\d+")
 CLEAR = re.compile(r"vp?xor\w* +(%[xyz]mm\d+),\1,%[xyz]mm\d+")
@@ -83,6 +89,21 @@ def escapes(code):
             if not is_harmless(instruction, before.get(address, ()))]
 
 
+def lines(file, pattern):
+    listing = subprocess.check_output(
+        ["objdump", "--no-show-raw-insn", "-d", file], text=True)
+    return re.findall(f"^.*(?:{pattern}).*$", listing, re.M)
+
+
+def divisions(file):
+    return lines(file, r"\ti?div")
+
+
+def tables(file):
+    sections = subprocess.check_output(["size", "-A", file], text=True)
+    return re.findall(r"^\.rodata(?!\.str)\S* +[1-9]\d*", sections, re.M)
+
+
 class Listing(unittest.TestCase):
     def check(self, file, path):
         with self.subTest(file=file, path=path):
@@ -95,7 +116,10 @@ class Listing(unittest.TestCase):
             self.assertEqual(escapes(code), [])
 
     def test_the_four_builds(self):
-        for build in "gcc-O2", "gcc-Os", "clang-O2", "clang-Os":
+        for build in BUILDS:
+            for name in AES:
+                self.assertEqual(
+                    divisions(f"build/obj/{build}/kmod/core/{name}.o"), [])
             for path in PATHS:
                 self.check(f"build/obj/{build}/kmod/core/vector/{path}.o",
                            path)
@@ -109,6 +133,17 @@ class Listing(unittest.TestCase):
         [module] = glob.glob(f"build/vm/{kernel}/lib/modules/*/extra/*.ko")
         for path in PATHS:
             self.check(module, path)
+        for name in AES:
+            file = f"build/vm/{kernel}/stage/kmod/core/{name}.o"
+            self.assertTrue(lines(file, r"\txor"))
+            self.assertEqual(divisions(file) + tables(file), [])
+            self.assertEqual(lines(file, VECTOR.pattern), [])
+
+    def test_control_a_table_and_a_division_are_caught(self):
+        for build in BUILDS:
+            file = f"build/obj/{build}/tests/security/secrets/leaky.o"
+            self.assertTrue(tables(file))
+            self.assertTrue(divisions(file))
 
     def test_control_each_way_out_is_caught(self):
         for instruction in ("vmovq %xmm0,%rax", "vpextrq $0x1,%xmm0,%rax",

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "common/macros.h"
+#include "core/aes.h"
 #include "core/hash.h"
+#include "core/ntag424.h"
 #include "fixtures.h"
 
 void fill(void *bytes, size_t len, u64 seed)
@@ -90,7 +92,37 @@ bool tag_has_new_key(const struct subject_tag *subject)
 	return memcmp(subject->tag.key, subject->key, subject->tag.suite->key_len);
 }
 
-void search_prepare(struct subject_search *subject, u64 seed,
+static void make_locator(u8 locator[16], const u8 key[16], const u8 uid[7])
+{
+	locator[0] = KIMAP_NTAG424_MARK;
+	memcpy(locator + 1, uid, 7);
+	kimap_aes_encrypt(key, locator);
+}
+
+void read_prepare(struct subject_read *s, u64 seed, bool genuine)
+{
+	fill(s, sizeof(*s), seed);
+	make_locator(s->locator, s->k, s->uid);
+
+	memcpy(s->proof + 4, s->run.xs + 1, 15);
+	s->proof[19] = s->run.xs[0];
+	kimap_aes_encrypt(s->k, s->proof);
+	kimap_xor(s->proof + 16, s->proof + 16, s->proof, 16);
+	kimap_aes_encrypt(s->k, s->proof + 16);
+
+	s->uid[seed % 7] ^= !genuine;
+	s->run.xs[seed % 16] ^= !genuine;
+}
+
+void read_play(struct subject_read *s)
+{
+	s->located = kimap_ntag424_locates(s->k, s->uid, s->locator);
+	kimap_ntag424_respond(&s->run, s->k, s->challenge, s->response);
+	s->verified = kimap_ntag424_verify(&s->run, s->k, s->proof, s->ti);
+	kimap_ntag424_offer(&s->run, s->k, s->ti, s->x, s->offer);
+}
+
+void search_prepare(struct subject_search *subject, enum kimap_cipher cipher, u64 seed,
 		    unsigned int lane, unsigned int matches)
 {
 	u8 key[16];
@@ -99,8 +131,15 @@ void search_prepare(struct subject_search *subject, u64 seed,
 	memset(&subject->used, 0xff, sizeof(subject->used));
 	fill(&subject->group, sizeof(subject->group), seed);
 	fill(key, sizeof(key), 0);
+	if (cipher == KIMAP_AES) {
+		while (matches--)
+			kimap_aes_group_set(&subject->group.aes, lane++, key, key);
+		make_locator(subject->query.block, key, key);
+		return;
+	}
+
 	while (matches--)
-		kimap_group_set(&subject->group, lane++, key);
+		kimap_group_set(&subject->group.present, lane++, key);
 
 	subject->query.xt = 0x0123456789abcdef;
 	subject->query.locator = kimap_dm128_step(subject->query.xt, key);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A tag and a search, set up so that they succeed or fail as a test wishes. */
+/* A tag, a read and a search, set up so that they succeed or fail as a test wishes. */
 #ifndef _KIMAP_SECRETS_FIXTURES_H
 #define _KIMAP_SECRETS_FIXTURES_H
 
@@ -39,15 +39,29 @@ void tag_prepare(struct subject_tag *subject, const struct kimap_suite *suite,
 void tag_play(struct subject_tag *subject);
 bool tag_has_new_key(const struct subject_tag *subject);
 
+/* All that the server computes in a read of an NTAG 424 DNA. */
+struct subject_read {
+	struct kimap_run run;
+	u8 k[16], x[16], uid[7], locator[16], challenge[16], proof[32];
+	u8 located, response[32], verified, ti[4], offer[40];
+};
+
+/* Unless @genuine, the UID and xs are each wrong in one bit, whose place varies. */
+void read_prepare(struct subject_read *subject, u64 seed, bool genuine);
+void read_play(struct subject_read *subject);
+
 struct subject_search {
-	struct kimap_group group;
+	union {
+		struct kimap_group present;
+		struct kimap_aes_group aes;
+	} group;
 	struct kimap_scratch scratch;
 	struct kimap_lanes hits, used;
 	struct kimap_query query;
 };
 
 /* The first @matches lanes from @lane on hold the key that is asked for. */
-void search_prepare(struct subject_search *subject, u64 seed,
+void search_prepare(struct subject_search *subject, enum kimap_cipher cipher, u64 seed,
 		    unsigned int lane, unsigned int matches);
 
 #endif /* _KIMAP_SECRETS_FIXTURES_H */

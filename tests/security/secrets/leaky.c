@@ -17,6 +17,11 @@ u8 leaky_sbox(u8 nibble)
 	return table[nibble & 15];
 }
 
+u64 leaky_remainder(u64 secret, u64 modulus)
+{
+	return secret % modulus;
+}
+
 void leaky_search(const void *group, const void *ahead,
 		  const struct kimap_query *query, struct kimap_lanes *hits,
 		  struct kimap_scratch *scratch)

@@ -64,6 +64,15 @@ TEST_F(library, record_new)
 	EXPECT_FALSE(seen);
 }
 
+TEST_F(library, record_new_chip)
+{
+	struct kimap_first_key generated = { .generate = true, .key_len = 16 };
+
+	EXPECT_EQ(-EDOM, kimap_record_new_chip(self->kimap, 1, &generated, self->key.print,
+					       self->key.key, NULL));
+	EXPECT_FALSE(seen);
+}
+
 TEST_F(library, tag_new)
 {
 	EXPECT_EQ(-EDOM, kimap_tag_new(self->kimap, 1, self->key.key, 16, false, NULL));

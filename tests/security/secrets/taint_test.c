@@ -116,11 +116,37 @@ TEST(tag)
 	EXPECT_EQ(0, leaks());
 }
 
-static struct kimap_match search_in_secret(kimap_search_fn *search, unsigned int matches)
+/* This takes in AES itself, both ways. */
+TEST(ntag424)
+{
+	struct subject_read s;
+
+	for (int genuine = 0; genuine <= 1; genuine++) {
+		read_prepare(&s, 1, genuine);
+		conceal(s);
+		reveal(s.located);
+		reveal(s.response);
+		reveal(s.verified);
+		reveal(s.offer);
+		read_play(&s);
+
+		EXPECT_SECRET(s.located);
+		EXPECT_SECRET(s.response);
+		EXPECT_SECRET(s.verified);
+		EXPECT_SECRET(s.offer[39]);
+		reveal(s);
+		EXPECT_EQ(genuine ? 0xff : 0, s.located);
+		EXPECT_EQ(genuine ? 0xff : 0, s.verified);
+	}
+	EXPECT_EQ(0, leaks());
+}
+
+static struct kimap_match search_in_secret(enum kimap_cipher cipher, kimap_search_fn *search,
+					   unsigned int matches)
 {
 	static struct subject_search s;
 
-	search_prepare(&s, 1, 300, matches);
+	search_prepare(&s, cipher, 1, 300, matches);
 	conceal(s.group);
 	conceal(s.query);
 	conceal(s.used);
@@ -130,16 +156,17 @@ static struct kimap_match search_in_secret(kimap_search_fn *search, unsigned int
 	return s.query.match;
 }
 
-TEST(search)
+static void check_paths(struct __test_metadata *_metadata, enum kimap_cipher cipher)
 {
 	struct search_path paths[PATHS_MAX];
-	const size_t count = usable_paths(paths);
+	const size_t count = usable_paths(cipher, paths);
 
 	for (size_t i = 0; i < count; i++) {
 		printf("# %s\n", paths[i].name);
 		fflush(stdout);
 		for (unsigned int matches = 0; matches <= 2; matches++) {
-			struct kimap_match match = search_in_secret(paths[i].search, matches);
+			struct kimap_match match = search_in_secret(cipher, paths[i].search,
+								    matches);
 
 			EXPECT_SECRET(match.count);
 			reveal(match);
@@ -149,16 +176,33 @@ TEST(search)
 	EXPECT_EQ(0, leaks());
 }
 
+TEST(present_search)
+{
+	check_paths(_metadata, KIMAP_PRESENT);
+}
+
+TEST(aes_search)
+{
+	check_paths(_metadata, KIMAP_AES);
+}
+
 TEST(group)
 {
 	static struct kimap_group group;
-	u8 key[16] = { }, back[16];
+	static struct kimap_aes_group aes;
+	u8 key[16] = { }, back[16], aes_back[16], uid[7];
 
 	conceal(key);
 	for (unsigned int lane = 0; lane < KIMAP_GROUP_LANES; lane += 73) {
 		kimap_group_set(&group, lane, key);
 		kimap_group_get(&group, lane, back);
 		EXPECT_SECRET(back);
+
+		kimap_aes_group_set(&aes, lane, key, key);
+		kimap_aes_group_get(&aes, lane, aes_back);
+		kimap_aes_group_get_uid(&aes, lane, uid);
+		EXPECT_SECRET(aes_back);
+		EXPECT_SECRET(uid);
 	}
 	EXPECT_EQ(0, leaks());
 }
@@ -201,7 +245,7 @@ TEST(control_a_table_is_caught)
 
 TEST(control_a_leaky_search_is_caught)
 {
-	search_in_secret(leaky_search, 1);
+	search_in_secret(KIMAP_PRESENT, leaky_search, 1);
 	EXPECT_LT(0, leaks());
 }
 

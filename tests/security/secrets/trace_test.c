@@ -7,6 +7,7 @@
 #include <kselftest_harness.h>
 #include <ucontext.h>
 
+#include "core/aes.h"
 #include "csv/cell.h"
 #include "fixtures.h"
 #include "leaky.h"
@@ -30,7 +31,11 @@ static struct {
 	const void *args[5];
 	gregset_t caller;
 	bool running;
+	unsigned int encryptions, decryptions;
 } call;
+
+/* A step takes microseconds, so stepping ends once this word is not zero. */
+static const u64 *finished;
 
 static void mix(u64 *hash, u64 value)
 {
@@ -57,13 +62,26 @@ static void enter(greg_t *regs)
 	call.running = true;
 }
 
+/* For the same reason, each direction of AES is stepped through once, and then over. */
+static void step_over_aes(greg_t *regs)
+{
+	void (*aes)(const u8 *key, u8 *block) = (void *)regs[REG_RIP];
+
+	if ((aes == kimap_aes_encrypt && call.encryptions++) ||
+	    (aes == kimap_aes_decrypt && call.decryptions++)) {
+		aes((u8 *)regs[REG_RDI], (u8 *)regs[REG_RSI]);
+		regs[REG_RIP] = *(greg_t *)regs[REG_RSP];
+		regs[REG_RSP] += sizeof(greg_t);
+	}
+}
+
 static void on_trap(int number, siginfo_t *info, void *context)
 {
 	greg_t *regs = ((ucontext_t *)context)->uc_mcontext.gregs;
 
 	if (!call.running) {
 		enter(regs);
-	} else if (regs[REG_RIP] == call.caller[REG_RIP]) {
+	} else if (regs[REG_RIP] == call.caller[REG_RIP] || (finished && *finished)) {
 		memcpy(regs, call.caller, sizeof(call.caller));
 		call.running = false;
 	} else {
@@ -71,6 +89,7 @@ static void on_trap(int number, siginfo_t *info, void *context)
 		mix(&trace.addresses, regs[REG_RIP]);
 		for (int i = 0; i <= REG_EFL; i++)
 			mix(&trace.registers, regs[i]);
+		step_over_aes(regs);
 	}
 }
 
@@ -121,11 +140,26 @@ TEST_F(tag, does_the_same_on_success_and_failure)
 	EXPECT_EQ(0, memcmp(failed.answer_lens, s.answer_lens, sizeof(s.answer_lens)));
 }
 
+TEST(an_ntag424_read_does_the_same_on_success_and_failure)
+{
+	static struct subject_read s;
+	struct trace traces[2];
+
+	for (int genuine = 0; genuine <= 1; genuine++) {
+		read_prepare(&s, 1 + genuine, genuine);
+		traces[genuine] = step_through(read_play, &s, NULL, NULL, NULL, NULL);
+		EXPECT_EQ(genuine ? 0xff : 0, s.located);
+		EXPECT_EQ(genuine ? 0xff : 0, s.verified);
+	}
+	TH_LOG("%lu instructions", trace.steps);
+	EXPECT_EQ(traces[0].addresses, traces[1].addresses);
+}
+
 static struct subject_search search;
 
 static struct trace trace_search(kimap_search_fn *path, u64 seed, unsigned int matches)
 {
-	search_prepare(&search, seed, 100 * seed, matches);
+	search_prepare(&search, KIMAP_PRESENT, seed, 100 * seed, matches);
 	return step_through(path, &search.group, &search.group, &search.query, &search.hits,
 			    &search.scratch);
 }
@@ -134,7 +168,7 @@ static struct trace trace_search(kimap_search_fn *path, u64 seed, unsigned int m
 TEST(no_key_reaches_a_general_register_in_a_vector_search)
 {
 	struct search_path paths[PATHS_MAX];
-	const size_t count = usable_paths(paths);
+	const size_t count = usable_paths(KIMAP_PRESENT, paths);
 
 	ASSERT_LT(1, count);
 	for (size_t i = 0; paths[i].search != kimap_search_generic; i++) {
@@ -152,6 +186,25 @@ TEST(no_key_reaches_a_general_register_in_a_vector_search)
 			EXPECT_EQ(none.registers, some.registers);
 		}
 	}
+}
+
+/*
+ * Its keys are in general registers, so the addresses of its data are left to memcheck.
+ * One loop serves each 64 lanes, and this follows it to its first verdict.
+ */
+TEST(the_aes_search_takes_one_path)
+{
+	struct trace traces[2];
+
+	finished = search.hits.word;
+	for (unsigned int i = 0; i < 2; i++) {
+		search_prepare(&search, KIMAP_AES, 1 + i, 40 * i, 1 + i);
+		traces[i] = step_through(kimap_aes_search_generic, &search.group, &search.group,
+					 &search.query, &search.hits, &search.scratch);
+		EXPECT_EQ(i ? 3ULL << 40 : 1, *finished);
+	}
+	TH_LOG("%lu instructions", trace.steps);
+	EXPECT_EQ(traces[0].addresses, traces[1].addresses);
 }
 
 /* It does branch on each character, so this is not a case for memcheck. */
