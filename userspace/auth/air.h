@@ -23,6 +23,9 @@ struct air_link {
 	struct reader_tag tag;
 	bool has_tag;
 	bool reader_lost;
+	/* The last answer of an NTAG 424 DNA: its status, or 0, and how much came before that. */
+	unsigned int status;
+	size_t data_len;
 	struct fault fault;
 };
 

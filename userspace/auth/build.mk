@@ -5,4 +5,8 @@
 INVENTORY := userspace/auth/inventory.c
 AUTH := $(filter-out $(INVENTORY),$(AUTH))
 
+# The part of AUTH that kimapd does without.
+ENROL := $(addprefix userspace/auth/,enrol.c suites/kimap_enrol.c \
+	 $(addprefix suites/ntag424/,enrol.c libcrypto.c release.c session.c survey.c))
+
 $(BUILD)/bin/kimapctl: $(call objects,$(INVENTORY))

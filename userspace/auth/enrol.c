@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "enrol.h"
-#include "suites/family.h"
+#include "site/records.h"
+#include "suites/enrolment.h"
 
 int enrol_check(struct gateway *gateway, const char *label)
 {
@@ -25,20 +25,61 @@ int enrol_check_replace(struct gateway *gateway, const char *label)
 		    label);
 }
 
-static bool is_enrolled(struct gateway *gateway, const char *label)
+int enrol_revoke_old_tag(struct gateway *gateway, const char *label)
 {
-	return enrol_check(gateway, label) == -EEXIST;
+	uint64_t period;
+	const int err = records_revoke(gateway, label, &period);
+
+	if (err)
+		return err;
+	gateway_notice(gateway, "the old tag of '%s' is revoked", label);
+	return gateway_sync(gateway);
+}
+
+int enrol_give_up(struct gateway *gateway, const char *label, const char *cause)
+{
+	struct store_record record;
+	struct fault ignored;
+
+	if (store_find(gateway->store, label, 0, &record, &ignored) <= 0 ||
+	    record.state == STORE_ENROLLED)
+		return fail(gateway->fault, EIO, "%s; nothing was enrolled", cause);
+	return fail(gateway->fault, EINPROGRESS,
+		    "%s; the enrolment of '%s' is unfinished: put the tag back and enroll it again",
+		    cause, label);
+}
+
+static int enrol(struct gateway *gateway, struct air_link *link, const char *label, bool replace,
+		 struct visit *visit)
+{
+	if (gateway->suite->id == KIMAP_SUITE_NTAG424)
+		return ntag424_enrol(gateway, link, label, replace, visit);
+	return kimap_enrol(gateway, link, label, replace, visit);
 }
 
 int enrol_tag(struct gateway *gateway, struct air_link *link, const char *label,
 	      struct visit *visit)
 {
-	return family_of(link->suite)->enrol(gateway, link, label, false, visit);
+	return enrol(gateway, link, label, false, visit);
 }
 
 int enrol_replace(struct gateway *gateway, struct air_link *link, const char *label,
 		  struct visit *visit)
 {
-	return family_of(link->suite)->enrol(gateway, link, label, is_enrolled(gateway, label),
-					     visit);
+	return enrol(gateway, link, label, enrol_check(gateway, label) == -EEXIST, visit);
+}
+
+int release_check(struct gateway *gateway)
+{
+	if (gateway->suite->id == KIMAP_SUITE_NTAG424)
+		return 0;
+	return fail(gateway->fault, EOPNOTSUPP,
+		    "only a tag of the suite ntag424 can be released: a %s tag never gives up its key; 'kimapctl revoke' ends its use",
+		    gateway->suite->name);
+}
+
+int release_tag(struct gateway *gateway, struct air_link *link, const char *label,
+		struct visit *visit)
+{
+	return release_check(gateway) ?: ntag424_release(gateway, link, label, visit);
 }

@@ -21,4 +21,14 @@ int enrol_check_replace(struct gateway *gateway, const char *label);
 int enrol_replace(struct gateway *gateway, struct air_link *link, const char *label,
 		  struct visit *visit);
 
+/* Fails with -EOPNOTSUPP unless the site's tags can be released. */
+int release_check(struct gateway *gateway);
+
+/*
+ * Revokes the link's tag, which must be @label's, and gives it back its factory keys. It also
+ * finishes a release that was cut, and undoes such an enrolment. @visit gets the last period.
+ */
+int release_tag(struct gateway *gateway, struct air_link *link, const char *label,
+		struct visit *visit);
+
 #endif /* _KIMAP_AUTH_ENROL_H */

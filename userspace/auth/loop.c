@@ -203,7 +203,7 @@ int loop_read_batch(struct tag_batch *batch)
 	do {
 		loop.round.again = tries;
 		try_unsettled(&loop);
-	} while (wants_another_try(&loop) && ++tries < loop.family->tries);
+	} while (wants_another_try(&loop) && ++tries < (batch->tries ?: loop.family->tries));
 
 	if (loop.fault.code)
 		*batch->gateway->fault = loop.fault;

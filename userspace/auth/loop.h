@@ -25,6 +25,7 @@ struct tag_batch {
 	const volatile sig_atomic_t *stop;	/* or NULL */
 	struct batch_tag *const *tags;
 	size_t count;
+	int tries;			/* or 0, for as many as the family has */
 	unsigned int rounds;		/* grows with each */
 };
 

@@ -11,6 +11,9 @@
 #define STRINGIFY_TOKENS(x) #x
 #define STRINGIFY(x) STRINGIFY_TOKENS(x)
 
+/* sparse and checkpatch each misread the plainer ways to name a pointer to a function. */
+#define ADDRESS_OF(function) (&(function))
+
 #ifndef container_of
 #define container_of(pointer, type, member) \
 	((type *)((char *)(pointer) - offsetof(type, member)))

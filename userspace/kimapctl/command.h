@@ -26,7 +26,7 @@ struct command {
 };
 
 extern const struct command init_command, enroll_command, import_command,
-	provision_command, list_command, scan_command, revoke_command,
+	provision_command, list_command, scan_command, revoke_command, release_command,
 	log_command, retention_command, status_command, doctor_command,
 	mirror_command, backup_command, restore_command, check_command,
 	load_command, unload_command, estimate_command, monitor_command,

@@ -19,7 +19,7 @@ static const struct task {
 		   &unload_command) },
 	{ "Manage tags",
 	  COMMANDS(&enroll_command, &import_command, &provision_command, &list_command,
-		   &revoke_command) },
+		   &revoke_command, &release_command) },
 	{ "Read tags",
 	  COMMANDS(&scan_command, &inventory_command, &log_command, &retention_command,
 		   &estimate_command) },

@@ -13,7 +13,7 @@ $(call objects,$(KIMAPD)) $(call sanitized,$(KIMAPD)): \
 $(BUILD)/bin/kimapd: LIBS = $(LIBKIMAP_LIBS) $(READER_LIBS) $(STORE_LIBS) \
 			    $(call libs,$(KIMAPD_PACKAGES))
 $(BUILD)/bin/kimapd: $(call objects,$(KIMAPD) $(COMMON) $(JSON) $(LIBKIMAP) \
-				    $(READER) $(STORE) $(SITE) $(AUTH))
+				    $(READER) $(STORE) $(SITE) $(filter-out $(ENROL),$(AUTH)))
 	$(link)
 
 .PHONY: install install-kimapd

@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
 
 #include "context.h"
 #include "records.h"
+
+static bool has_chips(const struct gateway *gateway)
+{
+	return gateway->suite->id == KIMAP_SUITE_NTAG424;
+}
 
 /* Random, so that neither a second gateway nor an old backup repeats one. */
 int records_draw_id(struct gateway *gateway, uint64_t *id)
@@ -25,17 +31,19 @@ void records_fill(struct store_record *record, const struct kimap_record *change
 	record->sealed_len = change->sealed_len;
 }
 
-int records_add(struct gateway *gateway, const char *label,
-		struct kimap_first_key *key)
+int records_add_chip(struct gateway *gateway, const char *label, const uint8_t *uid,
+		     const uint8_t *side, struct kimap_first_key *key)
 {
+	const uint32_t server = gateway->server.id;
 	struct store_record record = { };
 	struct kimap_record change;
 	int err;
 
 	*key = (struct kimap_first_key){ .generate = true, .key_len = gateway->suite->key_len };
 	err = records_draw_id(gateway, &key->id) ?:
-	      gateway_kernel(gateway, kimap_record_new(gateway->kimap, gateway->server.id,
-						       key, &change, 1)) ?:
+	      gateway_kernel(gateway, uid ?
+			     kimap_record_new_chip(gateway->kimap, server, key, uid, side, &change) :
+			     kimap_record_new(gateway->kimap, server, key, &change, 1)) ?:
 	      store_begin(gateway->store, gateway->fault);
 	if (err)
 		return err;
@@ -45,6 +53,11 @@ int records_add(struct gateway *gateway, const char *label,
 	err = store_add(gateway->store, &record, key->print, gateway->server.max_records,
 			gateway->fault);
 	return store_end(gateway->store, err, gateway->fault);
+}
+
+int records_add(struct gateway *gateway, const char *label, struct kimap_first_key *key)
+{
+	return records_add_chip(gateway, label, NULL, NULL, key);
 }
 
 /* Gives the kernel the store's @record in place of the revision @previous. */
@@ -61,6 +74,29 @@ static int replace(struct gateway *gateway, const struct store_record *record,
 							 &load, 1));
 }
 
+static int seal_revoked(struct gateway *gateway, const struct store_record *record,
+			const uint8_t *previous, struct kimap_record *change)
+{
+	return replace(gateway, record, previous) ?:
+	       gateway_kernel(gateway, kimap_record_revoke(gateway->kimap, gateway->server.id,
+							   record->id, change));
+}
+
+/*
+ * For a record that only the kernel holds as revoked. A chip's keys must outlast that, or it
+ * could never be released, so the store's record takes the place of the kernel's for a moment.
+ */
+static int seal_revoked_again(struct gateway *gateway, const struct store_record *record,
+			      struct kimap_record *change)
+{
+	const uint32_t server = gateway->server.id;
+	struct kimap_record held;
+
+	return gateway_kernel(gateway, kimap_record_get(gateway->kimap, server, record->id, &held)) ?:
+	       seal_revoked(gateway, record, held.revision, change) ?:
+	       gateway_kernel(gateway, kimap_record_load(gateway->kimap, server, change, 1));
+}
+
 /* Inside a transaction, so @record stays what the store holds. */
 static int revoke_record(struct gateway *gateway, const struct store_record *record)
 {
@@ -68,12 +104,11 @@ static int revoke_record(struct gateway *gateway, const struct store_record *rec
 	struct kimap_record change;
 	int err;
 
-	err = replace(gateway, record, NULL) ?:
-	      gateway_kernel(gateway, kimap_record_revoke(gateway->kimap, gateway->server.id,
-							  record->id, &change));
-
-	/* A damaged record gives way to a revoked one whose key no tag has. */
-	if (context_refuses_record(err) || err == -EALREADY) {
+	err = seal_revoked(gateway, record, NULL, &change);
+	if (err == -EALREADY && has_chips(gateway)) {
+		err = seal_revoked_again(gateway, record, &change);
+	} else if (context_refuses_record(err) || err == -EALREADY) {
+		/* A damaged record gives way to a revoked one whose key no tag has. */
 		struct kimap_first_key key = {
 			.id = record->id,
 			.period = record->period,
@@ -129,13 +164,66 @@ int records_revoke(struct gateway *gateway, const char *label, uint64_t *period)
 	return store_end(gateway->store, err, gateway->fault);
 }
 
+int records_store_release(struct gateway *gateway, const struct kimap_record *change)
+{
+	struct store_record record;
+	int err;
+
+	err = store_begin(gateway->store, gateway->fault);
+	if (err)
+		return err;
+
+	err = store_get(gateway->store, change->id, &record, gateway->fault);
+	if (!err) {
+		records_fill(&record, change);
+		record.state = STORE_REVOKED;
+		err = store_swap(gateway->store, &record, change->previous, gateway->fault);
+	}
+	return store_end(gateway->store, err, gateway->fault);
+}
+
+int records_release(struct gateway *gateway, uint64_t id)
+{
+	struct kimap_record change;
+	const int err = kimap_record_release(gateway->kimap, gateway->server.id, id, &change);
+
+	if (err == -EALREADY)
+		return 0;
+	return gateway_kernel(gateway, err) ?: records_store_release(gateway, &change);
+}
+
+/* Revokes the other attempts at enrolling the chip of the record @id, whatever their labels. */
+static int revoke_chip(struct gateway *gateway, uint64_t id)
+{
+	struct kimap_record *rivals = calloc(KIMAP_BATCH_MAX, sizeof(*rivals));
+	struct store_record record;
+	size_t count = 0;
+	int err;
+
+	if (!rivals)
+		return fail(gateway->fault, ENOMEM, "out of memory");
+
+	err = gateway_kernel(gateway, kimap_record_find(gateway->kimap, gateway->server.id, NULL, id,
+							rivals, &count));
+	for (size_t i = 0; i < count && !err; i++) {
+		if (rivals[i].id == id || rivals[i].revoked)
+			continue;
+		err = store_get(gateway->store, rivals[i].id, &record, gateway->fault);
+		if (!err && record.state == STORE_ENROLLING)
+			err = revoke_record(gateway, &record);
+	}
+	free(rivals);
+	return err;
+}
+
 /* The first real read finishes an enrolment, and ends its rivals. */
 static int settle(const struct store_record *record, void *gateway)
 {
-	const int err = revoke_label(gateway, record->label, record->id);
+	const int err = revoke_label(gateway, record->label, record->id) ?:
+			has_chips(gateway) ? revoke_chip(gateway, record->id) : 0;
 
 	/* A damaged rival takes an administrator. The tag is read all the same. */
-	return err == -EPERM ? 0 : err ?: 1;
+	return err == -EPERM || err == -EALREADY ? 0 : err ?: 1;
 }
 
 int records_update(struct gateway *gateway, struct store_update *const *updates, size_t count,

@@ -15,8 +15,10 @@ int records_draw_id(struct gateway *gateway, uint64_t *id);
 void records_fill(struct store_record *record, const struct kimap_record *change);
 
 /* Stores a new attempt at enrolment, and gives its key. Wipe @key. */
-int records_add(struct gateway *gateway, const char *label,
-		struct kimap_first_key *key);
+int records_add(struct gateway *gateway, const char *label, struct kimap_first_key *key);
+/* The same for an NTAG 424 DNA, whose record also holds its UID and side key. */
+int records_add_chip(struct gateway *gateway, const char *label, const uint8_t *uid,
+		     const uint8_t *side, struct kimap_first_key *key);
 
 /*
  * Stores what reads must have durable before their OFFERs or, if @confirmed, before
@@ -28,5 +30,11 @@ int records_update(struct gateway *gateway, struct store_update *const *updates,
 
 /* Revokes the label's tag, or all its unfinished enrolments. Sync afterwards. */
 int records_revoke(struct gateway *gateway, const char *label, uint64_t *period);
+
+/* Stores the @change of an exchange that releases its tag. The store calls that revoked. */
+int records_store_release(struct gateway *gateway, const struct kimap_record *change);
+
+/* Releases a record that is in period 1, or is released already. Sync afterwards. */
+int records_release(struct gateway *gateway, uint64_t id);
 
 #endif /* _KIMAP_SITE_RECORDS_H */

@@ -5,10 +5,6 @@
 
 #include "auth/visit.h"
 
-/* As enrol_tag(). With @replace, it revokes the label's tag once the new one is seen to fit. */
-typedef int family_enrol_fn(struct gateway *gateway, struct air_link *link, const char *label,
-			    bool replace, struct visit *visit);
-
 struct family {
 	/* The same for every failure, or their number would tell which it was. */
 	int tries;
@@ -26,12 +22,9 @@ struct family {
 	void (*greet)(struct round *round);
 	/* Gives each tag its next key, and leaves in its exchange what promotes that. */
 	void (*offer)(struct round *round);
-
-	family_enrol_fn *enrol;
 };
 
 extern const struct family locator_family, broadcast_family, ntag424_family;
-family_enrol_fn kimap_enrol;
 
 static inline const struct family *family_of(const struct kimap_suite_info *suite)
 {

@@ -133,7 +133,6 @@ const struct family locator_family = {
 	.select = apdu_select,
 	.greet = greet_by_locator,
 	.offer = offer,
-	.enrol = kimap_enrol,
 };
 
 /* A lost CONFIRM leaves the tag one key ahead, and two are beyond recovery. */
@@ -144,5 +143,4 @@ const struct family broadcast_family = {
 	.select = apdu_select,
 	.greet = greet_by_broadcast,
 	.offer = offer,
-	.enrol = kimap_enrol,
 };

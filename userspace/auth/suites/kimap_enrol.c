@@ -1,24 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Enrolment by PERSONALISE. */
 
-#include "auth/enrol.h"
 #include "auth/loop.h"
-#include "family.h"
+#include "enrolment.h"
 #include "kimap_apdu.h"
 #include "site/records.h"
 
 #define ATTEMPTS 4
-
-static int revoke_old_tag(struct gateway *gateway, const char *label)
-{
-	uint64_t period;
-	const int err = records_revoke(gateway, label, &period);
-
-	if (err)
-		return err;
-	gateway_notice(gateway, "the old tag of '%s' is revoked", label);
-	return gateway_sync(gateway);
-}
 
 /* Only a blank tag refuses a CHALLENGE, and asking changes nothing on any. */
 static enum air_result probe(struct air_link *link)
@@ -48,19 +36,6 @@ static int has_a_key(struct gateway *gateway)
 		    "the tag has a key already, and a tag takes only one first key; 'kimapctl scan' shows whether it is this site's");
 }
 
-static int give_up(struct gateway *gateway, const char *label, const char *cause)
-{
-	struct store_record record;
-	struct fault ignored;
-
-	if (store_find(gateway->store, label, 0, &record, &ignored) <= 0 ||
-	    record.state == STORE_ENROLLED)
-		return fail(gateway->fault, EIO, "%s; nothing was enrolled", cause);
-	return fail(gateway->fault, EINPROGRESS,
-		    "%s; the enrolment of '%s' is unfinished: put the tag back and enroll it again",
-		    cause, label);
-}
-
 static int settle(struct gateway *gateway, struct air_link *link, const char *label,
 		  bool was_blank, struct visit *visit)
 {
@@ -72,9 +47,9 @@ static int settle(struct gateway *gateway, struct air_link *link, const char *la
 
 	err = loop_read_tag(gateway, link, visit);
 	if (err || visit->result == VISIT_INTERRUPTED)
-		return give_up(gateway, label, visit->reason.text);
+		return enrol_give_up(gateway, label, visit->reason.text);
 	if (was_blank && visit->result == VISIT_UNKNOWN)
-		return give_up(gateway, label, "the tag did not prove the key that it was given");
+		return enrol_give_up(gateway, label, "the tag did not prove the key that it was given");
 	if (visit->result != VISIT_AUTHENTICATED || strcmp(visit->label, label))
 		return has_a_key(gateway);
 	return 0;
@@ -96,7 +71,7 @@ int kimap_enrol(struct gateway *gateway, struct air_link *link, const char *labe
 	for (int i = 0; i < ATTEMPTS; i++) {
 		air = probe(link);
 		if (air == AIR_REFUSED) {
-			err = (replace ? revoke_old_tag(gateway, label) : 0) ?:
+			err = (replace ? enrol_revoke_old_tag(gateway, label) : 0) ?:
 			      personalise(gateway, link, label, &air);
 			if (err)
 				return err;
@@ -112,5 +87,5 @@ int kimap_enrol(struct gateway *gateway, struct air_link *link, const char *labe
 		if (air != AIR_LOST || !air_find(link))
 			break;
 	}
-	return give_up(gateway, label, cause.text);
+	return enrol_give_up(gateway, label, cause.text);
 }

@@ -1,60 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <unistd.h>
-
-#include "common/clock.h"
-#include "auth/enrol.h"
-#include "auth/poller.h"
-#include "kimapctl/console.h"
-
-struct enroll {
-	const char *label;
-	bool replace;
-	int64_t timeout_ms;
-	struct poller poller;
-};
-
-static int enroll_next_tag(struct gateway *gateway, struct enroll *enroll)
-{
-	struct poller *poller = &enroll->poller;
-	struct visit visit;
-	int err;
-
-	air_find(&poller->link);
-	if (!poller->link.has_tag && isatty(STDERR_FILENO))
-		complain("waiting for a blank tag");
-
-	poller->deadline = clock_ms() + enroll->timeout_ms;
-	if (!poller_wait(poller))
-		return fail(gateway->fault, ETIMEDOUT, "%s; nothing was enrolled",
-			    poller->link.reader_lost ? poller->link.fault.text :
-						      "no tag came before --timeout");
-
-	err = enroll->replace ? enrol_replace(gateway, &poller->link, enroll->label, &visit) :
-				enrol_tag(gateway, &poller->link, enroll->label, &visit);
-	if (!err)
-		print_tag("enrolled", visit.label, visit.period);
-	return err;
-}
+#include "one_tag.h"
 
 static int work(struct gateway *gateway, void *arg)
 {
-	struct enroll *enroll = arg;
-	int err;
+	const struct one_tag *job = arg;
+	const int err = job->change == enrol_replace ? enrol_check_replace(gateway, job->label) :
+						       enrol_check(gateway, job->label);
 
-	err = enroll->replace ? enrol_check_replace(gateway, enroll->label) :
-				enrol_check(gateway, enroll->label);
-	if (err < 0)
-		return err;
-
-	err = gateway_sync(gateway) ?: poller_open(&enroll->poller, gateway);
-	if (err)
-		return err;
-
-	catch_stop_signals();
-	err = enroll_next_tag(gateway, enroll);
-	poller_close(&enroll->poller);
-	return err;
+	return err < 0 ? err : change_one_tag(gateway, job);
 }
 
 static int run(int argc, char **argv)
@@ -65,20 +19,23 @@ static int run(int argc, char **argv)
 		{ "replace", no_argument, NULL, 'R' },
 		{ }
 	};
-	struct enroll enroll = { .timeout_ms = 10000, .poller.stop = &stop_requested };
+	struct one_tag job = {
+		.timeout_ms = ONE_TAG_TIMEOUT_MS, .awaited = "a blank tag", .done = "enrolled",
+		.change = enrol_tag,
+	};
 	int option;
 
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 'r')
-			enroll.poller.reader = optarg;
+			job.reader = optarg;
 		else if (option == 'R')
-			enroll.replace = true;
+			job.change = enrol_replace;
 		else
-			enroll.timeout_ms = parse_seconds(optarg, "--timeout");
+			job.timeout_ms = parse_seconds(optarg, "--timeout");
 	}
-	enroll.label = expect_label(argc, argv);
-	expect_reader(enroll.poller.reader);
-	return with_gateway(work, &enroll);
+	job.label = expect_label(argc, argv);
+	expect_reader(job.reader);
+	return with_gateway(work, &job);
 }
 
 const struct command enroll_command = {
@@ -91,9 +48,12 @@ const struct command enroll_command = {
 	"key crosses the air in the clear: enrol where nobody listens. If the tag leaves\n"
 	"too soon, put it back and give the same command again.\n"
 	"\n"
+	"An NTAG 424 DNA loses its NDEF message, and shows a random ID from then on.\n"
+	"'kimapctl release' undoes all else.\n"
+	"\n"
 	READER_HELP
 	"  --replace          move LABEL from a lost tag, which is revoked for good once\n"
 	"                     a blank tag is on the reader\n"
-	"  --timeout SECONDS  how long to wait for a tag (default 10)\n",
+	ONE_TAG_TIMEOUT_HELP,
 	.run = run,
 };

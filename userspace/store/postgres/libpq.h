@@ -9,9 +9,7 @@
 #include <libpq-fe.h>
 
 #include "common/fault.h"
-
-/* sparse and checkpatch each misread the plainer ways to name a pointer to a function. */
-#define ADDRESS_OF(function) (&(function))
+#include "common/macros.h"
 
 struct libpq {
 #define CALL(name) typeof(ADDRESS_OF(PQ##name))(name)

@@ -26,6 +26,8 @@ enum air_result ntag424_transmit(struct air_link *link, struct ntag424_command *
 		memcpy(apdu + 5, command->data, command->len);
 	len = air_transmit(link, command->name, apdu, command->len ? 6 + command->len : 5, answer);
 	command->status = len < 0 ? 0 : status_of(answer, len);
+	link->status = command->status;
+	link->data_len = len < 2 ? 0 : len - 2;
 
 	if (len < 0) {
 		air = AIR_LOST;

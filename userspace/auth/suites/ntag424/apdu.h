@@ -9,6 +9,7 @@
 #define NTAG424_MORE		0x91af
 #define NTAG424_DELAYED		0x91ad
 #define NTAG424_WRONG_KEY	0x91ae
+#define NTAG424_DENIED		0x919d
 
 /* One native command. Its answer must have this length and status. */
 struct ntag424_command {

@@ -4,6 +4,7 @@
 #include "apdu.h"
 #include "auth/suites/family.h"
 #include "common/clock.h"
+#include "read.h"
 
 /* Until it has proved a key, a tag that refuses a command is a stranger's. */
 static bool heard(const struct round *round, struct exchange *exchange, enum air_result air)
@@ -47,13 +48,14 @@ static bool authenticate(struct round *round, struct exchange *exchange,
 	return heard(round, exchange, ntag424_prove(round->link, response, proof));
 }
 
-static void greet(struct round *round)
+void ntag424_greet(struct round *round, bool release)
 {
 	const struct gateway *gateway = round->gateway;
 	struct exchange *exchange = round->exchanges[0];
 	uint8_t proof[KIMAP_PROOF_LEN];
 	const struct kimap_hello hello = {
 		.exchange = exchange->id, .message = proof, .len = sizeof(proof),
+		.release = release,
 	};
 
 	if (locate(round, exchange) && authenticate(round, exchange, proof)) {
@@ -66,8 +68,12 @@ static void greet(struct round *round)
 	exchange->running &= exchange->greeted;
 }
 
-/* Returns true if the OFFER was real and the tag says that it took it. */
-static bool change_key(struct round *round, struct exchange *exchange)
+static void greet(struct round *round)
+{
+	ntag424_greet(round, false);
+}
+
+bool ntag424_change_key(struct round *round, struct exchange *exchange)
 {
 	const struct gateway *gateway = round->gateway;
 	uint8_t data[1 + KIMAP_MESSAGE_MAX] = { };
@@ -100,7 +106,7 @@ static void offer(struct round *round)
 	struct exchange *exchange = round->exchanges[0];
 	uint8_t proof[KIMAP_PROOF_LEN];
 
-	if (!exchange->running || !change_key(round, exchange) ||
+	if (!exchange->running || !ntag424_change_key(round, exchange) ||
 	    !authenticate(round, exchange, proof))
 		return;
 
