@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "site/records.h"
 #include "suites/enrolment.h"
 
 int enrol_check(struct gateway *gateway, const char *label)
@@ -23,17 +22,6 @@ int enrol_check_replace(struct gateway *gateway, const char *label)
 	       fail(gateway->fault, ENOENT,
 		    "no enrolled tag is labelled '%s'; check the label, or leave out --replace",
 		    label);
-}
-
-int enrol_revoke_old_tag(struct gateway *gateway, const char *label)
-{
-	uint64_t period;
-	const int err = records_revoke(gateway, label, &period);
-
-	if (err)
-		return err;
-	gateway_notice(gateway, "the old tag of '%s' is revoked", label);
-	return gateway_sync(gateway);
 }
 
 int enrol_give_up(struct gateway *gateway, const char *label, const char *cause)

@@ -31,35 +31,6 @@ void records_fill(struct store_record *record, const struct kimap_record *change
 	record->sealed_len = change->sealed_len;
 }
 
-int records_add_chip(struct gateway *gateway, const char *label, const uint8_t *uid,
-		     const uint8_t *side, struct kimap_first_key *key)
-{
-	const uint32_t server = gateway->server.id;
-	struct store_record record = { };
-	struct kimap_record change;
-	int err;
-
-	*key = (struct kimap_first_key){ .generate = true, .key_len = gateway->suite->key_len };
-	err = records_draw_id(gateway, &key->id) ?:
-	      gateway_kernel(gateway, uid ?
-			     kimap_record_new_chip(gateway->kimap, server, key, uid, side, &change) :
-			     kimap_record_new(gateway->kimap, server, key, &change, 1)) ?:
-	      store_begin(gateway->store, gateway->fault);
-	if (err)
-		return err;
-
-	strncat(record.label, label, LABEL_MAX);
-	records_fill(&record, &change);
-	err = store_add(gateway->store, &record, key->print, gateway->server.max_records,
-			gateway->fault);
-	return store_end(gateway->store, err, gateway->fault);
-}
-
-int records_add(struct gateway *gateway, const char *label, struct kimap_first_key *key)
-{
-	return records_add_chip(gateway, label, NULL, NULL, key);
-}
-
 /* Gives the kernel the store's @record in place of the revision @previous. */
 static int replace(struct gateway *gateway, const struct store_record *record,
 		   const uint8_t *previous)
@@ -74,12 +45,10 @@ static int replace(struct gateway *gateway, const struct store_record *record,
 							 &load, 1));
 }
 
-static int seal_revoked(struct gateway *gateway, const struct store_record *record,
-			const uint8_t *previous, struct kimap_record *change)
+static int seal_revoked(struct gateway *gateway, uint64_t id, struct kimap_record *change)
 {
-	return replace(gateway, record, previous) ?:
-	       gateway_kernel(gateway, kimap_record_revoke(gateway->kimap, gateway->server.id,
-							   record->id, change));
+	return gateway_kernel(gateway, kimap_record_revoke(gateway->kimap, gateway->server.id, id,
+							   change));
 }
 
 /*
@@ -89,12 +58,14 @@ static int seal_revoked(struct gateway *gateway, const struct store_record *reco
 static int seal_revoked_again(struct gateway *gateway, const struct store_record *record,
 			      struct kimap_record *change)
 {
+	struct kimap *kimap = gateway->kimap;
 	const uint32_t server = gateway->server.id;
 	struct kimap_record held;
 
-	return gateway_kernel(gateway, kimap_record_get(gateway->kimap, server, record->id, &held)) ?:
-	       seal_revoked(gateway, record, held.revision, change) ?:
-	       gateway_kernel(gateway, kimap_record_load(gateway->kimap, server, change, 1));
+	return gateway_kernel(gateway, kimap_record_get(kimap, server, record->id, &held)) ?:
+	       replace(gateway, record, held.revision) ?:
+	       seal_revoked(gateway, record->id, change) ?:
+	       gateway_kernel(gateway, kimap_record_load(kimap, server, change, 1));
 }
 
 /* Inside a transaction, so @record stays what the store holds. */
@@ -104,7 +75,13 @@ static int revoke_record(struct gateway *gateway, const struct store_record *rec
 	struct kimap_record change;
 	int err;
 
-	err = seal_revoked(gateway, record, NULL, &change);
+	err = replace(gateway, record, NULL) ?: seal_revoked(gateway, record->id, &change);
+
+	/* The kernel may still hold what the store has damaged. */
+	if (context_refuses_record(err) && has_chips(gateway) &&
+	    !seal_revoked(gateway, record->id, &change))
+		err = 0;
+
 	if (err == -EALREADY && has_chips(gateway)) {
 		err = seal_revoked_again(gateway, record, &change);
 	} else if (context_refuses_record(err) || err == -EALREADY) {
@@ -141,6 +118,35 @@ static int revoke_label(struct gateway *gateway, const char *label, uint64_t exc
 			return err;
 	}
 	return found;
+}
+
+int records_add(struct gateway *gateway, const char *label, bool replaces,
+		const struct records_chip *chip, struct kimap_first_key *key)
+{
+	const uint32_t server = gateway->server.id;
+	struct store_record record = { };
+	struct kimap_record change;
+	int err;
+
+	*key = (struct kimap_first_key){ .generate = true, .key_len = gateway->suite->key_len };
+	err = records_draw_id(gateway, &key->id) ?:
+	      gateway_kernel(gateway, chip ?
+			     kimap_record_new_chip(gateway->kimap, server, key, chip->uid,
+						   chip->side, &change) :
+			     kimap_record_new(gateway->kimap, server, key, &change, 1)) ?:
+	      store_begin(gateway->store, gateway->fault);
+	if (err)
+		return err;
+
+	strncat(record.label, label, LABEL_MAX);
+	records_fill(&record, &change);
+	err = (replaces ? revoke_label(gateway, label, 0) : 0) ?:
+	      store_add(gateway->store, &record, key->print, gateway->server.max_records,
+			gateway->fault);
+	err = store_end(gateway->store, err, gateway->fault);
+	if (!err && replaces)
+		gateway_notice(gateway, "the old tag of '%s' is revoked", label);
+	return err;
 }
 
 int records_revoke(struct gateway *gateway, const char *label, uint64_t *period)
@@ -203,8 +209,8 @@ static int revoke_chip(struct gateway *gateway, uint64_t id)
 	if (!rivals)
 		return fail(gateway->fault, ENOMEM, "out of memory");
 
-	err = gateway_kernel(gateway, kimap_record_find(gateway->kimap, gateway->server.id, NULL, id,
-							rivals, &count));
+	err = gateway_kernel(gateway, kimap_record_find(gateway->kimap, gateway->server.id, NULL,
+							id, rivals, &count));
 	for (size_t i = 0; i < count && !err; i++) {
 		if (rivals[i].id == id || rivals[i].revoked)
 			continue;
@@ -220,7 +226,7 @@ static int revoke_chip(struct gateway *gateway, uint64_t id)
 static int settle(const struct store_record *record, void *gateway)
 {
 	const int err = revoke_label(gateway, record->label, record->id) ?:
-			has_chips(gateway) ? revoke_chip(gateway, record->id) : 0;
+			(has_chips(gateway) ? revoke_chip(gateway, record->id) : 0);
 
 	/* A damaged rival takes an administrator. The tag is read all the same. */
 	return err == -EPERM || err == -EALREADY ? 0 : err ?: 1;

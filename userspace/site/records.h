@@ -14,11 +14,17 @@ int records_draw_id(struct gateway *gateway, uint64_t *id);
 /* Copies what the kernel sealed into the store's form of a record. */
 void records_fill(struct store_record *record, const struct kimap_record *change);
 
-/* Stores a new attempt at enrolment, and gives its key. Wipe @key. */
-int records_add(struct gateway *gateway, const char *label, struct kimap_first_key *key);
-/* The same for an NTAG 424 DNA, whose record also holds its UID and side key. */
-int records_add_chip(struct gateway *gateway, const char *label, const uint8_t *uid,
-		     const uint8_t *side, struct kimap_first_key *key);
+/* What the record of an NTAG 424 DNA holds besides its key. */
+struct records_chip {
+	const uint8_t *uid, *side;
+};
+
+/*
+ * Stores a new attempt at enrolment, and gives its key. Wipe @key, and sync afterwards.
+ * If it @replaces the label's tag, that is revoked in the same commit. @chip may be NULL.
+ */
+int records_add(struct gateway *gateway, const char *label, bool replaces,
+		const struct records_chip *chip, struct kimap_first_key *key);
 
 /*
  * Stores what reads must have durable before their OFFERs or, if @confirmed, before

@@ -14,8 +14,6 @@ int ntag424_enrol(struct gateway *gateway, struct air_link *link, const char *la
 int ntag424_release(struct gateway *gateway, struct air_link *link, const char *label,
 		    struct visit *visit);
 
-int enrol_revoke_old_tag(struct gateway *gateway, const char *label);
-
 /* Fails with @cause, and says whether an attempt is left to finish. */
 int enrol_give_up(struct gateway *gateway, const char *label, const char *cause);
 

@@ -18,12 +18,13 @@ static enum air_result probe(struct air_link *link)
 
 /* Each attempt has a key of its own, durable before it goes on the air. */
 static int personalise(struct gateway *gateway, struct air_link *link,
-		       const char *label, enum air_result *air)
+		       const char *label, bool replace, enum air_result *air)
 {
 	struct kimap_first_key key;
 	int err;
 
-	err = records_add(gateway, label, &key);
+	err = records_add(gateway, label, replace, NULL, &key) ?:
+	      (replace ? gateway_sync(gateway) : 0);
 	if (!err)
 		*air = apdu_personalise(link, key.key);
 	explicit_bzero(&key, sizeof(key));
@@ -49,7 +50,8 @@ static int settle(struct gateway *gateway, struct air_link *link, const char *la
 	if (err || visit->result == VISIT_INTERRUPTED)
 		return enrol_give_up(gateway, label, visit->reason.text);
 	if (was_blank && visit->result == VISIT_UNKNOWN)
-		return enrol_give_up(gateway, label, "the tag did not prove the key that it was given");
+		return enrol_give_up(gateway, label,
+				     "the tag did not prove the key that it was given");
 	if (visit->result != VISIT_AUTHENTICATED || strcmp(visit->label, label))
 		return has_a_key(gateway);
 	return 0;
@@ -71,8 +73,7 @@ int kimap_enrol(struct gateway *gateway, struct air_link *link, const char *labe
 	for (int i = 0; i < ATTEMPTS; i++) {
 		air = probe(link);
 		if (air == AIR_REFUSED) {
-			err = (replace ? enrol_revoke_old_tag(gateway, label) : 0) ?:
-			      personalise(gateway, link, label, &air);
+			err = personalise(gateway, link, label, replace, &air);
 			if (err)
 				return err;
 			was_blank = true;

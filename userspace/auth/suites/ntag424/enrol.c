@@ -16,9 +16,11 @@ struct enrolment {
 	struct gateway *gateway;
 	const char *label;
 	bool replace;		/* the label's old tag has yet to be revoked */
-	bool begun;		/* the warning is given, and the tag may have been changed */
+	bool warned;
 	struct visit *visit;
+	struct air_link *link;
 
+	/* All of this is wiped before the tag is read. */
 	struct ntag424_session session;
 	struct ntag424_survey survey;
 	struct kimap_first_key key;
@@ -27,7 +29,7 @@ struct enrolment {
 
 static int heard(struct enrolment *enrolment, enum air_result air)
 {
-	return ntag424_heard(enrolment->gateway, enrolment->session.link, air);
+	return ntag424_heard(enrolment->gateway, enrolment->link, air);
 }
 
 static int refuse_known(struct enrolment *enrolment, bool released)
@@ -52,7 +54,7 @@ static int read_tag(struct enrolment *enrolment)
 {
 	struct batch_tag only = { .visit.result = VISIT_INTERRUPTED }, *tags[] = { &only };
 	struct tag_batch batch = {
-		.gateway = enrolment->gateway, .link = enrolment->session.link,
+		.gateway = enrolment->gateway, .link = enrolment->link,
 		.tags = tags, .count = 1, .tries = 1,
 	};
 	const struct visit *visit = &only.visit;
@@ -73,24 +75,35 @@ static int read_tag(struct enrolment *enrolment)
 /* Step 3. Each try has keys of its own, durable before they go on the air. */
 static int make_record(struct enrolment *enrolment)
 {
+	const struct records_chip chip = { enrolment->survey.uid, enrolment->side };
 	struct gateway *gateway = enrolment->gateway;
 	int err;
 
-	if (!enrolment->begun)
+	if (!enrolment->warned)
 		gateway_notice(gateway,
 			       "this cannot be undone: the tag gets a random ID for good, and its NDEF message is erased; only this site can release it");
-	enrolment->begun = true;
-
-	err = enrolment->replace ? enrol_revoke_old_tag(gateway, enrolment->label) : 0;
-	if (err)
-		return err;
-	enrolment->replace = false;
+	enrolment->warned = true;
 
 	if (getentropy(enrolment->side, sizeof(enrolment->side)))
 		return fail_errno(gateway->fault, "cannot draw a key");
-	return records_add_chip(gateway, enrolment->label, enrolment->survey.uid, enrolment->side,
-				&enrolment->key) ?:
-	       gateway_sync(gateway);
+	err = records_add(gateway, enrolment->label, enrolment->replace, &chip, &enrolment->key);
+	if (err)
+		return err;
+
+	enrolment->replace = false;
+	return gateway_sync(gateway);
+}
+
+/* The new record is of no use, and would be listed as an enrolment to finish. */
+static int refuse_file(struct enrolment *enrolment, uint8_t number)
+{
+	const unsigned int status = enrolment->link->status;
+	struct gateway *gateway = enrolment->gateway;
+	const bool locked = status == NTAG424_DENIED || status == NTAG424_WRONG_KEY;
+
+	return records_release(gateway, enrolment->key.id) ?: gateway_sync(gateway) ?:
+	       fail(gateway->fault, EPROTO, "file %u of the tag %s (status %04X); use another tag",
+		    number, locked ? "is locked" : "refuses its settings", status);
 }
 
 /* Step 4 begins with these, so that a locked file is met before any content is lost. */
@@ -101,22 +114,18 @@ static int set_files(struct enrolment *enrolment)
 	} files[] = {
 		{ 3, 3, { 0x03, 0x30, 0x23 } },
 		{ 1, 3, { 0x00, 0x00, 0xe0 } },
-		{ 2, 15, { 0x40, 0x00, 0xe0, 0x81, 0xff, 0x00, 0x20, 0, 0, 0x20, 0, 0, 0x40, 0, 0 } },
+		{ 2, 15, { 0x40, 0x00, 0xe0, 0x81, 0xff, 0x00,
+			   0x20, 0x00, 0x00, 0x20, 0x00, 0x00, 0x40, 0x00, 0x00 } },
 	};
 	struct ntag424_session *session = &enrolment->session;
-	struct gateway *gateway = enrolment->gateway;
-	int err = heard(enrolment, ntag424_auth(session, 0, ntag424_factory_key));
+	enum air_result air = ntag424_auth(session, 0, ntag424_factory_key);
 
-	for (size_t i = 0; i < ARRAY_SIZE(files) && !err; i++) {
-		err = heard(enrolment, ntag424_file(session, files[i].number, files[i].settings,
-						    files[i].len));
-		if (err == -EPROTO && (session->link->status == NTAG424_DENIED ||
-				       session->link->status == NTAG424_WRONG_KEY))
-			return records_release(gateway, enrolment->key.id) ?:
-			       fail(gateway->fault, EACCES,
-				    "file %u of the tag is locked; use another tag", files[i].number);
+	for (size_t i = 0; i < ARRAY_SIZE(files) && air == AIR_OK; i++) {
+		air = ntag424_file(session, files[i].number, files[i].settings, files[i].len);
+		if (air == AIR_REFUSED)
+			return refuse_file(enrolment, files[i].number);
 	}
-	return err;
+	return heard(enrolment, air);
 }
 
 /* The rest of step 4. */
@@ -143,7 +152,7 @@ static enum air_result prepare(struct enrolment *enrolment)
 static int take_mirror(struct enrolment *enrolment,
 		       uint8_t mirror[KIMAP_BLOCK_LEN + MIRROR_MAC_LEN])
 {
-	struct air_link *link = enrolment->session.link;
+	struct air_link *link = enrolment->link;
 	struct fault *fault = enrolment->gateway->fault;
 	const enum air_result air = ntag424_end(link) ?:
 				    ntag424_locate(link, mirror, KIMAP_BLOCK_LEN + MIRROR_MAC_LEN);
@@ -170,7 +179,7 @@ static int rehearse(struct enrolment *enrolment)
 		     libcrypto_equal(mirrors[0] + KIMAP_BLOCK_LEN, mirrors[1] + KIMAP_BLOCK_LEN,
 				     MIRROR_MAC_LEN)))
 		err = fail(enrolment->gateway->fault, EPROTO,
-			   "the tag fails its rehearsal: it repeats itself, and so could be tracked");
+			   "the tag fails its rehearsal: it repeats itself, so it could be tracked");
 	explicit_bzero(mirrors, sizeof(mirrors));
 	return err;
 }
@@ -186,28 +195,41 @@ static enum air_result take_over(struct enrolment *enrolment)
 	       ntag424_key0(session, enrolment->key.key);
 }
 
+static int change_tag(struct enrolment *enrolment)
+{
+	struct fault *fault = enrolment->gateway->fault;
+	const int err = heard(enrolment, prepare(enrolment)) ?: rehearse(enrolment) ?:
+			heard(enrolment, take_over(enrolment));
+
+	if (err != -EPROTO)
+		return err;
+	return fail(fault, EPROTO, "%s; 'kimapctl release' gives it back its factory settings",
+		    fault->text);
+}
+
+/* Steps 2 to 6, which are all that knows a secret. */
 static int personalise(struct enrolment *enrolment)
 {
-	int err = make_record(enrolment) ?: set_files(enrolment) ?:
-		  heard(enrolment, prepare(enrolment)) ?: rehearse(enrolment) ?:
-		  heard(enrolment, take_over(enrolment));
+	int err;
 
-	if (err == -EPROTO)
-		return fail(enrolment->gateway->fault, EPROTO,
-			    "%s; 'kimapctl release' gives it back its factory settings",
-			    enrolment->gateway->fault->text);
+	enrolment->session.link = enrolment->link;
+	err = ntag424_survey(enrolment->gateway, &enrolment->session, &enrolment->survey) ?:
+	      make_record(enrolment) ?: set_files(enrolment) ?: change_tag(enrolment);
+
+	explicit_bzero(&enrolment->session, sizeof(enrolment->session));
+	explicit_bzero(&enrolment->survey, sizeof(enrolment->survey));
+	explicit_bzero(&enrolment->key, sizeof(enrolment->key));
+	explicit_bzero(enrolment->side, sizeof(enrolment->side));
 	return err;
 }
 
 static int try_enrol(void *arg)
 {
 	struct enrolment *enrolment = arg;
-	struct gateway *gateway = enrolment->gateway;
 
-	return read_tag(enrolment) ?:
-	       ntag424_survey(gateway, &enrolment->session, &enrolment->survey) ?:
-	       personalise(enrolment) ?: read_tag(enrolment) ?:
-	       fail(gateway->fault, ENOLINK, "the tag did not prove the key that it was given");
+	return read_tag(enrolment) ?: personalise(enrolment) ?: read_tag(enrolment) ?:
+	       fail(enrolment->gateway->fault, ENOLINK,
+		    "the tag did not prove the key that it was given");
 }
 
 int ntag424_enrol(struct gateway *gateway, struct air_link *link, const char *label,
@@ -215,12 +237,14 @@ int ntag424_enrol(struct gateway *gateway, struct air_link *link, const char *la
 {
 	struct enrolment enrolment = {
 		.gateway = gateway, .label = label, .replace = replace, .visit = visit,
-		.session.link = link,
+		.link = link,
 	};
 	const int err = ntag424_persist(gateway, link, try_enrol, &enrolment);
 
-	explicit_bzero(&enrolment, sizeof(enrolment));
-	if (err == -ENOLINK)
-		return enrol_give_up(gateway, label, gateway->fault->text);
-	return err < 0 ? err : 0;
+	if (err > 0)
+		return 0;
+	/* Putting a tag back does not cure its refusal. */
+	if (err == -EPROTO || err == -EEXIST)
+		return err;
+	return enrol_give_up(gateway, label, gateway->fault->text);
 }

@@ -114,9 +114,9 @@ static int release_records(struct release *release)
 	if (any)
 		return gateway_sync(gateway);
 	if (survey->count)
-		return fail(gateway->fault, EEXIST, "the tag was '%s', not '%s'; nothing was released",
-			    store_get(gateway->store, survey->records[0].id, &record,
-				      gateway->fault) ? "?" : record.label, release->label);
+		return fail(gateway->fault, EEXIST,
+			    "the tag was '%s', not '%s'; nothing was released", record.label,
+			    release->label);
 	return fail(gateway->fault, ENOENT,
 		    "the tag has its factory keys, and this site has no record of it; nothing was released");
 }

@@ -45,8 +45,8 @@ static enum air_result check_version(struct air_link *link, struct ntag424_surve
 
 	air = get_version(link, 0x60, part, VERSION_LEN, NTAG424_MORE);
 	if (air == AIR_REFUSED)
-		fail(&link->fault, EPROTO, "not an NTAG 424 DNA: it refuses GetVersion with status %04X",
-		     link->status);
+		fail(&link->fault, EPROTO,
+		     "not an NTAG 424 DNA: it refuses GetVersion with status %04X", link->status);
 
 	air = air ?: check_hardware(link, part) ?:
 	      get_version(link, 0xaf, part, VERSION_LEN, NTAG424_MORE);
