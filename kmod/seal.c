@@ -54,7 +54,8 @@ static u8 version_of(const struct kimap_suite *suite)
 
 static size_t body_len(const struct kimap_suite *suite)
 {
-	return sizeof(struct sealed_body) - (kimap_has_chips(suite) ? 0 : sizeof(struct kimap_chip));
+	return kimap_has_chips(suite) ? sizeof(struct sealed_body) :
+					offsetof(struct sealed_body, chip);
 }
 
 static size_t sealed_len(const struct kimap_suite *suite)

@@ -90,12 +90,15 @@ struct kimap_entry *kimap_table_find_open(struct kimap_table *table, const u8 *u
 	struct kimap_record record;
 
 	while (!entry && before--) {
-		kimap_entry_describe(kimap_table_at(table, before), &record);
-		kimap_keytable_get_uid(&table->keys, before, record.chip.uid);
-		if (kimap_record_is_open(&record) &&
-		    !crypto_memneq(record.chip.uid, uid, KIMAP_UID_LEN))
-			entry = kimap_table_at(table, before);
 		cond_resched();
+		kimap_entry_describe(kimap_table_at(table, before), &record);
+
+		/* Few records are open, and a UID is slow to take out of its slices. */
+		if (!kimap_record_is_open(&record))
+			continue;
+		kimap_keytable_get_uid(&table->keys, before, record.chip.uid);
+		if (!crypto_memneq(record.chip.uid, uid, KIMAP_UID_LEN))
+			entry = kimap_table_at(table, before);
 	}
 	memzero_explicit(&record, sizeof(record));
 	return entry;

@@ -15,7 +15,7 @@ static bool is_later(const struct kimap_entry *entry,
 
 /*
  * Several programs read the store and load what they find, in no set order.
- * A slow one must not bring back a retired key, or undo a revocation.
+ * A slow one must not bring back a retired key, or undo a revocation or a release.
  */
 static bool replaces(const struct kimap_load *load,
 		     const struct kimap_entry *entry)
@@ -27,6 +27,8 @@ static bool replaces(const struct kimap_load *load,
 		return true;
 	if (load->record.revoked != entry->revoked)
 		return load->record.revoked;
+	if (load->record.released != entry->released)
+		return load->record.released;
 	return !is_later(entry, &load->record);
 }
 

@@ -44,9 +44,9 @@
  * SERVER_GET (but not its dump), SERVER_SET with CURSOR, RECORD_LOAD,
  * RECORD_REVOKE, RECORD_GET, RECORD_FIND and the exchanges. Both the sender and
  * the opener of the socket must then be members or have CAP_NET_ADMIN, in the
- * initial user namespace. A member's RECORD_LOAD undoes no revocation, and a member
- * may neither release a tag nor ask for a UID. A context that is not the caller's
- * to use gives EPERM, even if it does not exist.
+ * initial user namespace. A member's RECORD_LOAD undoes no revocation or release.
+ * A member may take no step of a release, and may not ask for a UID. A context that
+ * is not the caller's to use gives EPERM, even if it does not exist.
  *
  * Records
  * -------
@@ -63,6 +63,7 @@
  *	bytes as long as a key, the kernel generates the key and replies
  *	MASKED_KEY = key XOR MASK: netlink frees replies without wiping them.
  *	UID and SIDE are for ntag424, where only a revoked record can lack them.
+ *	Neither KEY nor SIDE may then be the factory key, which is all zeros.
  * RECORD_LOAD	SERVER, RECORD{ID, SEALED, [PREVIOUS]}+
  *	Opens all the records, or none. One that is older than the context's is
  *	passed over, unless the context's has the revision PREVIOUS. ENOMEM may

@@ -237,8 +237,11 @@ static int hello(const struct sk_buff *skb, struct sk_buff *reply, struct genl_i
 	for (i = 0; i < count && !err; i++)
 		err = kimap_put_exchange(reply, batch[i], true, NULL);
 out:
-	while (count--)
+	while (count--) {
+		if (err)
+			batch[count]->releases = false;
 		kimap_exchange_release(server, batch[count]);
+	}
 	return err;
 }
 

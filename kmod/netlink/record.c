@@ -3,6 +3,7 @@
 #include <linux/random.h>
 #include <linux/slab.h>
 
+#include "../compat.h"
 #include "../seal.h"
 #include "../update.h"
 #include "request.h"
@@ -87,6 +88,17 @@ static int put_new_record(struct sk_buff *reply, struct kimap_server *server,
 	return 0;
 }
 
+/* A chip with that key is anybody's, and its record would find it again after a release. */
+static int refuse_factory_key(struct genl_info *info, const struct nlattr *key)
+{
+	static const u8 factory[KIMAP_KEY_MAX];
+
+	if (key && !crypto_memneq(nla_data(key), factory, sizeof(factory)))
+		return kimap_refuse(info->extack, key, EINVAL,
+				    "a record cannot hold the factory key");
+	return 0;
+}
+
 static int read_chip(struct genl_info *info, const struct nlattr *nest, struct nlattr **attrs,
 		     struct kimap_record *record)
 {
@@ -104,7 +116,8 @@ static int read_chip(struct genl_info *info, const struct nlattr *nest, struct n
 
 	nla_memcpy(record->chip.uid, uid, KIMAP_UID_LEN);
 	nla_memcpy(record->chip.side, side, KIMAP_SIDE_LEN);
-	return 0;
+	return refuse_factory_key(info, attrs[KIMAP_A_RECORD_KEY]) ?:
+	       refuse_factory_key(info, side);
 }
 
 static int new_record(struct sk_buff *reply, struct genl_info *info,
@@ -281,7 +294,8 @@ int kimap_nl_record_revoke(struct sk_buff *skb, struct genl_info *info)
 	struct kimap_change change;
 	int err;
 
-	err = kimap_parse_only_record(info, attrs) ?: kimap_read_record(info, attrs, &change.record);
+	err = kimap_parse_only_record(info, attrs) ?:
+	      kimap_read_record(info, attrs, &change.record);
 	if (err)
 		return err;
 

@@ -78,7 +78,7 @@ int kimap_nl_tag_new(struct sk_buff *skb, struct genl_info *info)
 	suite = kimap_suite_find(nla_get_u32(info->attrs[KIMAP_A_SUITE]));
 	if (!suite)
 		return kimap_refuse(info->extack, info->attrs[KIMAP_A_SUITE],
-				    ERANGE, "no tag in software has this suite");
+				    ERANGE, "no such suite for a tag context");
 	if (key && nla_len(key) != suite->key_len)
 		return kimap_refuse(info->extack, key, EINVAL,
 				    "not the length of this suite's keys");
