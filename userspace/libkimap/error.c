@@ -45,6 +45,8 @@ static const char *const record_names[KIMAP_A_RECORD_MAX + 1] = {
 	[KIMAP_A_RECORD_SEALED]		= "sealed",
 	[KIMAP_A_RECORD_KEY]		= "key",
 	[KIMAP_A_RECORD_MASK]		= "mask",
+	[KIMAP_A_RECORD_UID]		= "uid",
+	[KIMAP_A_RECORD_SIDE]		= "side",
 };
 
 static const char *const exchange_names[KIMAP_A_EXCHANGE_MAX + 1] = {
@@ -52,6 +54,7 @@ static const char *const exchange_names[KIMAP_A_EXCHANGE_MAX + 1] = {
 	[KIMAP_A_EXCHANGE_MESSAGE]	= "message",
 	[KIMAP_A_EXCHANGE_UNCONFIRMED]	= "unconfirmed",
 	[KIMAP_A_EXCHANGE_STORED]	= "stored",
+	[KIMAP_A_EXCHANGE_RELEASE]	= "release",
 };
 
 const char *kimap_error(const struct kimap *kimap)

@@ -16,6 +16,7 @@ struct finding {
 };
 
 struct masked_side {
+	uint64_t id;
 	uint8_t *side;
 	uint8_t mask[KIMAP_SIDE_LEN];
 };
@@ -84,7 +85,8 @@ static int enrol(struct kimap *kimap, uint32_t server, struct enrolment *batch)
 		kimap_nl_put_flag(kimap, KIMAP_A_RECORD_REVOKED, key->revoked);
 		if (batch->uid) {
 			kimap_nl_put_secret(kimap, KIMAP_A_RECORD_UID, batch->uid, KIMAP_UID_LEN);
-			kimap_nl_put_secret(kimap, KIMAP_A_RECORD_SIDE, batch->side, KIMAP_SIDE_LEN);
+			kimap_nl_put_secret(kimap, KIMAP_A_RECORD_SIDE, batch->side,
+					    KIMAP_SIDE_LEN);
 		}
 		kimap_nl_nest_end(kimap, nest);
 	}
@@ -217,6 +219,7 @@ static int take_side(struct kimap *kimap, struct kimap_reply *reply, void *arg)
 	struct kimap_record record;
 
 	if (!kimap_nl_parse_record(reply->attrs[KIMAP_A_RECORD], attrs, &record) ||
+	    record.id != wanted->id ||
 	    !unmask(wanted->side, attrs[KIMAP_A_RECORD_MASKED_KEY], wanted->mask, KIMAP_SIDE_LEN))
 		return kimap_nl_malformed(kimap);
 	return 0;
@@ -225,7 +228,7 @@ static int take_side(struct kimap *kimap, struct kimap_reply *reply, void *arg)
 int kimap_record_side(struct kimap *kimap, uint32_t server, uint64_t id,
 		      uint8_t side[KIMAP_SIDE_LEN])
 {
-	struct masked_side wanted = { .side = side };
+	struct masked_side wanted = { .id = id, .side = side };
 	struct nlattr *nest;
 	int err;
 
@@ -238,6 +241,8 @@ int kimap_record_side(struct kimap *kimap, uint32_t server, uint64_t id,
 		err = kimap_nl_call(kimap, take_side, &wanted);
 	}
 	explicit_bzero(&wanted, sizeof(wanted));
+	if (err)
+		explicit_bzero(side, KIMAP_SIDE_LEN);
 	return err;
 }
 
@@ -259,6 +264,7 @@ int kimap_record_find(struct kimap *kimap, uint32_t server, const uint8_t *uid, 
 {
 	struct nlattr *nest = begin_record(kimap, KIMAP_CMD_RECORD_FIND, server);
 	struct finding finding = { records, count };
+	int err;
 
 	*count = 0;
 	if (uid)
@@ -266,7 +272,10 @@ int kimap_record_find(struct kimap *kimap, uint32_t server, const uint8_t *uid, 
 	else
 		kimap_nl_put_u64(kimap, KIMAP_A_RECORD_ID, id);
 	kimap_nl_nest_end(kimap, nest);
-	return kimap_nl_call(kimap, take_found, &finding);
+	err = kimap_nl_call(kimap, take_found, &finding);
+	if (err)
+		*count = 0;
+	return err;
 }
 
 static int visit(struct kimap *kimap, struct kimap_reply *reply, void *arg)
