@@ -37,8 +37,8 @@ $(FUZZERS): $(FUZZ)/%: $(call fuzzed,tests/fuzz/%.c tests/fuzz/fuzz.c) $(FUZZ)/p
 		$(STORE_LIBS)
 
 $(FUZZ)/netlink_test: $(call objects,$(wildcard tests/fuzz/netlink/*.c) \
-		tests/selftests/client.c tests/selftests/commands.c tests/selftests/exchange.c \
-		tests/lib/vectors.c)
+		$(addprefix tests/selftests/,chip.c client.c commands.c exchange.c) \
+		tests/lib/vectors.c kmod/core/aes.c kmod/core/base.c)
 	$(link)
 
 TEST_TOOLS += $(FUZZERS)

@@ -21,7 +21,7 @@ static void expect_no_command(struct __test_metadata *_metadata)
 		KIMAP_CMD_SERVER_GET, KIMAP_CMD_RECORD_GET, KIMAP_CMD_TAG_GET,
 	};
 
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd <= KIMAP_CMD_TAG_APDU; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		command(cmd, server);
 		EXPECT_EQ(EPERM, transact(nl))
 			TH_LOG("command %u", cmd);

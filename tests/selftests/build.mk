@@ -16,7 +16,7 @@
 SELFTEST_SOURCES := $(wildcard tests/selftests/*_test.c)
 SELFTESTS := $(patsubst %.c,$(BUILD)/%,$(SELFTEST_SOURCES))
 SELFTEST_LIB := $(filter-out %_test.c,$(wildcard tests/selftests/*.c)) \
-		tests/lib/vectors.c
+		tests/lib/vectors.c kmod/core/aes.c kmod/core/base.c
 
 # It needs ftrace, and changes the whole machine's tracing.
 DELAY_TEST := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/selftests/guest/*_test.c))

@@ -19,7 +19,7 @@ struct client *nl;
 const struct suite *suite;
 void (*on_refusal)(void);
 
-static struct bytes secrets[64];
+static struct bytes secrets[96];
 static size_t secret_count;
 
 struct client *connection(void)
@@ -66,9 +66,10 @@ void lend(__u32 server, __u32 group)
 void use_suite(__u32 id)
 {
 	static const struct suite suites[] = {
-		{ KIMAP_SUITE_PAPER64, 8, 8, 8, 16, true },
-		{ KIMAP_SUITE_PAPER128, 16, 16, 16, 32, true },
-		{ KIMAP_SUITE_KIMAP128, 16, 8, 24, 24, false },
+		{ KIMAP_SUITE_PAPER64, 8, 8, 8, 16, true, false },
+		{ KIMAP_SUITE_PAPER128, 16, 16, 16, 32, true, false },
+		{ KIMAP_SUITE_KIMAP128, 16, 8, 24, 24, false, false },
+		{ KIMAP_SUITE_NTAG424, 16, 16, CHIP_PROOF_LEN, CHIP_OFFER_LEN, false, true },
 	};
 
 	suite = &suites[id - 1];
@@ -89,8 +90,7 @@ struct bytes get_bytes(struct attr nest, __u16 type)
 void command(__u8 cmd, __u32 context)
 {
 	request(nl, cmd, 0);
-	put_u32(nl, cmd >= KIMAP_CMD_TAG_NEW ? KIMAP_A_TAG : KIMAP_A_SERVER,
-		context);
+	put_u32(nl, is_tag_command(cmd) ? KIMAP_A_TAG : KIMAP_A_SERVER, context);
 }
 
 void forbid(struct bytes secret)
@@ -98,6 +98,13 @@ void forbid(struct bytes secret)
 	if (secret_count == sizeof(secrets) / sizeof(*secrets))
 		errx(1, "too many secrets to watch for");
 	secrets[secret_count++] = secret;
+}
+
+/* A part of a key is too much already. */
+void forbid_parts(struct bytes secret)
+{
+	for (size_t at = 0; at < secret.len; at += 8)
+		forbid(bytes_part(secret, at, 8));
 }
 
 void check_secrets(const struct client *client)
@@ -288,6 +295,7 @@ struct record record_parse(struct attr nest)
 	return (struct record){
 		.present = true,
 		.revoked = attr_count(nest, KIMAP_A_RECORD_REVOKED),
+		.released = attr_count(nest, KIMAP_A_RECORD_RELEASED),
 		.pending = attr_count(nest, KIMAP_A_RECORD_PENDING),
 		.id = get_u64(nest, KIMAP_A_RECORD_ID),
 		.period = get_u64(nest, KIMAP_A_RECORD_PERIOD),
@@ -325,25 +333,86 @@ struct bytes key_of(__u64 id)
 	return key;
 }
 
+struct bytes uid_of(struct bytes key)
+{
+	return bytes_xor(bytes_part(key, 0, KIMAP_UID_LEN), bytes_fill('U', KIMAP_UID_LEN));
+}
+
+struct bytes side_of(struct bytes key)
+{
+	return bytes_xor(key, bytes_fill('S', KIMAP_SIDE_LEN));
+}
+
+void put_new_record(__u64 id, __u16 type, struct bytes key, struct bytes uid, struct bytes side)
+{
+	const size_t nest = nest_start(nl, KIMAP_A_RECORD);
+
+	put_u64(nl, KIMAP_A_RECORD_ID, id);
+	put_bytes(type, key);
+	if (uid.len)
+		put_bytes(KIMAP_A_RECORD_UID, uid);
+	if (side.len)
+		put_bytes(KIMAP_A_RECORD_SIDE, side);
+	nest_end(nl, nest);
+}
+
+static void put_first_key(__u64 id, struct bytes key)
+{
+	if (suite->has_chips)
+		put_new_record(id, KIMAP_A_RECORD_KEY, key, uid_of(key), side_of(key));
+	else
+		put_record(id, KIMAP_A_RECORD_KEY, key);
+}
+
 struct record record_new(__u32 server, __u64 id, struct bytes key)
 {
 	command(KIMAP_CMD_RECORD_NEW, server);
-	put_record(id, KIMAP_A_RECORD_KEY, key);
+	put_first_key(id, key);
+	return record_parse(attr_get(succeed(), KIMAP_A_RECORD));
+}
+
+static struct record ask(__u8 cmd, __u32 server, __u64 id)
+{
+	command(cmd, server);
+	put_record_id(id);
 	return record_parse(attr_get(succeed(), KIMAP_A_RECORD));
 }
 
 struct record record_get(__u32 server, __u64 id)
 {
-	command(KIMAP_CMD_RECORD_GET, server);
-	put_record_id(id);
-	return record_parse(attr_get(succeed(), KIMAP_A_RECORD));
+	return ask(KIMAP_CMD_RECORD_GET, server, id);
 }
 
 struct record record_revoke(__u32 server, __u64 id)
 {
-	command(KIMAP_CMD_RECORD_REVOKE, server);
-	put_record_id(id);
-	return record_parse(attr_get(succeed(), KIMAP_A_RECORD));
+	return ask(KIMAP_CMD_RECORD_REVOKE, server, id);
+}
+
+struct record record_release(__u32 server, __u64 id)
+{
+	return ask(KIMAP_CMD_RECORD_RELEASE, server, id);
+}
+
+struct bytes record_side(__u32 server, __u64 id)
+{
+	const struct bytes mask = key_of(~id);
+
+	command(KIMAP_CMD_RECORD_SIDE, server);
+	put_record(id, KIMAP_A_RECORD_MASK, mask);
+	return bytes_xor(record_parse(attr_get(succeed(), KIMAP_A_RECORD)).masked_key, mask);
+}
+
+void find_request(__u32 server, __u64 id, struct bytes uid)
+{
+	size_t nest;
+
+	command(KIMAP_CMD_RECORD_FIND, server);
+	nest = nest_start(nl, KIMAP_A_RECORD);
+	if (uid.len)
+		put_bytes(KIMAP_A_RECORD_UID, uid);
+	else
+		put_u64(nl, KIMAP_A_RECORD_ID, id);
+	nest_end(nl, nest);
 }
 
 void record_replace(__u32 server, struct record record, struct bytes previous)
@@ -371,7 +440,7 @@ bool holds(__u32 server, struct record record)
 
 	return bytes_equal(now.revision, record.revision) &&
 	       now.period == record.period && now.revoked == record.revoked &&
-	       now.pending == record.pending;
+	       now.released == record.released && now.pending == record.pending;
 }
 
 void populate(__u32 server, __u64 first, size_t count)
@@ -382,7 +451,7 @@ void populate(__u32 server, __u64 first, size_t count)
 
 		command(KIMAP_CMD_RECORD_NEW, server);
 		for (int i = 0; i < KIMAP_BATCH_MAX && count; i++, count--, first++)
-			put_record(first, KIMAP_A_RECORD_KEY, key_of(first));
+			put_first_key(first, key_of(first));
 		rest = succeed();
 
 		command(KIMAP_CMD_RECORD_LOAD, server);
@@ -396,6 +465,9 @@ void populate(__u32 server, __u64 first, size_t count)
 
 __u32 tag_new(struct bytes key)
 {
+	if (suite->has_chips)
+		return chip_new(key, uid_of(key));
+
 	request(nl, KIMAP_CMD_TAG_NEW, 0);
 	put_u32(nl, KIMAP_A_SUITE, suite->id);
 	if (key.len)

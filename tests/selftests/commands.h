@@ -7,8 +7,8 @@
 #ifndef _KIMAP_SELFTESTS_COMMANDS_H
 #define _KIMAP_SELFTESTS_COMMANDS_H
 
+#include "chip.h"
 #include "client.h"
-#include "lib/vectors.h"
 
 /* How long to wait for what must happen. */
 #define PATIENCE_MS 120000
@@ -18,7 +18,7 @@
 struct suite {
 	__u32 id;
 	size_t key_len, word_len, hello_len, pair_len;
-	bool broadcast;
+	bool broadcast, has_chips;
 };
 
 extern struct client *nl;
@@ -40,6 +40,17 @@ void lend(__u32 server, __u32 group);
 
 void put_bytes(__u16 type, struct bytes bytes);
 struct bytes get_bytes(struct attr nest, __u16 type);
+
+static inline bool is_tag_command(__u8 cmd)
+{
+	return cmd >= KIMAP_CMD_TAG_NEW && cmd <= KIMAP_CMD_TAG_APDU;
+}
+
+/* Gives 0 after the last command, and passes over the number that events have. */
+static inline __u8 next_command(__u8 cmd)
+{
+	return cmd == KIMAP_CMD_MAX ? 0 : cmd + 1 + (cmd + 1 == KIMAP_CMD_EVENT);
+}
 
 /* Starts a request with SERVER, or with TAG for the tag commands. */
 void command(__u8 cmd, __u32 context);
@@ -65,6 +76,7 @@ bool refused(int error, __u16 attr, const char *text);
 
 /* From now on, a reply that holds @secret ends the process. */
 void forbid(struct bytes secret);
+void forbid_parts(struct bytes secret);
 void check_secrets(const struct client *client);
 
 __s32 keyring_add(const char *type, const char *description, struct bytes key);
@@ -83,7 +95,7 @@ __u64 server_counter(__u32 server, __u32 result);
 size_t dump_count(__u8 cmd);
 
 struct record {
-	bool present, revoked, pending;
+	bool present, revoked, released, pending;
 	__u64 id, period;
 	struct bytes revision, previous, sealed, masked_key, key_print;
 };
@@ -95,17 +107,28 @@ void put_record(__u64 id, __u16 type, struct bytes value);
 void put_record_id(__u64 id);
 
 struct bytes key_of(__u64 id);
+
+/* In ntag424, a chip's UID and side key follow from its first key, unless they are given. */
+struct bytes uid_of(struct bytes key);
+struct bytes side_of(struct bytes key);
+void put_new_record(__u64 id, __u16 type, struct bytes key, struct bytes uid, struct bytes side);
+
 struct record record_new(__u32 server, __u64 id, struct bytes key);
 struct record record_get(__u32 server, __u64 id);
 struct record record_revoke(__u32 server, __u64 id);
+struct record record_release(__u32 server, __u64 id);
+struct bytes record_side(__u32 server, __u64 id);
 void record_load(__u32 server, struct record record);
 void record_replace(__u32 server, struct record record, struct bytes previous);
 bool holds(__u32 server, struct record record);
 
+/* Starts a RECORD_FIND, whose one attribute is the UID, or the ID if @uid is empty. */
+void find_request(__u32 server, __u64 id, struct bytes uid);
+
 /* Loads @count records from the id @first on, each with key_of(id). */
 void populate(__u32 server, __u64 first, size_t count);
 
-/* An empty @key makes a blank tag. */
+/* An empty @key makes a blank tag. In ntag424, the number is a chip's. */
 __u32 tag_new(struct bytes key);
 __u32 enrol(__u32 server, __u64 id);
 

@@ -29,6 +29,8 @@ void put_hello(const struct exchange *exchange)
 	put_bytes(KIMAP_A_EXCHANGE_MESSAGE, exchange->hello);
 	for (size_t i = 0; i < exchange->unconfirmed_count; i++)
 		put_bytes(KIMAP_A_EXCHANGE_UNCONFIRMED, exchange->unconfirmed[i]);
+	if (exchange->release)
+		put_flag(nl, KIMAP_A_EXCHANGE_RELEASE);
 	nest_end(nl, nest);
 }
 
@@ -100,8 +102,51 @@ struct bytes next_offer(struct exchange *exchange)
 	return part;
 }
 
+__u32 locate(struct exchange *exchange, struct bytes locator)
+{
+	exchange->locator = locator;
+	step_request(KIMAP_CMD_EXCHANGE_LOCATE, exchange, KIMAP_A_EXCHANGE_MESSAGE, locator);
+	take_step(exchange);
+	exchange->must_end = exchange->result != KIMAP_RESULT_PROCEED;
+	return exchange->result;
+}
+
+struct bytes auth(struct exchange *exchange, struct bytes challenge)
+{
+	step_request(KIMAP_CMD_EXCHANGE_AUTH, exchange, KIMAP_A_EXCHANGE_MESSAGE, challenge);
+	exchange->response = get_bytes(take_step(exchange), KIMAP_A_EXCHANGE_MESSAGE);
+	if (exchange->response.len != CHIP_PROOF_LEN)
+		errx(1, "a response of %zu bytes", exchange->response.len);
+	return exchange->response;
+}
+
+/* True if that was all there is to do for @stage. */
+static bool reach_with_chip(struct exchange *e, enum stage stage)
+{
+	struct chip *chip = chip_at(e->tag);
+
+	if (stage == HELLO_SENT && !e->locator.len)
+		locate(e, chip_locator(chip));
+	if (e->must_end)
+		return stage != ENDED;
+
+	if (stage == HELLO_SENT)
+		e->hello = chip_prove(chip, auth(e, chip_challenge(chip)));
+	if (stage == CONFIRM_SENT) {
+		e->key_taken = chip_change_key(chip, e->offer);
+		e->must_end = e->release;
+		if (!e->must_end)
+			e->confirm = chip_prove(chip, auth(e, chip_challenge(chip)));
+	}
+	return stage == HELLO_SENT || stage == CONFIRM_SENT;
+}
+
 static void reach(struct exchange *e, enum stage stage)
 {
+	e->stage = stage;
+	if (suite->has_chips && reach_with_chip(e, stage))
+		return;
+
 	switch (stage) {
 	case HELLO_SENT:
 		e->hello = tag_send(e->tag, apdu(CHALLENGE, 0, e->xs), e->fixed_xt);
@@ -126,7 +171,6 @@ static void reach(struct exchange *e, enum stage stage)
 	default:
 		take_stored_step(e, KIMAP_CMD_EXCHANGE_END);
 	}
-	e->stage = stage;
 }
 
 __u32 resume(struct exchange *exchange, enum stage stage)
@@ -146,6 +190,15 @@ struct exchange play(__u32 server, __u32 tag, enum stage stage)
 {
 	struct exchange exchange = begin(server, tag, NOTHING);
 
+	resume(&exchange, stage);
+	return exchange;
+}
+
+struct exchange play_release(__u32 server, __u32 chip, enum stage stage)
+{
+	struct exchange exchange = begin(server, chip, NOTHING);
+
+	exchange.release = true;
 	resume(&exchange, stage);
 	return exchange;
 }

@@ -5,7 +5,10 @@
 
 #include "commands.h"
 
-/* Named for what has last happened. */
+/*
+ * Named for what has last happened. In ntag424, a proof is sent after the steps that
+ * lead up to it, and the stages that an exchange does not have are passed over.
+ */
 enum stage {
 	BEGUN,
 	HELLO_SENT,
@@ -23,6 +26,8 @@ struct exchange {
 	/* The messages so far. @offer is the last part. */
 	struct bytes xs, hello, offer, confirm;
 	size_t pairs, parts;
+	struct bytes locator, response;
+	bool must_end, key_taken;
 
 	/* From the server's last reply. */
 	__u32 result;
@@ -30,7 +35,7 @@ struct exchange {
 	struct record record;
 
 	/* For the test to set. */
-	bool unstored;
+	bool unstored, release;
 	struct bytes fixed_xt;
 	const struct bytes *unconfirmed;
 	size_t unconfirmed_count;
@@ -53,6 +58,10 @@ struct exchange begin(__u32 server, __u32 tag, struct bytes xs);
 void begin_many(struct exchange *exchanges, __u32 server, const __u32 *tags,
 		size_t count);
 
+/* Single steps of ntag424. These give the result, and the response to @challenge. */
+__u32 locate(struct exchange *exchange, struct bytes locator);
+struct bytes auth(struct exchange *exchange, struct bytes challenge);
+
 /* Asks for the next part of the OFFER, which is not passed to the tag. */
 struct bytes next_offer(struct exchange *exchange);
 
@@ -61,6 +70,9 @@ __u32 resume(struct exchange *exchange, enum stage stage);
 __u32 end_now(struct exchange *exchange);
 
 struct exchange play(__u32 server, __u32 tag, enum stage stage);
+
+/* The same for an exchange whose HELLO has RELEASE. */
+struct exchange play_release(__u32 server, __u32 chip, enum stage stage);
 
 /* True if a whole exchange authenticates @tag as the record @id. */
 bool reads(__u32 server, __u32 tag, __u64 id);

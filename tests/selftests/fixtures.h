@@ -37,6 +37,17 @@ FIXTURE(kimap128) {};
 FIXTURE_SETUP(kimap128) { set_up(KIMAP_SUITE_KIMAP128); }
 FIXTURE_TEARDOWN(kimap128) {}
 
+FIXTURE(ntag424) {};
+FIXTURE_SETUP(ntag424) { set_up(KIMAP_SUITE_NTAG424); }
+FIXTURE_TEARDOWN(ntag424) {}
+
+FIXTURE(locating) {};
+FIXTURE_VARIANT(locating) { __u32 suite; };
+FIXTURE_VARIANT_ADD(locating, kimap128) { KIMAP_SUITE_KIMAP128 };
+FIXTURE_VARIANT_ADD(locating, ntag424) { KIMAP_SUITE_NTAG424 };
+FIXTURE_SETUP(locating) { set_up(variant->suite); }
+FIXTURE_TEARDOWN(locating) {}
+
 FIXTURE(paper) {};
 FIXTURE_VARIANT(paper) { __u32 suite; };
 FIXTURE_VARIANT_ADD(paper, paper64) { KIMAP_SUITE_PAPER64 };
@@ -44,6 +55,7 @@ FIXTURE_VARIANT_ADD(paper, paper128) { KIMAP_SUITE_PAPER128 };
 FIXTURE_SETUP(paper) { set_up(variant->suite); }
 FIXTURE_TEARDOWN(paper) {}
 
+/* Every suite that a tag context can have. */
 FIXTURE(every) {};
 FIXTURE_VARIANT(every) { __u32 suite; };
 FIXTURE_VARIANT_ADD(every, paper64) { KIMAP_SUITE_PAPER64 };

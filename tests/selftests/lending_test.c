@@ -42,7 +42,7 @@ static int look(enum caller opener, enum caller sender)
 
 static void expect_nothing_in(struct __test_metadata *_metadata, __u32 context)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd <= KIMAP_CMD_TAG_APDU; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		command(cmd, context);
 		EXPECT_EQ(EPERM, transact(nl))
 			TH_LOG("command %u", cmd);
@@ -103,7 +103,8 @@ TEST_F(kimap128, a_member_may_do_no_more)
 {
 	static const __u8 cmds[] = {
 		KIMAP_CMD_SERVER_NEW, KIMAP_CMD_SERVER_DEL, KIMAP_CMD_RECORD_NEW, KIMAP_CMD_TAG_NEW,
-		KIMAP_CMD_TAG_GET, KIMAP_CMD_TAG_DEL, KIMAP_CMD_TAG_APDU,
+		KIMAP_CMD_TAG_GET, KIMAP_CMD_TAG_DEL, KIMAP_CMD_TAG_APDU, KIMAP_CMD_RECORD_SIDE,
+		KIMAP_CMD_RECORD_RELEASE,
 	};
 	const __u32 other = server_new("other"), foreign = server_new("foreign");
 	__u64 before;
@@ -160,6 +161,119 @@ TEST_F(kimap128, a_member_undoes_no_revocation)
 	act_as(ADMIN, 0);
 	record_replace(server, old, revoked.revision);
 	EXPECT_TRUE(holds(server, old));
+}
+
+TEST_F(ntag424, a_member_reads_a_chip_and_finds_its_records)
+{
+	const __u32 chip = enrol(server, 1);
+
+	lend(server, READERS);
+	nl = connection_of(MEMBER);
+	act_as(MEMBER, READERS);
+	find_request(server, 1, NOTHING);
+	EXPECT_EQ(1, attr_count(succeed(), KIMAP_A_RECORD));
+	EXPECT_TRUE(reads(server, chip, 1));
+}
+
+/* Sends the request as a member. True if that is refused, and changes nothing. */
+static bool is_denied(void)
+{
+	const __u64 before = hash_state();
+	bool denied;
+
+	act_as(MEMBER, READERS);
+	denied = transact(nl) == EPERM && !nl->messages;
+	act_as(ADMIN, 0);
+	return denied && hash_state() == before;
+}
+
+TEST_F(ntag424, a_member_gets_no_side_key_and_tests_no_uid)
+{
+	enrol(server, 1);
+	lend(server, READERS);
+
+	command(KIMAP_CMD_RECORD_SIDE, server);
+	put_record(1, KIMAP_A_RECORD_MASK, key_of(2));
+	EXPECT_TRUE(is_denied());
+
+	forbid(uid_of(key_of(1)));
+	for (__u64 id = 1; id <= 2; id++) {
+		find_request(server, 0, uid_of(key_of(id)));
+		EXPECT_TRUE(is_denied());
+		check_secrets(nl);
+	}
+}
+
+TEST_F(ntag424, a_member_releases_nothing)
+{
+	struct exchange e = play(server, enrol(server, 1), HELLO_SENT);
+
+	lend(server, READERS);
+	command(KIMAP_CMD_RECORD_RELEASE, server);
+	put_record_id(1);
+	EXPECT_TRUE(is_denied());
+
+	e.release = true;
+	command(KIMAP_CMD_EXCHANGE_HELLO, server);
+	put_hello(&e);
+	EXPECT_TRUE(is_denied());
+
+	/* Nor does an administrator's socket help, once a member has it or made it. */
+	nl = connection_of(MEMBER);
+	command(KIMAP_CMD_EXCHANGE_HELLO, server);
+	put_hello(&e);
+	EXPECT_EQ(EPERM, transact(nl));
+
+	e.release = false;
+	EXPECT_RESULT(AUTHENTICATED, resume(&e, ENDED));
+}
+
+TEST_F(ntag424, a_member_cannot_take_over_a_release)
+{
+	struct exchange e = play_release(server, enrol(server, 1), HELLO_TAKEN);
+
+	lend(server, READERS);
+	step_request(KIMAP_CMD_EXCHANGE_OFFER, &e, KIMAP_A_EXCHANGE_STORED, NOTHING);
+	EXPECT_TRUE(is_denied());
+	step_request(KIMAP_CMD_EXCHANGE_END, &e, KIMAP_A_EXCHANGE_STORED, NOTHING);
+	EXPECT_TRUE(is_denied());
+
+	EXPECT_RESULT(REVOKED, resume(&e, ENDED));
+	EXPECT_BYTES(FACTORY_KEY, chip_at(e.tag)->key);
+}
+
+TEST_F(ntag424, a_refused_release_leaves_the_exchange_to_members)
+{
+	struct exchange e = play(server, enrol(server, 1), HELLO_SENT);
+
+	lend(server, READERS);
+	e.release = true;
+	command(KIMAP_CMD_EXCHANGE_HELLO, server);
+	put_hello(&e);
+	put_step(ABSENT, KIMAP_A_EXCHANGE_MESSAGE, e.hello);
+	EXPECT_REFUSED(ETIMEDOUT, KIMAP_A_EXCHANGE_ID, "no such exchange");
+
+	act_as(MEMBER, READERS);
+	EXPECT_RESULT(ABANDONED, end_now(&e));
+}
+
+/* That would close the record, and its chip would keep the side key for good. */
+TEST_F(ntag424, a_member_undoes_no_release)
+{
+	struct record revoked, released;
+
+	populate(server, 1, 1);
+	revoked = record_revoke(server, 1);
+	released = record_release(server, 1);
+	record_load(server, released);
+	lend(server, READERS);
+
+	act_as(MEMBER, READERS);
+	record_replace(server, revoked, released.revision);
+	EXPECT_TRUE(holds(server, released));
+	act_as(ADMIN, 0);
+	record_replace(server, revoked, released.revision);
+	EXPECT_TRUE(holds(server, revoked));
 }
 
 TEST_F(kimap128, a_stranger_gets_nothing)

@@ -8,22 +8,24 @@ static __u16 context_of(__u8 cmd)
 {
 	if (cmd == KIMAP_CMD_SERVER_NEW || cmd == KIMAP_CMD_TAG_NEW)
 		return 0;
-	return cmd > KIMAP_CMD_TAG_NEW ? KIMAP_A_TAG : KIMAP_A_SERVER;
+	return is_tag_command(cmd) ? KIMAP_A_TAG : KIMAP_A_SERVER;
 }
 
 /* The nest that the command takes, if any. */
 static __u16 nest_of(__u8 cmd)
 {
-	if (cmd >= KIMAP_CMD_RECORD_NEW && cmd <= KIMAP_CMD_RECORD_GET)
+	if ((cmd >= KIMAP_CMD_RECORD_NEW && cmd <= KIMAP_CMD_RECORD_GET) ||
+	    cmd >= KIMAP_CMD_RECORD_FIND)
 		return KIMAP_A_RECORD;
-	if (cmd >= KIMAP_CMD_EXCHANGE_HELLO && cmd <= KIMAP_CMD_EXCHANGE_END)
+	if ((cmd >= KIMAP_CMD_EXCHANGE_HELLO && cmd <= KIMAP_CMD_EXCHANGE_END) ||
+	    cmd >= KIMAP_CMD_EXCHANGE_LOCATE)
 		return KIMAP_A_EXCHANGE;
 	return 0;
 }
 
 TEST_F(kimap128, a_missing_or_unknown_context)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		const __u16 type = context_of(cmd);
 		const bool tag = type == KIMAP_A_TAG;
 
@@ -41,7 +43,7 @@ TEST_F(kimap128, a_missing_or_unknown_context)
 
 TEST_F(kimap128, numbers_of_the_wrong_size)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		const __u16 type = context_of(cmd) ?: KIMAP_A_SUITE;
 
 		request(nl, cmd, 0);
@@ -57,7 +59,7 @@ TEST_F(kimap128, attributes_that_a_command_does_not_take)
 {
 	static const __u16 types[] = { KIMAP_A_RECORDS, KIMAP_A_MAX + 1 };
 
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
 			request(nl, cmd, 0);
 			put_u32(nl, types[i], 1);
@@ -68,16 +70,17 @@ TEST_F(kimap128, attributes_that_a_command_does_not_take)
 
 TEST_F(kimap128, an_attribute_that_runs_past_the_end)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		command(cmd, server);
 		nl->request.len--;
 		EXPECT_REFUSED(EINVAL, 0, NULL);
 	}
 }
 
-TEST_F(kimap128, malformed_nests)
+/* Only this suite has all the commands. */
+TEST_F(ntag424, malformed_nests)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		const __u16 type = nest_of(cmd);
 		const bool record = type == KIMAP_A_RECORD;
 		const __u16 id = record ? KIMAP_A_RECORD_ID : KIMAP_A_EXCHANGE_ID;
@@ -109,9 +112,9 @@ TEST_F(kimap128, malformed_nests)
 	}
 }
 
-TEST_F(kimap128, too_many_nests)
+TEST_F(ntag424, too_many_nests)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		const bool batch = cmd == KIMAP_CMD_RECORD_NEW ||
 				   cmd == KIMAP_CMD_RECORD_LOAD ||
 				   cmd == KIMAP_CMD_EXCHANGE_HELLO;
@@ -138,7 +141,7 @@ TEST_F(kimap128, commands_that_do_not_exist)
 
 TEST_F(kimap128, flags_that_do_not_apply)
 {
-	for (__u8 cmd = KIMAP_CMD_SERVER_NEW; cmd < KIMAP_CMD_EVENT; cmd++) {
+	for (__u8 cmd = 1; cmd; cmd = next_command(cmd)) {
 		if (cmd == KIMAP_CMD_SERVER_GET || cmd == KIMAP_CMD_RECORD_GET ||
 		    cmd == KIMAP_CMD_TAG_GET)
 			continue;

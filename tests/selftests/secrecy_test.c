@@ -7,13 +7,6 @@
 
 static struct exchange_vector rows[VECTORS_MAX];
 
-/* A part of a key is too much already. */
-static void forbid_parts(struct bytes secret)
-{
-	for (size_t at = 0; at < secret.len; at += 8)
-		forbid(bytes_part(secret, at, 8));
-}
-
 static void dump_all(__u32 of)
 {
 	dump_count(KIMAP_CMD_SERVER_GET);
@@ -91,6 +84,33 @@ TEST_F(every, a_refused_record_is_echoed_without_its_key)
 			put_record(id, types[i], key);
 		EXPECT_REFUSED(ERANGE, KIMAP_A_RECORD, "too many");
 	}
+}
+
+TEST_F(ntag424, a_refused_request_is_echoed_without_its_uid_and_side_key)
+{
+	const struct bytes key = key_of(1), uid = uid_of(key), side = side_of(key);
+
+	forbid_parts(key);
+	forbid_parts(side);
+	forbid(uid);
+
+	command(KIMAP_CMD_RECORD_NEW, server);
+	put_new_record(1, KIMAP_A_RECORD_KEY, key, uid, side);
+	put_new_record(2, KIMAP_A_RECORD_KEY, key, bytes_join(uid, uid), bytes_join(side, side));
+	put_new_record(3, KIMAP_A_RECORD_MASK, key, uid, side);
+	EXPECT_REFUSED(EINVAL, KIMAP_A_RECORD, "UID");
+	EXPECT_TRUE(echoed());
+
+	find_request(ABSENT, 0, uid);
+	EXPECT_REFUSED(ENODEV, KIMAP_A_SERVER, "no such server");
+	find_request(server, 0, bytes_join(uid, uid));
+	EXPECT_REFUSED(EINVAL, KIMAP_A_RECORD_UID, "7 bytes");
+	EXPECT_TRUE(echoed());
+
+	command(KIMAP_CMD_RECORD_SIDE, server);
+	put_record(1, KIMAP_A_RECORD_MASK, key);
+	EXPECT_REFUSED(ENOENT, KIMAP_A_RECORD_ID, "no such record");
+	EXPECT_TRUE(echoed());
 }
 
 TEST_F(every, a_refused_tag_command_is_echoed_without_its_key)

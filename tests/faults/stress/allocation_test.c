@@ -245,6 +245,27 @@ static void tour_commands(void)
 	delete(KIMAP_CMD_SERVER_DEL, server);
 }
 
+static void tour_chips(void)
+{
+	__u32 chips[2];
+
+	open_server();
+	for (__u64 id = 0; id < ARRAY_SIZE(chips); id++)
+		chips[id] = enrol(server, id);
+	require(reads(server, chips[0], 0), "a chip was not read");
+
+	find_request(server, 0, uid_of(key_of(1)));
+	require(attr_count(succeed(), KIMAP_A_RECORD) == 1, "a chip was not found");
+	record_load(server, record_release(server, 1));
+	require(bytes_equal(record_side(server, 1), side_of(key_of(1))), "a side key was lost");
+
+	restart_in_mid_read(chips[0]);
+	require(play_release(server, chips[0], ENDED).key_taken &&
+		bytes_equal(chip_at(chips[0])->key, FACTORY_KEY) && record_get(server, 0).released,
+		"a chip was not released");
+	delete(KIMAP_CMD_SERVER_DEL, server);
+}
+
 /* Enough records and HELLOs for the search to be spread over several CPUs. */
 static void tour_long_search(void)
 {
@@ -318,6 +339,12 @@ TEST_F(failing, paper)
 {
 	use_suite(KIMAP_SUITE_PAPER128);
 	EXPECT_LT(0, fail_each_allocation(tour_commands));
+}
+
+TEST_F(failing, ntag424)
+{
+	use_suite(KIMAP_SUITE_NTAG424);
+	EXPECT_LT(0, fail_each_allocation(tour_chips));
 }
 
 TEST_F(failing, long_search)

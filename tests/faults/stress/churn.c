@@ -76,6 +76,13 @@ static void read_tag(__u32 server)
 	if (play(server, tag, ENDED).result == KIMAP_RESULT_AUTHENTICATED)
 		score->reads++;
 
+	if (suite->has_chips) {
+		play_release(server, tag, ENDED);
+		find_request(server, 0, chip_at(tag)->uid);
+		succeed();
+		return;
+	}
+
 	/* This worker's tag, or the one before it. */
 	command(KIMAP_CMD_TAG_DEL, tag - random() % 2);
 	succeed();
@@ -88,9 +95,9 @@ static void meddle(__u32 server)
 
 	e.id -= 1 + random() % 4;
 	e.hello = bytes_fill(1, suite->hello_len);
-	e.confirm = bytes_fill(2, suite->word_len);
+	e.confirm = bytes_fill(2, suite->has_chips ? CHIP_PROOF_LEN : suite->word_len);
 
-	switch (random() % 4) {
+	switch (random() % (suite->has_chips ? 6 : 4)) {
 	case 0:
 		e.stage = HELLO_SENT;
 		resume(&e, HELLO_TAKEN);
@@ -101,6 +108,12 @@ static void meddle(__u32 server)
 	case 2:
 		e.stage = CONFIRM_SENT;
 		resume(&e, CONFIRM_TAKEN);
+		break;
+	case 4:
+		locate(&e, bytes_fill(3, CHIP_BLOCK_LEN));
+		break;
+	case 5:
+		auth(&e, bytes_fill(4, CHIP_BLOCK_LEN));
 		break;
 	default:
 		end_now(&e);
@@ -164,7 +177,7 @@ static void work(unsigned int number)
 
 	setjmp(afresh);
 	for (;;) {
-		use_suite(KIMAP_SUITE_PAPER64 + random() % 3);
+		use_suite(KIMAP_SUITE_PAPER64 + random() % 4);
 		deeds[random() % (sizeof(deeds) / sizeof(*deeds))](find_server());
 	}
 }

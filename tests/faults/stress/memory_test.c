@@ -151,4 +151,16 @@ TEST_F(cgroup, records)
 	EXPECT_TRUE(settles_between(-SLACK, SLACK));
 }
 
+TEST_F(cgroup, records_of_chips)
+{
+	use_suite(KIMAP_SUITE_NTAG424);
+	server = server_new("chips");
+	populate(server, 1, KIMAP_PAPER_RECORDS_MAX);
+	EXPECT_TRUE(costs(KIMAP_PAPER_RECORDS_MAX, 96, 128));
+
+	command(KIMAP_CMD_SERVER_DEL, server);
+	succeed();
+	EXPECT_TRUE(settles_between(-SLACK, SLACK));
+}
+
 TEST_HARNESS_MAIN

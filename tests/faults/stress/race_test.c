@@ -58,7 +58,7 @@ static void contest(unsigned int number)
 	}
 }
 
-TEST_F(kimap128, a_shared_exchange_has_one_winner)
+TEST_F(locating, a_shared_exchange_has_one_winner)
 {
 	done = shared(sizeof(*done));
 	for (unsigned int round = 0; round < effort; round++) {
@@ -112,15 +112,14 @@ static void read_or_grow(unsigned int number)
 
 	/* The others rest between reads, or these two would get nowhere. */
 	for (;; usleep(200000)) {
-		if (number == 1) {
+		if (number == 1 && !suite->has_chips)
 			read_among_strangers(tag);
-			done[1]++;
-		}
 		require_read(tag, number);
+		done[1] += number == 1;
 	}
 }
 
-TEST_F(kimap128, searches_are_right_while_the_table_grows)
+TEST_F(locating, searches_are_right_while_the_table_grows)
 {
 	done = shared(2 * sizeof(*done));
 	populate(server, 1ULL << 32, 2 * KIMAP_BATCH_MAX);

@@ -12,10 +12,11 @@
 
 #define HEADERS_LEN (NLMSG_HDRLEN + GENL_HDRLEN)
 
-static const char *const command_names[KIMAP_CMD_TAG_APDU + 1] = {
+static const char *const command_names[KIMAP_CMD_MAX + 1] = {
 	NULL, "server-new", "server-get", "server-set", "server-del", "record-new", "record-load",
 	"record-revoke", "record-get", "begin", "hello", "offer", "confirm", "end", "tag-new",
-	"tag-get", "tag-del", "tag-apdu",
+	"tag-get", "tag-del", "tag-apdu", NULL, "locate", "auth", "record-find", "record-side",
+	"record-release",
 };
 
 /* All but EXPIRED, which no reply holds. */
@@ -34,14 +35,14 @@ static struct {
 	{ EEXIST, true, 0 }, { ENOSPC, true, 0 }, { ENOKEY, true, 0 }, { EBADMSG, false, 0 },
 	{ EKEYREJECTED, false, 0 }, { EPROTONOSUPPORT, true, 0 }, { EALREADY, true, 0 },
 	{ ETIMEDOUT, false, 0 }, { EPROTO, false, 0 }, { EBUSY, true, 0 }, { EOPNOTSUPP, false, 0 },
-	{ EPERM, false, 0 },
+	{ EPERM, false, 0 }, { EACCES, false, 0 },
 };
 
 static struct {
 	unsigned long accepted, spoilt, refused, by_member;
 } commands[256];
 
-static unsigned long results[KIMAP_RESULT_MAX + 1], more_offers, unchanged;
+static unsigned long results[KIMAP_RESULT_MAX + 1], more_offers, unchanged, chip_reads, releases;
 
 static __u64 genuine[1 << 17];
 static size_t genuine_count;
@@ -67,6 +68,11 @@ static void note(struct attr bytes)
 {
 	if (bytes.len)
 		genuine[genuine_count++ % ARRAY_SIZE(genuine)] = hash(1, bytes);
+}
+
+void judge_chip_sent(struct bytes message)
+{
+	note((struct attr){ message.data, message.len });
 }
 
 static bool is_genuine(struct attr bytes)
@@ -149,11 +155,46 @@ static void judge_refusal(void)
 		broken("a refusal with no reason");
 }
 
+static void judge_chip_step(__u8 cmd, struct attr asked, struct attr step, enum caller who)
+{
+	const struct record record = record_parse(attr_get(step, KIMAP_A_EXCHANGE_RECORD));
+	const bool proceeds = get_u32(step, KIMAP_A_EXCHANGE_RESULT) == KIMAP_RESULT_PROCEED;
+
+	if (cmd == KIMAP_CMD_EXCHANGE_LOCATE && record.present)
+		broken("a locator named a record");
+	if (cmd == KIMAP_CMD_EXCHANGE_LOCATE && proceeds &&
+	    !is_genuine(last(asked, KIMAP_A_EXCHANGE_MESSAGE)))
+		broken("a locator that no chip sent was found");
+	if (cmd == KIMAP_CMD_EXCHANGE_HELLO && proceeds &&
+	    record.released != !!attr_count(asked, KIMAP_A_EXCHANGE_RELEASE))
+		broken("a release was not as it was asked for");
+	if (who != ADMIN &&
+	    ((proceeds && record.released) || attr_count(asked, KIMAP_A_EXCHANGE_RELEASE)))
+		broken("a member took a step of a release");
+
+	chip_reads += cmd == KIMAP_CMD_EXCHANGE_CONFIRM && record.sealed.data[0] == 2;
+	releases += cmd == KIMAP_CMD_EXCHANGE_OFFER && proceeds && record.released;
+}
+
+static void judge_record(__u8 cmd, struct attr nest)
+{
+	const struct record record = record_parse(nest);
+
+	note(attr_get(nest, KIMAP_A_RECORD_SEALED));
+	if (record.released && !record.revoked)
+		broken("a released record is valid");
+	if (cmd >= KIMAP_CMD_RECORD_FIND && !record.released && record.period != 1)
+		broken("a record that is not open was given up");
+	if (record.masked_key.len && cmd != KIMAP_CMD_RECORD_NEW && cmd != KIMAP_CMD_RECORD_SIDE)
+		broken("a key came with the wrong command");
+}
+
 static void judge_step(__u8 cmd, struct attr asked, struct attr step)
 {
 	const __u32 result = get_u32(step, KIMAP_A_EXCHANGE_RESULT);
 	const struct attr record = attr_get(step, KIMAP_A_EXCHANGE_RECORD);
 	const bool from_tag = cmd == KIMAP_CMD_EXCHANGE_HELLO || cmd == KIMAP_CMD_EXCHANGE_CONFIRM;
+	const bool writes = cmd == KIMAP_CMD_EXCHANGE_OFFER || cmd == KIMAP_CMD_EXCHANGE_END;
 	const bool stored = attr_count(asked, KIMAP_A_EXCHANGE_STORED);
 
 	if (result > KIMAP_RESULT_MAX)
@@ -164,7 +205,7 @@ static void judge_step(__u8 cmd, struct attr asked, struct attr step)
 	if (from_tag && result == KIMAP_RESULT_PROCEED && record.data &&
 	    !is_genuine(last(asked, KIMAP_A_EXCHANGE_MESSAGE)))
 		broken("a message that no tag sent was believed");
-	if (!from_tag && !stored && result <= KIMAP_RESULT_AUTHENTICATED)
+	if (writes && !stored && result <= KIMAP_RESULT_AUTHENTICATED)
 		broken("an exchange went on without its write");
 
 	note(attr_get(record, KIMAP_A_RECORD_SEALED));
@@ -172,7 +213,7 @@ static void judge_step(__u8 cmd, struct attr asked, struct attr step)
 	more_offers += attr_count(step, KIMAP_A_EXCHANGE_MORE);
 }
 
-static void judge_success(__u8 cmd)
+static void judge_success(__u8 cmd, enum caller who)
 {
 	struct attr asked = { nl->request.data + HEADERS_LEN, nl->request.len - HEADERS_LEN };
 	struct attr answer = nl->messages ? reply(nl, 0) : (struct attr){ }, rest, attr;
@@ -186,18 +227,22 @@ static void judge_success(__u8 cmd)
 
 	while ((attr = attr_next(&answer, &type)).data) {
 		if (type == KIMAP_A_RECORD)
-			note(attr_get(attr, KIMAP_A_RECORD_SEALED));
+			judge_record(cmd, attr);
 		if (type == KIMAP_A_APDU && attr.len > 2)
 			note((struct attr){ attr.data, attr.len - 2 });
-		if (type == KIMAP_A_EXCHANGE && cmd != KIMAP_CMD_EXCHANGE_BEGIN)
-			judge_step(cmd, attr_nth(asked, KIMAP_A_EXCHANGE, steps++), attr);
+		if (type == KIMAP_A_EXCHANGE && cmd != KIMAP_CMD_EXCHANGE_BEGIN) {
+			rest = attr_nth(asked, KIMAP_A_EXCHANGE, steps++);
+			judge_step(cmd, rest, attr);
+			judge_chip_step(cmd, rest, attr, who);
+		}
 	}
 }
 
 static bool is_for_members(__u8 cmd)
 {
 	return cmd == KIMAP_CMD_SERVER_GET || cmd == KIMAP_CMD_SERVER_SET ||
-	       (cmd >= KIMAP_CMD_RECORD_LOAD && cmd <= KIMAP_CMD_EXCHANGE_END);
+	       (cmd >= KIMAP_CMD_RECORD_LOAD && cmd <= KIMAP_CMD_EXCHANGE_END) ||
+	       (cmd >= KIMAP_CMD_EXCHANGE_LOCATE && cmd <= KIMAP_CMD_RECORD_FIND);
 }
 
 static bool is_lent(struct attr id)
@@ -224,6 +269,7 @@ static void judge_access(__u8 cmd, enum caller who)
 	if (who == STRANGER)
 		broken("a stranger was served");
 	if (!is_for_members(cmd) || attr_count(asked, KIMAP_A_GROUP) ||
+	    attr_count(last(asked, KIMAP_A_RECORD), KIMAP_A_RECORD_UID) ||
 	    (cmd == KIMAP_CMD_SERVER_GET && (header->nlmsg_flags & NLM_F_DUMP) == NLM_F_DUMP))
 		broken("a member did what only an administrator may");
 	if (!is_lent(last(cmd == KIMAP_CMD_SERVER_GET ? reply(nl, 0) : asked, KIMAP_A_SERVER)))
@@ -256,16 +302,16 @@ bool judge_request(void)
 	commands[cmd].accepted++;
 	commands[cmd].spoilt += spoilt;
 	judge_access(cmd, who);
-	judge_success(cmd);
+	judge_success(cmd, who);
 	return true;
 }
 
 bool judge_report(void)
 {
-	bool deep = more_offers && unchanged;
+	bool deep = more_offers && unchanged && chip_reads && releases;
 
 	printf("# %-15s %9s %9s %9s %9s\n", "command", "refused", "accepted", "spoilt", "member");
-	for (size_t i = 1; i < ARRAY_SIZE(command_names); i++) {
+	for (__u8 i = 1; i; i = next_command(i)) {
 		printf("# %-15s %9lu %9lu %9lu %9lu\n", command_names[i], commands[i].refused,
 		       commands[i].accepted, commands[i].spoilt, commands[i].by_member);
 		deep &= !is_for_members(i) || commands[i].by_member;
@@ -283,5 +329,6 @@ bool judge_report(void)
 	}
 	printf("\n# offers with more to come %lu, refusals seen to change nothing %lu\n",
 	       more_offers, unchanged);
+	printf("# chips confirmed %lu, released %lu\n", chip_reads, releases);
 	return deep;
 }

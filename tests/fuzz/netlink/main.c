@@ -29,7 +29,7 @@ static bool still_works(void)
 {
 	bool works = true;
 
-	for (__u32 id = KIMAP_SUITE_PAPER64; id <= KIMAP_SUITE_KIMAP128; id++) {
+	for (__u32 id = KIMAP_SUITE_PAPER64; id <= KIMAP_SUITE_NTAG424; id++) {
 		const char name[] = { 'a' + id, '\0' };
 		__u32 server;
 
@@ -64,6 +64,11 @@ int main(int argc, char **argv)
 	use_suite(KIMAP_SUITE_PAPER64);
 	for (__u64 id = 1; id <= 12; id++)
 		forbid(key_of(id));
+	use_suite(KIMAP_SUITE_NTAG424);
+	for (__u64 id = 1; id <= 12; id++) {
+		forbid(uid_of(key_of(id)));
+		forbid(side_of(key_of(id)));
+	}
 
 	for (long done = 0; done < steps; done += ROUND_STEPS) {
 		contexts_create();

@@ -30,7 +30,7 @@ static struct site {
 	struct bytes nonces[4];		/* xs || xt of some exchanges */
 	struct record changes[CHANGES];
 	size_t change_count;
-} sites[4], *site;
+} sites[6], *site;
 
 static __s32 masters[2];
 
@@ -142,13 +142,18 @@ static void new_records(void)
 	draft_for_server(KIMAP_CMD_RECORD_NEW, 0);
 	for (size_t count = batch_size(); count; count--) {
 		const size_t nest = nest_start(nl, KIMAP_A_RECORD);
+		const struct bytes key = key_of(1 + below(2 * TAGS));
 
 		/* Two records with one key make a read ambiguous. */
 		draft_u64(KIMAP_A_RECORD_ID, 1 + below(4 * TAGS));
 		if (one_in(2))
 			draft_bytes(KIMAP_A_RECORD_MASK, noise(suite->key_len));
 		else
-			draft_bytes(KIMAP_A_RECORD_KEY, key_of(1 + below(2 * TAGS)));
+			draft_bytes(KIMAP_A_RECORD_KEY, key);
+		if (suite->has_chips) {
+			draft_bytes(KIMAP_A_RECORD_UID, uid_of(key));
+			draft_bytes(KIMAP_A_RECORD_SIDE, side_of(key));
+		}
 		if (one_in(4))
 			draft_u64(KIMAP_A_RECORD_PERIOD, UINT64_MAX - 2 + below(9));
 		draft_flag(KIMAP_A_RECORD_REVOKED, one_in(8));
@@ -174,6 +179,24 @@ static void use_record(void)
 		load_changes(1, true);
 }
 
+static void use_chip_record(void)
+{
+	const __u8 cmd = KIMAP_CMD_RECORD_FIND + one_in(2) * (1 + one_in(4));
+	size_t nest;
+
+	draft_for_server(cmd, 0);
+	nest = nest_start(nl, KIMAP_A_RECORD);
+	if (cmd == KIMAP_CMD_RECORD_FIND && one_in(2))
+		draft_bytes(KIMAP_A_RECORD_UID, uid_of(key_of(1 + below(2 * TAGS))));
+	else
+		draft_u64(KIMAP_A_RECORD_ID, below(2 * TAGS));
+	if (cmd == KIMAP_CMD_RECORD_SIDE)
+		draft_bytes(KIMAP_A_RECORD_MASK, noise(KIMAP_SIDE_LEN));
+	nest_end(nl, nest);
+	if (send_draft().data && cmd == KIMAP_CMD_RECORD_RELEASE)
+		load_changes(1, true);
+}
+
 /* Returns the tag's answer without its status, which is empty if it refused. */
 static struct bytes talk(__u32 tag, __u8 ins, __u8 p2, struct bytes data)
 {
@@ -195,6 +218,11 @@ static void use_tag(void)
 	__u32 *tag = &site->tags[number];
 	const bool blank = one_in(2), dump = one_in(4);
 	struct attr answer;
+
+	if (suite->has_chips) {
+		*tag = tag_new(key_of(1 + number));
+		return;
+	}
 
 	draft(one_in(2) ? KIMAP_CMD_TAG_GET : KIMAP_CMD_TAG_DEL, dump ? NLM_F_DUMP : 0);
 	draft_u32(KIMAP_A_TAG, *tag);
@@ -225,7 +253,7 @@ static bool begin_read(struct read *read)
 	if (site->fixed && one_in(2))
 		draft_bytes(KIMAP_A_NONCE, noise(suite->word_len));
 	answer = send_draft();
-	if (!attr_count(answer, KIMAP_A_NONCE))
+	if (!attr_count(answer, suite->has_chips ? KIMAP_A_EXCHANGE : KIMAP_A_NONCE))
 		return false;
 
 	read->xs = get_bytes(answer, KIMAP_A_NONCE);
@@ -240,10 +268,12 @@ static void draft_step(__u8 cmd, const struct read *read)
 	const bool recover = cmd == KIMAP_CMD_EXCHANGE_HELLO && suite->broadcast && one_in(4);
 
 	draft_u32(KIMAP_A_EXCHANGE_ID, read->id);
-	if (cmd == KIMAP_CMD_EXCHANGE_HELLO || cmd == KIMAP_CMD_EXCHANGE_CONFIRM)
-		draft_bytes(KIMAP_A_EXCHANGE_MESSAGE, read->message);
-	else
+	if (cmd == KIMAP_CMD_EXCHANGE_OFFER || cmd == KIMAP_CMD_EXCHANGE_END)
 		draft_flag(KIMAP_A_EXCHANGE_STORED, !one_in(16));
+	else
+		draft_bytes(KIMAP_A_EXCHANGE_MESSAGE, read->message);
+	if (cmd == KIMAP_CMD_EXCHANGE_HELLO)
+		draft_flag(KIMAP_A_EXCHANGE_RELEASE, one_in(suite->has_chips ? 4 : 100));
 	for (int n = recover ? 1 + below(KIMAP_UNCONFIRMED_MAX + 1) : 0; n; n--)
 		draft_bytes(KIMAP_A_EXCHANGE_UNCONFIRMED,
 			    n <= 4 ? site->nonces[n - 1] : noise(2 * suite->word_len));
@@ -261,7 +291,7 @@ static bool take_step(__u8 cmd, struct read *read)
 		draft_step(cmd, &site->reads[below(READS)]);
 
 	nest = attr_get(send_draft(), KIMAP_A_EXCHANGE);
-	if (nest.data && cmd == KIMAP_CMD_EXCHANGE_OFFER) {
+	if (nest.data && (cmd == KIMAP_CMD_EXCHANGE_OFFER || cmd == KIMAP_CMD_EXCHANGE_AUTH)) {
 		read->message = get_bytes(nest, KIMAP_A_EXCHANGE_MESSAGE);
 		read->more = attr_count(nest, KIMAP_A_EXCHANGE_MORE);
 	}
@@ -284,6 +314,28 @@ static bool ask_tag(struct read *read)
 	return true;
 }
 
+/* All that leads up to either proof. */
+static bool ask_chip(struct read *read)
+{
+	struct chip *chip = chip_at(read->tag);
+
+	if (read->stage == TAG_HELLO) {
+		read->message = chip_locator(chip);
+		judge_chip_sent(read->message);
+		take_step(KIMAP_CMD_EXCHANGE_LOCATE, read);
+	} else {
+		chip_change_key(chip, read->message);
+	}
+
+	read->message = chip_challenge(chip);
+	if (!take_step(KIMAP_CMD_EXCHANGE_AUTH, read) || read->message.len != CHIP_PROOF_LEN)
+		return false;
+	read->message = chip_prove(chip, read->message);
+	if (chip->authenticated)
+		judge_chip_sent(read->message);
+	return true;
+}
+
 static void advance_read(void)
 {
 	static const __u8 commands[] = {
@@ -296,7 +348,8 @@ static void advance_read(void)
 	if (one_in(40))
 		read->stage = below(END + 1);
 	done = read->stage == BEGIN ? begin_read(read) :
-	       commands[read->stage] ? take_step(commands[read->stage], read) : ask_tag(read);
+	       commands[read->stage] ? take_step(commands[read->stage], read) :
+	       suite->has_chips ? ask_chip(read) : ask_tag(read);
 
 	if (!done && !spoilt && one_in(2))
 		read->stage = BEGIN;
@@ -309,7 +362,7 @@ static void advance_read(void)
 void send_next_request(void)
 {
 	static void (*const others[])(void) = {
-		use_server, use_tag, new_records, load_records, use_record,
+		use_server, use_tag, new_records, load_records, use_record, use_chip_record,
 	};
 
 	site = &sites[below(ARRAY_SIZE(sites))];
@@ -332,10 +385,13 @@ void contexts_create(void)
 	}
 
 	for (site = sites; site < sites + ARRAY_SIZE(sites); site++) {
-		const int number = site - sites;
+		static const __u32 suites[ARRAY_SIZE(sites)] = {
+			KIMAP_SUITE_PAPER64, KIMAP_SUITE_PAPER128, KIMAP_SUITE_KIMAP128,
+			KIMAP_SUITE_KIMAP128, KIMAP_SUITE_NTAG424, KIMAP_SUITE_NTAG424,
+		};
 
 		*site = (struct site){
-			.suite = number < KIMAP_SUITE_KIMAP128 ? 1 + number : KIMAP_SUITE_KIMAP128,
+			.suite = suites[site - sites],
 			.fixed = one_in(4),
 		};
 		use_suite(site->suite);

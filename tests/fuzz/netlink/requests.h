@@ -14,6 +14,9 @@ void send_next_request(void);
 /* Sends the request, and holds the answer to the invariants. True if accepted. */
 bool judge_request(void);
 
+/* A chip is not in the kernel, so what it sends has to be reported. */
+void judge_chip_sent(struct bytes message);
+
 /* Prints the counts, and returns whether every state was reached. */
 bool judge_report(void);
 

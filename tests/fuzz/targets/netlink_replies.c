@@ -10,7 +10,7 @@
 #include "libkimap/private.h"
 
 #define FAMILY	0x20
-#define CALLS	12
+#define CALLS	17
 
 enum shape { REPLY, NOTICE, ACK, REFUSAL, DONE, CONTROLLER, SHAPES };
 enum { GOOD, OMIT, TWICE, RESIZE, VALUE, UNENDED, RETYPE, WAYS };
@@ -22,6 +22,7 @@ enum { GOOD, OMIT, TWICE, RESIZE, VALUE, UNENDED, RETYPE, WAYS };
 const struct input seeds[] = {
 	CALL("\0"), CALL("\1"), CALL("\2"), CALL("\3"), CALL("\4"), CALL("\5"), CALL("\6"),
 	CALL("\7"), CALL("\10"), CALL("\11"), CALL("\12"), CALL("\13"), CALL("\x84"),
+	CALL("\14"), CALL("\15"), CALL("\16"), CALL("\17"), CALL("\20"),
 	SEED("\3\0\3\x15\1\4\x20\0\0\0\1\1"),
 	SEED("\13\0\4"),
 	SEED("\2\1\0\0\0\0\0\4\0\0\0\x80"),	/* the error code INT_MIN */
@@ -40,7 +41,7 @@ struct member {
 MEMBERS(record, M(KIMAP_A_RECORD_ID, 8), M(KIMAP_A_RECORD_PERIOD, 8),
 	M(KIMAP_A_RECORD_REVISION, 12), M(KIMAP_A_RECORD_PREVIOUS, 12),
 	M(KIMAP_A_RECORD_SEALED, KIMAP_SEALED_MAX), M(KIMAP_A_RECORD_MASKED_KEY, 16),
-	M(KIMAP_A_RECORD_KEY_PRINT, 16));
+	M(KIMAP_A_RECORD_KEY_PRINT, 16), M(KIMAP_A_RECORD_RELEASED, 0));
 MEMBERS(exchange, M(KIMAP_A_EXCHANGE_ID, 4), M(KIMAP_A_EXCHANGE_RESULT, 4),
 	M(KIMAP_A_EXCHANGE_MESSAGE, KIMAP_MESSAGE_MAX), NEST(KIMAP_A_EXCHANGE_RECORD, record));
 MEMBERS(counter, M(KIMAP_A_COUNTER_RESULT, 4), M(KIMAP_A_COUNTER_VALUE, 8));
@@ -61,6 +62,7 @@ static struct input *script;
 static struct nlmsghdr request;
 static unsigned int datagrams;
 static bool listening;
+static int message_len;
 
 int genl_connect(struct nl_sock *socket)
 {
@@ -104,7 +106,7 @@ static uint8_t *put_members(uint8_t *at, const struct member *member)
 		for (int n = way == OMIT ? 0 : way == TWICE ? 2 : 1; n; n--) {
 			struct nlattr *attr = (struct nlattr *)at;
 			uint8_t *data = at + NLA_HDRLEN;
-			int len = member->len;
+			int len = member->len == KIMAP_MESSAGE_MAX ? message_len : member->len;
 
 			if (way == RESIZE)
 				len = abs(len + 1 + (int8_t)take_byte(script));
@@ -197,7 +199,7 @@ static int check_server(const struct kimap_server_info *info, void *arg)
 
 static int check_record(const struct kimap_record *found, void *arg)
 {
-	require(found->sealed_len <= sizeof(found->sealed) && !found->reserved[0]);
+	require(found->sealed_len <= sizeof(found->sealed) && !found->reserved[1]);
 	reached("a record");
 	return 0;
 }
@@ -213,6 +215,33 @@ static int check(bool holds)
 {
 	require(holds);
 	return 0;
+}
+
+static int call_for_chip(struct kimap *kimap, int which)
+{
+	static const uint8_t block[KIMAP_BLOCK_LEN];
+	static struct kimap_record found[KIMAP_BATCH_MAX];
+	struct kimap_first_key key = { .generate = true, .key_len = 16 };
+	uint8_t response[KIMAP_PROOF_LEN], side[KIMAP_SIDE_LEN];
+	struct kimap_step step;
+	size_t count;
+
+	switch (which) {
+	case 0:
+		return kimap_exchange_locate(kimap, 0, 0, block, &step) ?: check(!step.exchange);
+	case 1:
+		message_len = KIMAP_PROOF_LEN;
+		return kimap_exchange_auth(kimap, 0, 0, block, response, &step) ?:
+		       check(!step.exchange);
+	case 2:
+		return kimap_record_find(kimap, 0, block, 0, found, &count) ?:
+		       check(count <= KIMAP_BATCH_MAX) ?: check_record(found, NULL);
+	case 3:
+		return kimap_record_side(kimap, 0, 0, side);
+	default:
+		return kimap_record_new_chip(kimap, 0, &key, block, block, found) ?:
+		       kimap_record_release(kimap, 0, 0, found) ?: check(!found->id);
+	}
 }
 
 static int call(struct kimap *kimap, int which)
@@ -244,7 +273,7 @@ static int call(struct kimap *kimap, int which)
 		return kimap_record_dump(kimap, 0, check_record, NULL);
 	case 6:
 		return kimap_exchange_begin(kimap, 0, NULL, &xs, &id, 1) ?:
-		       check(xs.len && xs.len <= sizeof(xs.bytes));
+		       check(xs.len <= sizeof(xs.bytes));
 	case 7:
 		return kimap_exchange_hello(kimap, 0, &hello, &step, 1) ?:
 		       check(!step.exchange) ?: check_record(&step.record, NULL);
@@ -256,11 +285,13 @@ static int call(struct kimap *kimap, int which)
 	case 10:
 		return kimap_tag_send(kimap, 0, NULL, key.print, 8, &apdu) ?:
 		       check(apdu.len <= sizeof(apdu.bytes));
-	default:
+	case 11:
 		listening = true;
 		kimap->events.family = FAMILY;
 		kimap->events.socket = nl_socket_alloc();
 		return kimap_event_read(kimap, &event) ?: check(ENDS(event.name));
+	default:
+		return call_for_chip(kimap, which - 12);
 	}
 }
 
@@ -275,6 +306,7 @@ static void play(struct input *in)
 	request = (struct nlmsghdr){ };
 	datagrams = 0;
 	listening = false;
+	message_len = KIMAP_MESSAGE_MAX;
 	kimap->family = which & 0x80 ? 0 : FAMILY;
 
 	err = call(kimap, (which & 0x7f) % CALLS);

@@ -124,6 +124,34 @@ TEST_F(kimap128, nor_do_short_searches_in_one_datagram)
 	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_hello"));
 }
 
+TEST_F(ntag424, nor_does_the_search_for_a_chip_among_many)
+{
+	const __u64 last = 65536;
+	const __u32 chip = tag_new(key_of(last));
+	struct exchange e;
+
+	populate(server, 0, last + 1);
+	find_request(server, 0, uid_of(key_of(0)));
+	EXPECT_TRUE(runs_after_genl_rcv("kimap_nl_record_find"));
+	EXPECT_EQ(1, attr_count(reply(nl, 0), KIMAP_A_RECORD));
+
+	e = begin(server, chip, NOTHING);
+	e.locator = chip_locator(chip_at(chip));
+	step_request(KIMAP_CMD_EXCHANGE_LOCATE, &e, KIMAP_A_EXCHANGE_MESSAGE, e.locator);
+	EXPECT_TRUE(runs_after_genl_rcv("kimap_step_locate"));
+	EXPECT_RESULT(AUTHENTICATED, resume(&e, ENDED));
+	EXPECT_EQ(last, e.record.id);
+
+	/* A deferred request is judged, and wiped, as any other is. */
+	lend(server, NOBODY);
+	forbid(uid_of(key_of(0)));
+	find_request(server, 0, uid_of(key_of(0)));
+	act_as(STRANGER, 0);
+	EXPECT_EQ(EPERM, transact(nl));
+	EXPECT_NE(NULL, strstr(nl->text, "initial user namespace"));
+	check_secrets(nl);
+}
+
 TEST_F(paper, nor_does_a_long_broadcast)
 {
 	struct exchange e;

@@ -72,6 +72,15 @@ static int abandon(struct kimap *kimap, uint32_t server)
 	       kimap_exchange_end(kimap, server, id, false, &step);
 }
 
+/* Programs that were built against 0.3.0 have these sizes in them. */
+TEST(structures_keep_their_size)
+{
+	EXPECT_EQ(192, sizeof(struct kimap_record));
+	EXPECT_EQ(56, sizeof(struct kimap_hello));
+	EXPECT_EQ(224, sizeof(struct kimap_step));
+	EXPECT_EQ(344, sizeof(struct kimap_event));
+}
+
 FIXTURE(client) {
 	struct kimap *kimap, *other;
 	struct kimap_server_info info;
@@ -177,6 +186,87 @@ TEST_F_TIMEOUT(client, a_full_batch_of_tags_is_identified, SECONDS)
 		ASSERT_EQ(0, memcmp(steps[i].record.previous, changes[i].revision,
 				    KIMAP_REVISION_LEN));
 	}
+}
+
+/* The first read of tests/vectors/ntag424.txt. */
+#define CHIP_ID		336421013301
+#define CHIP_MASTER	"2ffec38fb77bfc7631754bcdc35920af896ec2b7badf8823ecbe7f0fedf1d0ef"
+#define CHIP_UID	"049774a6b065a4"
+#define CHIP_KEY	"974b39d1524539716f80945a2606eaf2"
+#define CHIP_XS		"f18c4825d1b65d031730f5ce94cdb1bd"
+#define CHIP_LOCATOR	"4758d771aafbb7441fdba024df7ffaa5"
+#define CHIP_CHALLENGE	"2143560d9151ed9889f260f044cc6e3e"
+#define CHIP_RESPONSE	"f8fda19fa3c97f85bf96ddbcaa86b04fd564a32bf06010d34f6309c2290e7758"
+#define CHIP_PROOF	"296b28862b817e46fb81f0be77a4fa6ecd9513a1789d314ffc2d23728ea1615d"
+
+/* The bytes last until the next call. */
+static const uint8_t *hex(const char *text)
+{
+	static uint8_t bytes[32];
+
+	for (size_t i = 0; text[2 * i]; i++)
+		bytes[i] = strtoul((char[]){ text[2 * i], text[2 * i + 1], 0 }, NULL, 16);
+	return bytes;
+}
+
+TEST_F_TIMEOUT(client, a_chip_is_enrolled_proved_and_released, SECONDS)
+{
+	struct kimap_server_config config = {
+		.name = "chips", .suite = KIMAP_SUITE_NTAG424, .fixed_nonces = true,
+		.timeout_ms = KIMAP_TIMEOUT_MS_MAX,
+	};
+	struct kimap_first_key key = { .id = CHIP_ID, .period = 2, .key_len = 16 };
+	struct kimap_hello hello = { .len = KIMAP_PROOF_LEN, .release = true };
+	uint8_t side[KIMAP_SIDE_LEN], response[KIMAP_PROOF_LEN];
+	struct kimap_nonce fixed = { .len = 16 }, xs;
+	struct kimap *kimap = self->kimap;
+	struct kimap_offer offer;
+	struct kimap_step step;
+	uint32_t server;
+	size_t count;
+
+	ASSERT_EQ(0, kimap_master_key_add(kimap, hex(CHIP_MASTER), &config.master_key));
+	ASSERT_EQ(0, kimap_server_new(kimap, &config, &self->info));
+	server = self->info.id;
+	memcpy(key.key, hex(CHIP_KEY), 16);
+	ASSERT_EQ(0, kimap_record_new_chip(kimap, server, &key, hex(CHIP_UID), master, changes));
+	ASSERT_EQ(0, kimap_record_load(kimap, server, changes, 1));
+	EXPECT_EQ(-EACCES, kimap_record_side(kimap, server, CHIP_ID, side));
+
+	memcpy(fixed.bytes, hex(CHIP_XS), 16);
+	ASSERT_EQ(0, kimap_exchange_begin(kimap, server, &fixed, &xs, &hello.exchange, 1));
+	EXPECT_EQ(0, xs.len);
+	ASSERT_EQ(0, kimap_exchange_locate(kimap, server, hello.exchange, hex(CHIP_LOCATOR),
+					   &step));
+	ASSERT_EQ(0, kimap_exchange_auth(kimap, server, hello.exchange, hex(CHIP_CHALLENGE),
+					 response, &step));
+	EXPECT_EQ(0, memcmp(response, hex(CHIP_RESPONSE), sizeof(response)));
+	hello.message = hex(CHIP_PROOF);
+	ASSERT_EQ(0, kimap_exchange_hello(kimap, server, &hello, &step, 1));
+	EXPECT_TRUE(step.result == KIMAP_RESULT_PROCEED && step.record.released);
+	ASSERT_EQ(0, kimap_exchange_offer(kimap, server, hello.exchange, true, &offer, &step));
+	EXPECT_EQ(40, offer.len);
+
+	ASSERT_EQ(0, kimap_record_side(kimap, server, CHIP_ID, side));
+	EXPECT_EQ(0, memcmp(side, master, sizeof(side)));
+
+	key = (struct kimap_first_key){ .id = 1, .generate = true, .key_len = 16 };
+	ASSERT_EQ(0, kimap_record_new_chip(kimap, server, &key, hex(CHIP_UID), master, changes));
+	ASSERT_EQ(0, kimap_record_load(kimap, server, changes, 1));
+	ASSERT_EQ(0, kimap_record_find(kimap, server, hex(CHIP_UID), 0, changes, &count));
+	EXPECT_TRUE(count == 2 && !changes[0].released && changes[1].released);
+	ASSERT_EQ(0, kimap_record_find(kimap, server, NULL, 1, changes, &count));
+	EXPECT_EQ(2, count);
+	ASSERT_EQ(0, kimap_record_release(kimap, server, 1, changes));
+	EXPECT_TRUE(changes->released && changes->has_previous && changes->sealed_len);
+
+	EXPECT_EQ(-EINVAL,
+		  kimap_record_new_chip(kimap, self->server, &key, master, master, changes));
+	EXPECT_SAYS(kimap, "(record 1, attribute uid)");
+	hello.len = 24;
+	ASSERT_EQ(0, kimap_exchange_begin(kimap, self->server, NULL, &xs, &hello.exchange, 1));
+	EXPECT_EQ(-EINVAL, kimap_exchange_hello(kimap, self->server, &hello, &step, 1));
+	EXPECT_SAYS(kimap, "attribute release)");
 }
 
 TEST_F_TIMEOUT(client, the_largest_request_gets_through, SECONDS)

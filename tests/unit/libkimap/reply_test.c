@@ -240,4 +240,69 @@ TEST_F(mock, half_a_batch_leaves_no_generated_key)
 	EXPECT_TRUE(is_wiped(self->kimap));
 }
 
+TEST_F(mock, a_response_must_have_its_length)
+{
+	const uint8_t bytes[KIMAP_PROOF_LEN + 1] = { };
+	uint8_t response[KIMAP_PROOF_LEN];
+	struct kimap_step step;
+
+	for (size_t len = KIMAP_PROOF_LEN - 1; len <= KIMAP_PROOF_LEN + 1; len++) {
+		struct nl_msg *message = reply();
+		struct nlattr *nest = nla_nest_start(message, KIMAP_A_EXCHANGE);
+
+		nla_put_u32(message, KIMAP_A_EXCHANGE_ID, 5);
+		nla_put_u32(message, KIMAP_A_EXCHANGE_RESULT, KIMAP_RESULT_PROCEED);
+		nla_put(message, KIMAP_A_EXCHANGE_MESSAGE, len, bytes);
+		nla_nest_end(message, nest);
+		EXPECT_EQ(len == KIMAP_PROOF_LEN ? 0 : -EIO,
+			  kimap_exchange_auth(self->kimap, 1, 5, bytes, response, &step));
+	}
+}
+
+static void put_record(struct nl_msg *message, uint64_t id, size_t masked_len)
+{
+	struct nlattr *nest = nla_nest_start(message, KIMAP_A_RECORD);
+	const uint8_t bytes[16] = { 1 };
+
+	nla_put_u64(message, KIMAP_A_RECORD_ID, id);
+	nla_put(message, KIMAP_A_RECORD_REVISION, KIMAP_REVISION_LEN, bytes);
+	if (masked_len)
+		nla_put(message, KIMAP_A_RECORD_MASKED_KEY, masked_len, bytes);
+	nla_nest_end(message, nest);
+}
+
+TEST_F(mock, more_than_a_batch_is_not_found)
+{
+	static struct kimap_record found[KIMAP_BATCH_MAX];
+	size_t count;
+
+	nlmsg_set_default_size(1 << 15);
+	for (int extra = 0; extra <= 1; extra++) {
+		struct nl_msg *message = reply();
+
+		for (int id = 0; id < KIMAP_BATCH_MAX + extra; id++)
+			put_record(message, id, 0);
+		EXPECT_EQ(extra ? -EIO : 0,
+			  kimap_record_find(self->kimap, 1, NULL, 1, found, &count));
+		EXPECT_EQ(extra ? 0 : KIMAP_BATCH_MAX, count);
+	}
+}
+
+TEST_F(mock, a_side_key_is_whole_and_of_the_record_asked_for)
+{
+	uint8_t side[KIMAP_SIDE_LEN];
+
+	put_record(reply(), 1, KIMAP_SIDE_LEN);
+	EXPECT_EQ(0, kimap_record_side(self->kimap, 1, 1, side));
+	EXPECT_TRUE(is_wiped(self->kimap));
+
+	put_record(reply(), 2, KIMAP_SIDE_LEN);
+	put_record(reply(), 1, KIMAP_SIDE_LEN - 1);
+	put_record(reply(), 1, 0);
+	for (int i = 0; i < 3; i++) {
+		EXPECT_EQ(-EIO, kimap_record_side(self->kimap, 1, 1, side));
+		EXPECT_TRUE(is_zero(side, sizeof(side)) && is_wiped(self->kimap));
+	}
+}
+
 TEST_HARNESS_MAIN
