@@ -7,6 +7,9 @@
 #include "reader/driver.h"
 #include "slots.h"
 
+/* Room for the quotes round a name, and for the words that end a list that is too long. */
+#define LIST_SLACK 20
+
 /* A digit may touch it, as in "5422CL". */
 static bool has_word(const char *text, const char *word)
 {
@@ -47,6 +50,9 @@ static int list(const struct pcsc_slots *slots, unsigned int which, const char *
 	for (size_t i = 0; i < slots->count; i++) {
 		if (!(which & 1 << i))
 			continue;
+		if (strlen(fault->text) + strlen(slots->slot[i].name) + strlen(cure) + LIST_SLACK >=
+		    sizeof(fault->text))
+			return fail(fault, fault->code, "%s and others; %s", fault->text, cure);
 		fail(fault, fault->code, "%s%s '%s'", fault->text, comma, slots->slot[i].name);
 		comma = ",";
 	}
