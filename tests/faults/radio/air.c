@@ -2,7 +2,8 @@
 /*
  * Readers whose every message passes an adversary. PERSONALISE is sent in the
  * clear and unchecked, so the protocol needs a place where nobody alters or
- * copies it: here it is only lost, late, repeated or torn.
+ * copies it: here it is only lost, late, repeated or torn. A chip's enrolment is
+ * spared only that another chip with the factory key takes its place.
  */
 
 #include <stdlib.h>
@@ -14,8 +15,6 @@
 #define LATE_MAX	8
 #define DELAY_MAX	40
 
-enum { CLA, INS, P1, P2, LC, DATA };
-enum kind { SELECT, CHALLENGE, OFFER, PERSONALISE, KINDS };
 enum direction { TO_TAG, TO_GATEWAY, DIRECTIONS };
 
 struct message {
@@ -36,8 +35,11 @@ void air_reset(void)
 	memset(&air, 0, sizeof(air));
 }
 
-static enum kind kind_of(const u8 *command)
+static enum kind kind_of(const u8 *command, size_t len)
 {
+	if (has_chips())
+		return chips_kind_of(command, len);
+
 	switch (command[INS]) {
 	case 0x10:
 		return CHALLENGE;
@@ -64,6 +66,10 @@ static void substitute(struct message *message, const struct message *other,
 	memcpy(message->bytes, other->bytes, other->len);
 	message->len = other->len;
 	counters[event]++;
+	if (other->len == KIMAP_PROOF_LEN + 2) {
+		counters[LOCATOR_REPLAYED] += other->kind == LOCATE;
+		counters[PROOF_REPLAYED] += other->kind == PROOF;
+	}
 }
 
 static void corrupt(struct message *message)
@@ -75,21 +81,41 @@ static void corrupt(struct message *message)
 	counters[CORRUPTED]++;
 }
 
+/* The chip never gets the command. The answer has the right form, and says that all is well. */
+static size_t forge(enum kind kind, u8 *answer)
+{
+	const size_t len = kind == AUTH ? AES_LEN :
+			   kind == LOCATE || kind == PROOF ? KIMAP_PROOF_LEN : 0;
+
+	chance_fill(answer, len);
+	for (size_t i = 0; kind == LOCATE && i < len; i++)
+		answer[i] = "0123456789ABCDEF"[answer[i] % 16];
+	answer[len] = kind == SELECT ? 0x90 : 0x91;
+	answer[len + 1] = kind == AUTH ? 0xaf : 0x00;
+	counters[kind == OFFER ? KEY0_FORGED : FORGED]++;
+	return len + 2;
+}
+
 /* A blank tag would take a key that was meant for another label. */
 static void divert(struct reader *reader, struct tag *tag)
 {
-	if (!tag->keyed)
+	if (!tag->body.keyed)
 		return;
 	reader->tag = tag;
 	counters[DIVERTED]++;
+}
+
+static void tear(struct tag *tag)
+{
+	tag->body.tear = below(2) ? TEAR_EARLY : TEAR_LATE;
 }
 
 static void strike(struct reader *reader, struct message *message,
 		   enum direction direction)
 {
 	/* In paper64, one flipped bit turns a CHALLENGE into a PERSONALISE. */
-	const bool spared = direction == TO_TAG &&
-			    (message->kind == PERSONALISE || !message->tag->keyed);
+	const bool spared = direction == TO_TAG && !has_chips() &&
+			    (message->kind == PERSONALISE || !message->tag->body.keyed);
 
 	switch (below(16)) {
 	case 0 ... 1:
@@ -113,7 +139,7 @@ static void strike(struct reader *reader, struct message *message,
 			corrupt(message);
 		break;
 	case 12:
-		tag_restart(message->tag);
+		emulation_power_up(&message->tag->body);
 		reader->tag = NULL;
 		lose(message, TAG_LEFT);
 		break;
@@ -121,20 +147,24 @@ static void strike(struct reader *reader, struct message *message,
 		divert(reader, tag_pick());
 		break;
 	default:
-		message->tag->tearing = direction == TO_TAG;
+		if (direction == TO_TAG)
+			tear(message->tag);
 	}
 }
 
-static bool strikes(void)
+/* A chip's read has twice the messages, and its enrolment twenty times. Some must get through. */
+static bool strikes(const struct reader *reader)
 {
-	return below(1000) < world.hostility;
+	const unsigned int length = !has_chips() ? 1 : reader->task == TASK_READ ? 2 : 10;
+
+	return below(1000 * length) < world.hostility;
 }
 
 /* A late command reaches its tag unasked. A late answer displaces another. */
 static void deliver_late(struct message *message, enum direction direction)
 {
 	struct message *late = &air.late[direction][below(LATE_MAX)];
-	u8 answer[KIMAP_ANSWER_MAX];
+	u8 answer[EMULATION_ANSWER_MAX];
 
 	if (!late->len)
 		return;
@@ -160,32 +190,48 @@ static void cross(struct reader *reader, struct message *message,
 		return;
 
 	air.heard[direction][message->kind][below(HEARD_MAX)] = *message;
-	if (strikes())
+	if (strikes(reader))
 		deliver_late(message, direction);
 
 	/* Nothing much hangs on a SELECT, and all else comes after it. */
-	if (strikes() && (message->kind != SELECT || !below(4)))
+	if (strikes(reader) && (message->kind != SELECT || !below(4)))
 		strike(reader, message, direction);
+}
+
+/* The chip to which this reader was diverted has been released since. */
+static bool is_wrong_blank(const struct reader *reader, const struct tag *tag)
+{
+	return reader->subject && tag != reader->subject && !tag->body.keyed;
 }
 
 int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 		uint8_t answer[READER_MESSAGE_MAX], struct fault *fault)
 {
-	struct message message = { reader->tag, kind_of(command), reader->tag ? len : 0, { } };
-	const size_t word_len = world.suite->word_len;
+	const enum kind kind = kind_of(command, len);
+	struct message message = { reader->tag, kind, reader->tag ? len : 0, { } };
 
-	if (message.kind == CHALLENGE) {
-		memcpy(reader->xs, command + DATA, word_len);
+	if (kind == CHALLENGE)
+		memcpy(reader->xs, command + DATA, world.suite->nonce_len);
+	if (kind == CHALLENGE || kind == LOCATE) {
 		reader->offered = false;
 		reader->confirmed = NULL;
 	}
+	if (has_chips())
+		chips_sent(reader, kind, command);
 
 	memcpy(message.bytes, command, len);
 	cross(reader, &message, TO_TAG);
-	if (message.len)
+	if (message.len && is_wrong_blank(reader, message.tag))
+		message.len = 0;
+	/* Most hangs on KEY0, and it is only one command in seven. */
+	if (message.len && has_chips() && kind == OFFER && strikes(reader))
+		tear(message.tag);
+	if (message.len && has_chips() && strikes(reader) && (kind == OFFER || !below(8)))
+		message.len = forge(kind, answer);
+	else if (message.len)
 		message.len = tag_command(message.tag, message.bytes, message.len, answer);
 
-	if (world.jamming && message.kind == OFFER && command[P2]) {
+	if (world.jamming && kind == OFFER && (command[P2] || has_chips())) {
 		reader->tag = NULL;
 		message.len = 0;
 	}
@@ -193,14 +239,16 @@ int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 	memcpy(message.bytes, answer, message.len);
 	cross(reader, &message, TO_GATEWAY);
 
-	if (strikes() && !below(32)) {
+	if (strikes(reader) && !below(32)) {
 		counters[READER_LOST]++;
 		return fail(fault, EIO, "the reader was unplugged");
 	}
 	if (!message.len)
 		return fail(fault, ETIMEDOUT, "the tag did not answer");
 
-	memcpy(reader->confirm, message.bytes, word_len);
+	if (has_chips())
+		chips_heard(reader, kind, message.bytes, message.len);
+	memcpy(reader->confirm, message.bytes, sizeof(reader->confirm));
 	memcpy(answer, message.bytes, message.len);
 	return message.len;
 }
@@ -241,7 +289,16 @@ int reader_open(struct reader **reader, const char *spec, struct fault *fault)
 	return *reader ? 0 : fail_errno(fault, "cannot open a reader");
 }
 
+void air_free_subject(struct reader *reader)
+{
+	if (reader->subject)
+		reader->subject->desk = NULL;
+	reader->subject = NULL;
+}
+
 void reader_close(struct reader *reader)
 {
+	if (reader)
+		air_free_subject(reader);
 	free(reader);
 }

@@ -7,10 +7,12 @@ RADIO_WRAPPED := poll store_begin store_swap kimap_server_set_cursor \
 		 kimap_exchange_offer kimap_exchange_end
 RADIO_EXCHANGES ?= 100000
 RADIO_SEED ?= 1
+RADIO_SUITE ?=
 
-$(RADIO_TEST): LIBS = $(RADIO_WRAPPED:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(STORE_LIBS)
+$(RADIO_TEST): LIBS = $(RADIO_WRAPPED:%=-Xlinker --wrap=%) $(LIBKIMAP_LIBS) $(STORE_LIBS) \
+		      $(KIMAPSIM_LIBS)
 $(RADIO_TEST): $(call objects,$(wildcard tests/faults/radio/*.c) $(SITE) $(AUTH) $(STORE) \
-			      $(LIBKIMAP) $(CORE) $(COMMON))
+			      $(EMULATION) $(LIBKIMAP) $(CORE) $(COMMON))
 	$(link)
 
 GUEST_TESTS += $(RADIO_TEST)
@@ -20,4 +22,5 @@ GUEST_TESTS += $(RADIO_TEST)
 test-radio:
 	@tests/need build fetch vm test
 	@$(MAKE) $(SUBMAKE_FLAGS) $(RADIO_TEST)
-	@tests/vm/run --no-tools --timeout 14400 $(RADIO_TEST) $(RADIO_EXCHANGES) $(RADIO_SEED)
+	@tests/vm/run --no-tools --timeout 14400 $(RADIO_TEST) $(RADIO_EXCHANGES) $(RADIO_SEED) \
+		$(RADIO_SUITE)

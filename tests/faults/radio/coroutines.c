@@ -5,6 +5,7 @@
  */
 
 #include <sched.h>
+#include <string.h>
 #include <ucontext.h>
 
 #include "auth/enrol.h"
@@ -54,40 +55,94 @@ static bool is_expected(int err)
 	return !err || (world.hostility && (err == -ENODEV || err == -ENOSPC));
 }
 
-static void serve_blank(struct loop *loop, struct tag *tag, struct visit *visit)
+static int enrol(struct loop *loop, struct tag *tag, struct visit *visit)
 {
-	struct poller *poller = &loop->poller;
-	const int err = enrol_tag(&loop->gateway, &poller->link, tag->label, visit);
+	struct air_link *link = &loop->poller.link;
+	int err;
 
-	poller->reported = true;
+	tag->releasing &= tag->body.keyed;
+	err = enrol_tag(&loop->gateway, link, tag->label, visit);
 	if (!err) {
 		counters[ENROLLED]++;
-		oracle_verdict(poller->link.reader, NULL, visit);
+		oracle_verdict(link->reader, NULL, visit);
 	} else if (err == -EINPROGRESS) {
 		counters[UNFINISHED]++;
-	} else if (err != -EEXIST && err != -EIO && !is_expected(err)) {
+	} else if (err != -EEXIST && err != -EIO && !is_expected(err) && !has_chips()) {
+		/* A forged answer can make a chip look like anything, so any refusal will do. */
 		violation("enrolling %s: %s", tag->label, loop->fault.text);
 	}
+	return err;
 }
 
-void loop_serve(struct loop *loop, bool enrol, struct visit *visit)
+static int release(struct loop *loop, struct tag *tag, struct visit *visit)
+{
+	const bool keyed = tag->body.keyed;
+	int err;
+
+	tag->releasing = true;
+	tag->was_revoked = true;
+	err = release_tag(&loop->gateway, &loop->poller.link, tag->label, visit);
+	if (world.hostility) {
+		counters[RELEASED] += !err;
+		counters[RELEASE_CUT] += err && keyed && !tag->body.keyed;
+	}
+	return err;
+}
+
+/* One chip is at one desk. Where two tags have one label, the oracle cannot follow a release. */
+static bool is_fit(const struct tag *tag, enum task task)
+{
+	if (tag->kind != GENUINE || tag->desk)
+		return false;
+	if (task == TASK_RELEASE)
+		return has_chips() && (!tag->rival || !world.hostility);
+	return !tag->body.keyed || (has_chips() && world.hostility && tag->known == 1);
+}
+
+int loop_serve(struct loop *loop, enum task task, struct visit *visit)
 {
 	struct poller *poller = &loop->poller;
+	struct reader *reader;
 	struct tag *tag;
+	int err;
 
 	serving = loop;
 	*visit = (struct visit){ .result = VISIT_INTERRUPTED };
 	poller_wait(poller);
-	poller->link.reader->unsaved = false;
-	tag = poller->link.reader->tag;
+	reader = poller->link.reader;
+	tag = reader->tag;
+	reader->unsaved = false;
+	reader->task = is_fit(tag, task) ? task : TASK_READ;
+	memset(reader->proven, 0, sizeof(reader->proven));
 
-	if (enrol && !tag->keyed) {
-		serve_blank(loop, tag, visit);
-		return;
+	if (reader->task == TASK_READ) {
+		err = poller_visit(poller, visit);
+		if (!is_expected(err))
+			violation("reading %s: %s", tag->label, loop->fault.text);
+		oracle_verdict(reader, tag, visit);
+		return err;
 	}
-	if (!is_expected(poller_visit(poller, visit)))
-		violation("reading %s: %s", tag->label, loop->fault.text);
-	oracle_verdict(poller->link.reader, tag, visit);
+
+	if (has_chips()) {
+		reader->subject = tag;
+		tag->desk = reader;
+	}
+	err = task == TASK_ENROL ? enrol(loop, tag, visit) : release(loop, tag, visit);
+	air_free_subject(reader);
+	poller->reported = true;
+	return err;
+}
+
+int loop_serve_tag(struct loop *loop, struct tag *tag, enum task task, struct visit *visit)
+{
+	int err;
+
+	world.wanted = tag;
+	emulation_power_up(&tag->body);
+	tag->body.tear = TEAR_NONE;
+	err = loop_serve(loop, task, visit);
+	world.wanted = NULL;
+	return err;
 }
 
 struct reader *current_reader(void)
@@ -107,8 +162,11 @@ static void serve(void)
 {
 	struct visit visit;
 
-	while (!finishing)
-		loop_serve(&running->loop, below(8), &visit);
+	while (!finishing) {
+		const enum task task = below(8) ? TASK_ENROL : below(2) ? TASK_READ : TASK_RELEASE;
+
+		loop_serve(&running->loop, task, &visit);
+	}
 	running->done = true;
 }
 
@@ -152,7 +210,7 @@ void loops_turn(void)
 	do {
 		if (!coroutine->done)
 			resume(coroutine);
-	} while (!coroutine->idle && below(3));
+	} while (!coroutine->idle && below(world.turn));
 }
 
 /* Its stack is abandoned, and with it whatever it was in the middle of. */

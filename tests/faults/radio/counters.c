@@ -40,6 +40,16 @@ static const char *const names[EVENTS] = {
 	[REJECTED] = "wrong CONFIRMs",
 	[EXPIRED] = "expired exchanges",
 	[RIVAL_REVOKED] = "rival enrolments revoked",
+	[FORGED] = "answers forged",
+	[KEY0_FORGED] = "answers to KEY0 forged",
+	[LOCATOR_REPLAYED] = "locators replayed",
+	[PROOF_REPLAYED] = "proofs replayed",
+	[AUTH_WITHHELD] = "locators of strangers that got no AUTH",
+	[RELEASED] = "releases finished",
+	[RELEASE_CUT] = "releases cut after KEY0",
+	[ENROLLED_AGAIN] = "released tags enrolled again",
+	[AUDIT_UNDONE] = "audits: a cut enrolment or release, undone",
+	[AUDIT_RELEASED] = "audits: an enrolled tag, released",
 	[AUDIT_RECOVERED] = "audits: one lost CONFIRM, recovered",
 	[AUDIT_PUSHED_OUT] = "audits: one lost CONFIRM, pushed out",
 	[AUDIT_LOST_TWICE] = "audits: two lost CONFIRMs, locked out",
@@ -88,22 +98,28 @@ void must(int err, const struct fault *fault)
 	exit(EXIT_FAILURE);
 }
 
-static bool applies(enum event event, bool broadcast)
+static bool applies(enum event event)
 {
-	return event < STALE || broadcast == (event >= AUDIT_RECOVERED);
+	if (event >= AUDIT_RECOVERED)
+		return world.suite->broadcast;
+	if (event >= FORGED)
+		return has_chips();
+	if (event >= STALE)
+		return !world.suite->broadcast;
+	return event != IMPORTED || !has_chips();
 }
 
-bool counters_missing(bool broadcast)
+bool counters_missing(void)
 {
 	for (enum event event = 0; event < EVENTS; event++)
-		if (applies(event, broadcast) && !counters[event])
+		if (applies(event) && !counters[event])
 			return true;
 	return false;
 }
 
-void counters_report(bool broadcast)
+void counters_report(void)
 {
 	for (enum event event = 0; event < EVENTS; event++)
-		if (applies(event, broadcast))
+		if (applies(event))
 			printf("# %8lu %s\n", counters[event], names[event]);
 }

@@ -6,8 +6,7 @@
 
 #include "radio.h"
 
-#define EXCHANGES_MAX	8192	/* in a round */
-#define REMEMBERED	8
+#define REMEMBERED 8
 
 static struct acceptance acceptances[EXCHANGES_MAX];
 static size_t accepted;
@@ -20,23 +19,21 @@ void oracle_reset(void)
 {
 	accepted = 0;
 	unconfirmed_count = 0;
+	chips_reset();
 }
 
 static bool same_word(const u8 *a, const u8 *b)
 {
-	return !memcmp(a, b, world.suite->word_len);
+	return !memcmp(a, b, world.suite->nonce_len);
 }
 
-void oracle_accepted(struct tag *tag, const u8 *old_key, const u8 *xs,
-		     const u8 *confirm)
+void oracle_accepted(struct tag *tag, const u8 *old_key, const u8 *xs)
 {
 	struct acceptance *new = &acceptances[accepted++];
 
-	*new = (struct acceptance){ .tag = tag, .period = ++tag->period, .spent = !confirm };
+	*new = (struct acceptance){ .tag = tag, .period = ++tag->period, .spent = true };
 	memcpy(new->old_key, old_key, sizeof(new->old_key));
-	memcpy(new->xs, xs, world.suite->word_len);
-	if (confirm)
-		memcpy(new->confirm, confirm, world.suite->word_len);
+	memcpy(new->xs, xs, world.suite->nonce_len);
 	tag->last = new;
 
 	/* A broadcast is made before the server knows who is there. */
@@ -44,11 +41,24 @@ void oracle_accepted(struct tag *tag, const u8 *old_key, const u8 *xs,
 		violation("a fake got a real OFFER");
 }
 
+static size_t confirm_len(void)
+{
+	return has_chips() ? KIMAP_PROOF_LEN : world.suite->nonce_len;
+}
+
+void oracle_answered(struct tag *tag, const u8 *confirm)
+{
+	memcpy(tag->last->confirm, confirm, confirm_len());
+	tag->last->spent = false;
+}
+
 void oracle_offered(struct reader *reader)
 {
 	if (reader->offered)
 		return;
 	reader->offered = true;
+	if (reader->task == TASK_RELEASE)
+		chips_released(reader);
 	if (!world.suite->broadcast)
 		return;
 
@@ -81,7 +91,7 @@ static struct acceptance *find_acceptance(const struct reader *reader)
 {
 	for (size_t i = accepted; i--; )
 		if (!acceptances[i].spent && same_word(acceptances[i].xs, reader->xs) &&
-		    same_word(acceptances[i].confirm, reader->confirm))
+		    !memcmp(acceptances[i].confirm, reader->confirm, confirm_len()))
 			return &acceptances[i];
 	return NULL;
 }
@@ -112,7 +122,7 @@ void oracle_confirmed(struct reader *reader)
 
 	/* The key that has only just been retired is the likeliest to work. */
 	if (!below(4))
-		tag_make(&world.clone, CLONE, acceptance->old_key);
+		tag_clone(tag, acceptance->old_key);
 }
 
 static bool is_revoked(const struct tag *tag)
@@ -123,7 +133,8 @@ static bool is_revoked(const struct tag *tag)
 static bool label_was_revoked(const char *label)
 {
 	for (unsigned int i = 0; i < world.count; i++)
-		if (!strcmp(world.tags[i].label, label) && is_revoked(&world.tags[i]))
+		if (!strcmp(world.tags[i].label, label) &&
+		    (is_revoked(&world.tags[i]) || world.tags[i].was_revoked))
 			return true;
 	return false;
 }
@@ -134,6 +145,8 @@ void oracle_verdict(struct reader *reader, const struct tag *met,
 	const struct acceptance *confirmed = reader->confirmed;
 
 	reader->confirmed = NULL;
+	if (has_chips())
+		chips_verdict(reader, visit);
 	if (visit->result == VISIT_AUTHENTICATED) {
 		counters[AUTHENTICATED]++;
 		if (!confirmed || strcmp(visit->label, confirmed->tag->label) ||
@@ -181,6 +194,8 @@ static enum visit_result due_result(const struct tag *tag)
 {
 	if (tag->kind != GENUINE)
 		return VISIT_UNKNOWN;
+	if (!tag->body.keyed)
+		return VISIT_AUTHENTICATED;
 	if (world.suite->broadcast)
 		return tag->revoked ? VISIT_UNKNOWN : paper_result(tag);
 
@@ -193,19 +208,16 @@ void oracle_audit(struct loop *loop, struct tag *tag)
 	enum visit_result due;
 	struct visit visit;
 
-	/* Its label went to the other tag. */
-	if (!tag->keyed && is_revoked(tag))
+	/* Its label went to the other tag. Some other blank chips are left for chips_audit(). */
+	if (!tag->body.keyed && (tag->rival ? is_revoked(tag) : has_chips() && below(2)))
 		return;
 
 	due = due_result(tag);
-	world.wanted = tag;
-	tag_restart(tag);
-	tag->tearing = false;
-	loop_serve(loop, true, &visit);
-	world.wanted = NULL;
+	loop_serve_tag(loop, tag, TASK_ENROL, &visit);
 
 	counters[AUDITED]++;
 	if (visit.result != due)
-		violation("on a quiet radio %s is %s, not %s", *tag->label ? tag->label : "a fake",
+		violation("on a quiet radio %s is %s, not %s",
+			  tag->kind == GENUINE ? tag->label : "a fake",
 			  visit_result_name(visit.result), visit_result_name(due));
 }

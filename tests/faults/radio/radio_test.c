@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: radio_test [EXCHANGES [SEED]]
+ * usage: radio_test [EXCHANGES [SEED [SUITE]]]
  *
  * The real gateway, store and module under a hostile radio. Each round has a new
  * site, four gateways on two contexts, and a storm. Then both contexts are
- * dropped and every tag is audited: a lock-out lasts, so none goes unseen.
+ * dropped and every tag is audited: a lock-out lasts, so none goes unseen. In
+ * ntag424 each tag must then go back to the factory's keys.
  *
  * A round's seed fixes its accidents and its interleaving. The kernel still draws
  * its own nonces and the order of a broadcast, and keeps its own time.
@@ -32,15 +33,17 @@ static struct loop clerks[NAMESPACES];
 
 /* A broadcast is dear, and its tags do not survive a long storm. */
 static const struct plan {
-	const struct kimap_suite *suite;
+	enum kimap_suite_id suite;
 	unsigned int share;	/* it gets one in this many of the exchanges */
 	unsigned int storm;	/* exchanges in a round */
 	unsigned int crowd_max;
 	unsigned int calm;	/* turns between other events, on average */
+	unsigned int turn;
 } plans[] = {
-	{ &kimap_kimap128, 1, 500, 8, 100 },
-	{ &kimap_paper64, 50, 16, 3, 30 },
-	{ &kimap_paper128, 50, 16, 3, 30 },
+	{ KIMAP_SUITE_KIMAP128, 1, 500, 8, 100, 3 },
+	{ KIMAP_SUITE_PAPER64, 50, 16, 3, 30, 3 },
+	{ KIMAP_SUITE_PAPER128, 50, 16, 3, 30, 3 },
+	{ KIMAP_SUITE_NTAG424, 5, 300, 8, 100, 8 },
 };
 
 static struct tag *add_tag(const u8 *key)
@@ -52,16 +55,20 @@ static struct tag *add_tag(const u8 *key)
 	return tag;
 }
 
+static struct tag *add_rival(struct tag *tag)
+{
+	tag->rival = add_tag(NULL);
+	tag->rival->rival = tag;
+	strcpy(tag->rival->label, tag->label);
+	return tag->rival;
+}
+
 static void add_blank(void)
 {
 	struct tag *tag = add_tag(NULL);
 
-	if (world.suite->broadcast || below(2))
-		return;
-
-	tag->rival = add_tag(NULL);
-	tag->rival->rival = tag;
-	strcpy(tag->rival->label, tag->label);
+	if (!world.suite->broadcast && !below(2))
+		add_rival(tag);
 }
 
 static void import_tags(struct gateway *gateway, unsigned int count)
@@ -80,25 +87,39 @@ static void import_tags(struct gateway *gateway, unsigned int count)
 	counters[IMPORTED] += imported;
 }
 
+/* A chip comes with no key that could be imported. */
+static void add_keyed(struct loop *clerk, unsigned int count)
+{
+	struct visit visit;
+
+	if (!has_chips())
+		import_tags(&clerk->gateway, count);
+	while (has_chips() && count--)
+		must(loop_serve_tag(clerk, add_tag(NULL), TASK_ENROL, &visit), &clerk->fault);
+}
+
 static void revoke_tag(struct gateway *gateway, struct tag *tag)
 {
 	uint64_t period;
 
-	if (tag->kind != GENUINE || !tag->keyed || tag->revoked || tag->rival)
+	if (tag->kind != GENUINE || !tag->body.keyed || tag->revoked || tag->rival ||
+	    tag->releasing)
 		return;
 
 	/* No sync follows: the write alone has to be enough. */
 	must(gateway_sync(gateway) ?: records_revoke(gateway, tag->label, &period),
 	     gateway->fault);
 	tag->revoked = true;
+	tag->was_revoked = true;
 	counters[REVOKED]++;
 }
 
 static void intervene(void)
 {
-	struct gateway *gateway = &clerks[below(NAMESPACES)].gateway;
+	struct loop *clerk = &clerks[below(NAMESPACES)];
+	struct gateway *gateway = &clerk->gateway;
 	const unsigned int hostility = world.hostility;
-	const bool room = world.count + 2 < TAGS_MAX;
+	const bool room = world.count + 4 < TAGS_MAX;
 
 	world.hostility = 0;
 	switch (below(10)) {
@@ -115,7 +136,7 @@ static void intervene(void)
 		break;
 	case 7:
 		if (room)
-			import_tags(gateway, 1 + below(2));
+			add_keyed(clerk, 1 + below(2));
 		break;
 	case 8:
 		revoke_tag(gateway, tag_pick());
@@ -131,8 +152,7 @@ static void open_site(void)
 	strcpy(world.folder, "/dev/shm/radio.XXXXXX");
 	if (!mkdtemp(world.folder))
 		must(fail_errno(&fault, "cannot make a folder"), &fault);
-	must(site_create(&site, world.folder, kimap_suite_by_id(world.suite->id), &fault),
-	     &fault);
+	must(site_create(&site, world.folder, world.suite, &fault), &fault);
 	for (int i = 0; i < NAMESPACES; i++)
 		loop_open(&clerks[i], i);
 }
@@ -174,13 +194,12 @@ static void storm(const struct plan *plan)
 	world.hostility = 0;
 }
 
-static void lose_confirm(struct tag *tag)
+static void lose_confirm(struct tag *tag, enum task task)
 {
 	struct visit visit;
 
-	world.wanted = tag;
 	world.jamming = true;
-	loop_serve(&clerks[0], false, &visit);
+	loop_serve_tag(&clerks[0], tag, task, &visit);
 	clerks[0].poller.reported = true;
 	world.jamming = false;
 }
@@ -191,10 +210,24 @@ static void audit_the_edge(unsigned int strangers)
 	struct tag *tag = &world.tags[world.count];
 
 	import_tags(&clerks[0].gateway, 1);
-	lose_confirm(tag);
+	lose_confirm(tag, TASK_READ);
 	while (strangers--)
-		lose_confirm(&world.stranger);
+		lose_confirm(&world.stranger, TASK_READ);
 	oracle_audit(&clerks[0], tag);
+}
+
+/* Nor does it often leave two chips with keys for one label, or a release half done. */
+static void audit_chips(void)
+{
+	struct tag *tag = add_tag(NULL), *rival = add_rival(tag);
+
+	lose_confirm(tag, TASK_ENROL);
+	oracle_audit(&clerks[0], rival);
+	oracle_audit(&clerks[0], tag);
+	lose_confirm(tag, TASK_RELEASE);
+
+	for (unsigned int i = 0; i < world.count; i++)
+		chips_audit(&clerks[0], &world.tags[i]);
 }
 
 static void run_round(const struct plan *plan, uint64_t seed)
@@ -204,7 +237,7 @@ static void run_round(const struct plan *plan, uint64_t seed)
 	chance_seed(seed);
 	air_reset();
 	oracle_reset();
-	world.suite = plan->suite;
+	world.turn = plan->turn;
 	world.count = 0;
 	world.crowd = 1 + below(plan->crowd_max);
 	chance_fill(key, sizeof(key));
@@ -212,13 +245,15 @@ static void run_round(const struct plan *plan, uint64_t seed)
 	tag_make(&world.clone, STRANGER, key);
 
 	open_site();
-	import_tags(&clerks[0].gateway, world.crowd);
+	add_keyed(&clerks[0], world.crowd);
 	storm(plan);
 
 	drop_contexts();
 	for (unsigned int i = world.count; i--; )
 		oracle_audit(&clerks[0], &world.tags[i]);
 	oracle_audit(&clerks[0], &world.clone);
+	if (has_chips())
+		audit_chips();
 	if (world.suite->broadcast && seed % 4 == 0)
 		audit_the_edge(KIMAP_UNCONFIRMED_MAX - 1 - seed / 4 % 2);
 	remove_site();
@@ -226,11 +261,12 @@ static void run_round(const struct plan *plan, uint64_t seed)
 
 static bool run_plan(const struct plan *plan, unsigned long exchanges, uint64_t seed)
 {
-	const char *name = kimap_suite_by_id(plan->suite->id)->name;
+	const char *name = kimap_suite_by_id(plan->suite)->name;
 	const unsigned long wanted = exchanges / plan->share;
 	static int number;
 	bool complete;
 
+	world.suite = kimap_suite_by_id(plan->suite);
 	memset(counters, 0, sizeof(counters));
 	violations = 0;
 
@@ -238,8 +274,7 @@ static bool run_plan(const struct plan *plan, unsigned long exchanges, uint64_t 
 	for (; !violations; seed++) {
 		const unsigned long before = counters[EXCHANGE];
 
-		if (before >= wanted &&
-		    (!counters_missing(plan->suite->broadcast) || before >= wanted + 4000))
+		if (before >= wanted && (!counters_missing() || before >= wanted + 4000))
 			break;
 		run_round(plan, seed);
 		if (violations)
@@ -248,8 +283,8 @@ static bool run_plan(const struct plan *plan, unsigned long exchanges, uint64_t 
 			printf("# %lu exchanges so far\n", counters[EXCHANGE]);
 	}
 
-	counters_report(plan->suite->broadcast);
-	complete = !counters_missing(plan->suite->broadcast);
+	counters_report();
+	complete = !counters_missing();
 	printf("%s %d %s keeps its promises\n", violations ? "not ok" : "ok", ++number, name);
 	printf("%s %d %s met every event\n", complete ? "ok" : "not ok", ++number, name);
 	return complete && !violations;
@@ -270,16 +305,18 @@ int main(int argc, char **argv)
 {
 	const unsigned long exchanges = argc > 1 ? strtoul(argv[1], NULL, 0) : DEFAULT_EXCHANGES;
 	const uint64_t seed = argc > 2 ? strtoull(argv[2], NULL, 0) : 1;
+	const struct kimap_suite_info *only = argc > 3 ? kimap_suite_by_name(argv[3]) : NULL;
 	bool good = true;
 
 	setlinebuf(stdout);
-	printf("TAP version 13\n1..%zu\n", 2 * ARRAY_SIZE(plans));
+	printf("TAP version 13\n1..%zu\n", only ? 2 : 2 * ARRAY_SIZE(plans));
 	make_namespaces();
 
 	/* One process has all the connections, so spare it the file locks. */
 	sqlite3_vfs_register(sqlite3_vfs_find("unix-excl"), true);
 
 	for (size_t i = 0; i < ARRAY_SIZE(plans); i++)
-		good &= run_plan(&plans[i], exchanges, seed);
+		if (!only || only->id == plans[i].suite)
+			good &= run_plan(&plans[i], exchanges, seed);
 	return good ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,50 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Tags that run the core, and may lose power while they store a key. */
+/* The tags that come to the readers. The oracle sees all that they do. */
 
 #include <string.h>
 
 #include "radio.h"
 
-static bool port_random(struct kimap_tag *core, u8 *bytes, size_t len)
+void emulation_random(u8 *bytes, size_t len)
 {
 	chance_fill(bytes, len);
-	return true;
-}
-
-static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
-{
-	struct tag *tag = container_of(core, struct tag, core);
-	const bool kept = !tag->tearing || below(2);
-
-	if (tag->tearing && memcmp(tag->key, key, len))
-		counters[kept ? TORN_NEW : TORN_OLD]++;
-	if (kept) {
-		memcpy(tag->key, key, len);
-		tag->keyed = true;
-	}
-	return !tag->tearing;
-}
-
-void tag_restart(struct tag *tag)
-{
-	static const struct kimap_tag_port port = { port_random, port_store };
-
-	kimap_tag_init(&tag->core, world.suite, &port, tag->keyed ? tag->key : NULL);
 }
 
 void tag_make(struct tag *tag, enum tag_kind kind, const u8 *key)
 {
-	*tag = (struct tag){ .kind = kind, .keyed = key, .period = 1, .known = 1 };
-	if (key)
-		memcpy(tag->key, key, world.suite->key_len);
-	tag_restart(tag);
+	*tag = (struct tag){ .kind = kind, .period = 1, .known = 1 };
+	emulation_make(&tag->body, world.suite->id, key);
 }
 
-struct tag *tag_pick(void)
+void tag_clone(const struct tag *tag, const u8 *key)
 {
-	if (world.wanted)
-		return world.wanted;
+	world.clone = (struct tag){ .body = tag->body, .kind = CLONE, .period = 1, .known = 1 };
+	strcpy(world.clone.label, tag->label);
+	emulation_set_key(&world.clone.body, key);
+}
 
+static struct tag *pick_any(void)
+{
 	switch (below(24)) {
 	case 0:
 		return &world.stranger;
@@ -57,16 +37,30 @@ struct tag *tag_pick(void)
 	}
 }
 
+/* Any other reader's command ends a chip's session, and enrolment needs long ones. */
+struct tag *tag_pick(void)
+{
+	struct tag *tag = world.wanted;
+
+	while (!tag || (tag->desk && !world.wanted && below(16)))
+		tag = pick_any();
+	return tag;
+}
+
 size_t tag_command(struct tag *tag, const u8 *command, size_t len, u8 *answer)
 {
-	const struct tag before = *tag;
+	const struct emulation before = tag->body;
+	const size_t answer_len = emulation_command(&tag->body, command, len, answer);
 
-	len = kimap_tag_apdu(&tag->core, command, len, answer);
-	if (before.keyed && memcmp(before.key, tag->key, sizeof(tag->key)))
-		oracle_accepted(tag, before.key, before.core.run.xs, len ? answer : NULL);
+	if (tag->body.torn)
+		counters[before.tear == TEAR_LATE ? TORN_NEW : TORN_OLD]++;
 
-	if (!len)
-		tag_restart(tag);
-	tag->tearing = false;
-	return len;
+	if (has_chips()) {
+		chips_acted(tag, &before, chips_kind_of(command, len), command, answer, answer_len);
+	} else if (before.keyed && memcmp(before.key, tag->body.key, sizeof(before.key))) {
+		oracle_accepted(tag, before.key, before.core.run.xs);
+		if (answer_len)
+			oracle_answered(tag, answer);
+	}
+	return answer_len;
 }
