@@ -10,7 +10,8 @@ FUZZ_STEPS ?= 200000
 FUZZ := $(BUILD)/tests/fuzz
 FUZZERS := $(patsubst tests/fuzz/targets/%.c,$(FUZZ)/targets/%,$(wildcard tests/fuzz/targets/*.c))
 FUZZED := $(filter-out %/generic.c %/main.c, \
-	$(CORE) $(MAILBOX) $(sort $(shell find userspace -name '*.c')))
+	$(CORE) $(CORE_AES) $(MAILBOX) tests/faults/emulation.c \
+	$(sort $(shell find userspace -name '*.c')))
 FUZZ_PACKAGES := libnl-genl-3.0 libkeyutils jansson libcrypto
 $(FUZZ)/targets/config: FUZZ_PACKAGES += libnfc libpcsclite libseccomp
 
@@ -18,7 +19,7 @@ fuzzed = $(patsubst %.c,$(BUILD)/san/fuzz/%.o,$(1))
 
 # Coverage of a test's own code, or of the cipher's rounds, only costs time.
 $(BUILD)/san/fuzz/%.o: COVERAGE = -fsanitize=fuzzer-no-link
-$(call fuzzed,tests/fuzz/fuzz.c kmod/core/present.c kmod/core/base.c): COVERAGE =
+$(call fuzzed,tests/fuzz/fuzz.c kmod/core/present.c kmod/core/base.c $(CORE_AES)): COVERAGE =
 
 $(BUILD)/san/fuzz/%.o: %.c
 	$(call say,CC,$< (for fuzzing))
