@@ -6,8 +6,6 @@
  */
 
 #include <limits.h>
-#include <nfc/nfc-types.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
@@ -15,6 +13,7 @@
 #include <unistd.h>
 
 #include "common/macros.h"
+#include "libnfc.h"
 #include "reader/driver.h"
 #include "reader/port.h"
 #include "reader/sandbox/sandbox.h"
@@ -22,10 +21,6 @@
 
 #define CALL_MS		8000
 #define CLOSE_MS	2000
-#define OPEN_TRIES	3
-
-#define PN532_UART	"pn532_uart:"
-#define PN532_FRAME_MAX	275
 
 #define REPLUG "if this goes on, check its cable and plug it in again"
 
@@ -183,134 +178,28 @@ static const struct reader_ops libnfc_ops = {
 	.listen = libnfc_listen,
 };
 
-/*
- * The chip may be waiting for the rest of a frame, or still answering an
- * earlier one. Zeros run out the first, and an ACK aborts the second.
- */
-static void resynchronise(int port)
-{
-	static const uint8_t bytes[] = {
-		[PN532_FRAME_MAX] = 0x00, 0x00, 0xff, 0x00, 0xff, 0x00
-	};
-
-	port_reset(port);
-	if (write(port, bytes, sizeof(bytes)) > 0)
-		port_drain(port);
-}
-
-static int start_once(struct libnfc *nfc, const char *connstring,
-		      struct fault *fault)
+int libnfc_start(struct reader **reader, const char *name, int port, const char *connstring,
+		 struct fault *fault)
 {
 	const struct worker_request request = { .call = WORKER_OPEN };
+	const size_t size = strlen(name) + 1;
+	struct libnfc *nfc = calloc(1, sizeof(*nfc) + size);
 	struct worker_reply reply;
 	int opened;
 
-	opened = sandbox_start(&nfc->box, nfc->port, worker_run, connstring,
-			       fault) ?: call(nfc, &request, &reply, fault);
-	if (opened <= 0)
-		sandbox_stop(&nfc->box, 0);
-	return opened;
-}
-
-static int start(struct libnfc *nfc, const char *connstring,
-		 struct fault *fault)
-{
-	int opened = start_once(nfc, connstring, fault);
-
-	if (strncmp(connstring, PN532_UART, strlen(PN532_UART)))
-		return opened ?: fail(fault, ENODEV,
-				      "libnfc cannot open %s; nfc-scan-device lists the readers that it can (the kernel's pn533 driver or pcscd may hold this one)",
-				      nfc->name);
-
-	for (int tries = 1; !opened && tries < OPEN_TRIES; tries++) {
-		resynchronise(nfc->port);
-		opened = start_once(nfc, connstring, fault);
-	}
-	return opened ?: fail(fault, ENODEV,
-			      "no PN532 answers on %s; check the wiring, and that the board is switched to HSU (UART)",
-			      nfc->name);
-}
-
-/* @name is the path of the port if @serial, and else only for messages. */
-static int attach(struct reader **reader, const char *name, bool serial,
-		  const char *connstring, struct fault *fault)
-{
-	const int port = serial ? port_open(name, fault) : -1;
-	const size_t size = strlen(name) + 1;
-	struct libnfc *nfc;
-	int err;
-
-	if (serial && port < 0)
-		return port;
-
-	nfc = calloc(1, sizeof(*nfc) + size);
-	if (!nfc) {
-		err = fail_errno(fault, "cannot open the reader %s", name);
-		if (serial)
-			port_close(port);
-		return err;
-	}
+	if (!nfc)
+		return fail_errno(fault, "cannot open the reader %s", name);
 	nfc->reader.ops = &libnfc_ops;
 	nfc->port = port;
 	memcpy(nfc->name, name, size);
 
-	err = start(nfc, connstring, fault);
-	if (err < 0) {
-		libnfc_close(&nfc->reader);
-		return err;
+	opened = sandbox_start(&nfc->box, port, worker_run, connstring, fault) ?:
+		 call(nfc, &request, &reply, fault);
+	if (opened > 0) {
+		*reader = &nfc->reader;
+	} else {
+		sandbox_stop(&nfc->box, 0);
+		free(nfc);
 	}
-	*reader = &nfc->reader;
-	return 0;
-}
-
-/* libnfc gets the very port that was locked, by a path that has no colon. */
-int libnfc_open_pn532(struct reader **reader, const char *path,
-		      struct fault *fault)
-{
-	return attach(reader, path, true, PN532_UART SANDBOX_DEVICE_PATH, fault);
-}
-
-/* Returns the PORT[:SPEED] of a serial reader's connection string, or NULL. */
-static const char *serial_part(const char *connstring)
-{
-	static const char *const serial[] = { PN532_UART, "arygon:", "ACR122S:" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(serial); i++)
-		if (!strncmp(connstring, serial[i], strlen(serial[i])))
-			return connstring + strlen(serial[i]);
-	return NULL;
-}
-
-int libnfc_open(struct reader **reader, const char *connstring,
-		struct fault *fault)
-{
-	const char *where = serial_part(connstring), *speed;
-	nfc_connstring path, through;
-
-	if (strlen(connstring) + sizeof(SANDBOX_DEVICE_PATH) > sizeof(through))
-		return fail(fault, EINVAL,
-			    "the connection string is too long for libnfc; copy it from nfc-scan-device");
-	if (!where)
-		return attach(reader, connstring, false, connstring, fault);
-
-	speed = strchrnul(where, ':');
-	if (speed == where ||
-	    (*speed && (!speed[1] || speed[1 + strspn(speed + 1, "0123456789")])))
-		return fail(fault, EINVAL,
-			    "'%s' is not DRIVER:PORT[:SPEED]; for a path with colons, use pn532:PATH",
-			    connstring);
-
-	snprintf(path, sizeof(path), "%.*s", (int)(speed - where), where);
-	snprintf(through, sizeof(through), "%.*s" SANDBOX_DEVICE_PATH "%s",
-		 (int)(where - connstring), connstring, speed);
-	return attach(reader, path, true, through, fault);
-}
-
-/* Of DRIVER:PORT[:SPEED], only a serial reader's has a path. */
-int libnfc_port(const char *connstring, const char **path, struct fault *fault)
-{
-	const char *colon = strchrnul(connstring, ':');
-
-	*path = strncmp(colon, ":/", 2) ? NULL : colon + 1;
-	return *path ? strcspn(*path, ":") : 0;
+	return opened;
 }
