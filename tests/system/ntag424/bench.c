@@ -92,14 +92,15 @@ bool is_personalised(void)
 static bool strikes(bool at_commit)
 {
 	const enum accident accident = bench->accident;
+	const bool kills = accident == KILL;
 
-	if (!accident || at_commit != (accident == KILL) || bench->countdown--)
+	if (!accident || at_commit != kills || bench->countdown--)
 		return false;
 
 	bench->accident = NO_ACCIDENT;
 	bench->away = accident == TAG_LEAVES;
 	bench->dead = accident == READER_DIES;
-	if (accident == KILL)
+	if (kills)
 		raise(SIGKILL);
 	return true;
 }

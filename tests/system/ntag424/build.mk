@@ -20,7 +20,7 @@ $(CHIP_TESTS)/life_test: $(call objects,tests/system/ntag424/life_test.c tests/l
 					$(CHIP_GATEWAY))
 	$(link)
 
-# The harness declares no prototype for a fixture's setup and teardown.
+# Neither a fixture's setup and teardown nor a wrapper has a prototype.
 $(call objects,$(wildcard tests/system/ntag424/*_test.c)): PART_CFLAGS += -Wno-missing-prototypes
 
 GUEST_TESTS += $(addprefix $(CHIP_TESTS)/,life_test cuts_test oddities_test) \

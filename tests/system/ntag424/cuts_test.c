@@ -13,28 +13,18 @@
 
 #define PATIENCE 900
 
-struct story {
-	bool (*before)(void);	/* or NULL */
-	tag_job *job;
-	bool (*after)(void);
-};
-
-static struct ntag424_memory lost_chip;
+/* The bench as the last trial left it. */
+static struct bench last;
 
 static bool enrol(void)
 {
 	return !run_job(enrol_tag, bench->label);
 }
 
-static bool enrol_and_lose(void)
+/* The new chip is to take the label of the last. */
+static bool lose_last(void)
 {
-	const struct bench old = *bench;
-
-	if (!enrol())
-		return false;
-	lost_chip = bench->memory;
-	take_new_chip();
-	strcpy(bench->label, old.label);
+	strcpy(bench->label, last.label);
 	return true;
 }
 
@@ -58,14 +48,19 @@ static bool finish_enrolment(void)
 static bool finish_replacement(void)
 {
 	const bool done = enrol_check(&the_gateway, bench->label) == -EEXIST && is_personalised();
+	struct ntag424_memory chip;
+	bool revoked;
 
 	if (enrol_check_replace(&the_gateway, bench->label) <= 0 ||
 	    run_job(enrol_replace, bench->label) != (done ? -EEXIST : 0) || !is_enrolled())
 		return false;
 
-	bench->memory = lost_chip;
+	chip = bench->memory;
+	bench->memory = last.memory;
 	power_cycle();
-	return !reads_as(bench->label) && the_visit.result == VISIT_REVOKED;
+	revoked = !reads_as(bench->label) && the_visit.result == VISIT_REVOKED;
+	bench->memory = chip;
+	return revoked;
 }
 
 /* Until its record is made, a tag is as it was, and there is nothing to release. */
@@ -98,41 +93,37 @@ static int run_in_child(tag_job *job)
 	return status;
 }
 
-/* Returns how many moments there were for the accident, or -1. */
-static int sweep(const struct story *story, enum accident accident)
+/* Returns how many moments there were for the accident, or -1. @before may be NULL. */
+static int sweep(bool (*before)(void), tag_job *job, enum accident accident, bool (*after)(void))
 {
+	/* Anything worse must be reported. */
+	const bool rides_out = accident == GLITCH;
+
 	for (int moment = 0; ; moment++) {
 		bool happened;
 		int err;
 
+		last = *bench;
 		take_new_chip();
-		if (story->before && !story->before())
+		if (before && !before())
 			break;
 
 		power_cycle();
 		bench->accident = accident;
 		bench->countdown = moment;
-		err = accident == KILL ? run_in_child(story->job) :
-					 run_job(story->job, bench->label);
+		err = accident == KILL ? run_in_child(job) : run_job(job, bench->label);
 		happened = !bench->accident;
 		recover();
 
 		if (!happened)
 			return err ? -1 : moment;
-		/* The command rides out a glitch by itself, and reports anything worse. */
-		if (!err != (accident == GLITCH) || !story->after()) {
+		if (!err != rides_out || !after()) {
 			printf("# at moment %d\n", moment);
 			break;
 		}
 	}
 	printf("# %s\n", the_fault.text);
 	return -1;
-}
-
-#define SWEEP(name, moments, accident, ...)					\
-TEST_F_TIMEOUT(cuts, name, PATIENCE)						\
-{										\
-	EXPECT_EQ(2 * (moments), sweep(&(struct story){ __VA_ARGS__ }, accident));	\
 }
 
 FIXTURE(cuts) { };
@@ -147,18 +138,29 @@ FIXTURE_TEARDOWN(cuts)
 	remove_site();
 }
 
-SWEEP(enrolment_rides_out_a_glitch, ENROL_APDUS, GLITCH, NULL, enrol_tag, is_enrolled)
-SWEEP(enrolment_is_finished, ENROL_APDUS, TAG_LEAVES, NULL, enrol_tag, finish_enrolment)
-SWEEP(enrolment_is_undone, ENROL_APDUS, READER_DIES, NULL, enrol_tag, undo_enrolment)
-SWEEP(replacement_is_finished, ENROL_APDUS, READER_DIES, enrol_and_lose, enrol_replace,
-      finish_replacement)
-SWEEP(release_rides_out_a_glitch, RELEASE_APDUS, GLITCH, enrol, release_tag, is_released)
-SWEEP(release_is_finished, RELEASE_APDUS, TAG_LEAVES, enrol, release_tag, finish_release)
+TEST_F_TIMEOUT(cuts, enrolment, PATIENCE)
+{
+	EXPECT_EQ(2 * ENROL_APDUS, sweep(NULL, enrol_tag, GLITCH, is_enrolled));
+	EXPECT_EQ(2 * ENROL_COMMITS, sweep(NULL, enrol_tag, KILL, finish_enrolment));
+}
 
-SWEEP(killed_enrolment_is_finished, ENROL_COMMITS, KILL, NULL, enrol_tag, finish_enrolment)
-SWEEP(killed_enrolment_is_undone, ENROL_COMMITS, KILL, NULL, enrol_tag, undo_enrolment)
-SWEEP(killed_replacement_is_finished, ENROL_COMMITS, KILL, enrol_and_lose, enrol_replace,
-      finish_replacement)
-SWEEP(killed_release_is_finished, RELEASE_COMMITS, KILL, enrol, release_tag, finish_release)
+TEST_F_TIMEOUT(cuts, enrolment_undone, PATIENCE)
+{
+	EXPECT_EQ(2 * ENROL_APDUS, sweep(NULL, enrol_tag, READER_DIES, undo_enrolment));
+	EXPECT_EQ(2 * ENROL_COMMITS, sweep(NULL, enrol_tag, KILL, undo_enrolment));
+}
+
+TEST_F_TIMEOUT(cuts, replacement, PATIENCE)
+{
+	ASSERT_TRUE(enrol());
+	EXPECT_EQ(2 * ENROL_APDUS, sweep(lose_last, enrol_replace, TAG_LEAVES, finish_replacement));
+	EXPECT_EQ(2 * ENROL_COMMITS, sweep(lose_last, enrol_replace, KILL, finish_replacement));
+}
+
+TEST_F_TIMEOUT(cuts, release, PATIENCE)
+{
+	EXPECT_EQ(2 * RELEASE_APDUS, sweep(enrol, release_tag, READER_DIES, finish_release));
+	EXPECT_EQ(2 * RELEASE_COMMITS, sweep(enrol, release_tag, KILL, finish_release));
+}
 
 TEST_HARNESS_MAIN

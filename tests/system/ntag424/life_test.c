@@ -49,14 +49,11 @@ int reader_find(struct reader *reader, struct reader_tag *tag, struct fault *fau
 	return 1;
 }
 
-#define WRAPPED(name) typeof(name) __real_##name, __wrap_##name
-
-WRAPPED(getentropy);
-WRAPPED(kimap_master_key_add);
-WRAPPED(kimap_server_new);
-WRAPPED(kimap_record_new_chip);
-WRAPPED(kimap_exchange_begin);
-WRAPPED(kimap_exchange_begin_timed);
+typeof(getentropy) __real_getentropy;
+typeof(kimap_master_key_add) __real_kimap_master_key_add;
+typeof(kimap_server_new) __real_kimap_server_new;
+typeof(kimap_record_new_chip) __real_kimap_record_new_chip;
+typeof(kimap_exchange_begin) __real_kimap_exchange_begin;
 
 /* xs is drawn between the two halves of AUTH, and side between two AUTHs. */
 int __wrap_getentropy(void *buffer, size_t len)

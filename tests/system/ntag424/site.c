@@ -11,7 +11,7 @@ struct gateway the_gateway;
 struct fault the_fault;
 struct visit the_visit;
 
-static char folder[] = "/tmp/ntag424-XXXXXX";
+static char folder[32];
 
 void open_site(void)
 {
@@ -24,6 +24,7 @@ void make_site(void)
 {
 	struct site site;
 
+	strcpy(folder, "/tmp/ntag424-XXXXXX");
 	if (!mkdtemp(folder) ||
 	    site_create(&site, folder, kimap_suite_by_name("ntag424"), &the_fault))
 		errx(1, "cannot make a site: %s", the_fault.text);

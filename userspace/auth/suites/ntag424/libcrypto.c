@@ -9,17 +9,16 @@
 
 #define SONAME "libcrypto.so." STRINGIFY(OPENSSL_SHLIB_VERSION)
 
-#define DECLARE(name)	typeof(ADDRESS_OF(name))(name)
-#define FIND(name)	(ssl.name = dlsym(library, #name))
+#define FIND(name) (ssl.name = dlsym(library, #name))
 
 static struct {
-	DECLARE(CRYPTO_memcmp);
-	DECLARE(EVP_CIPHER_CTX_free);
-	DECLARE(EVP_CIPHER_CTX_new);
-	DECLARE(EVP_Cipher);
-	DECLARE(EVP_CipherInit);
-	DECLARE(EVP_Q_mac);
-	DECLARE(EVP_aes_128_cbc);
+	typeof(ADDRESS_OF(CRYPTO_memcmp))(CRYPTO_memcmp);
+	typeof(ADDRESS_OF(EVP_CIPHER_CTX_free))(EVP_CIPHER_CTX_free);
+	typeof(ADDRESS_OF(EVP_CIPHER_CTX_new))(EVP_CIPHER_CTX_new);
+	typeof(ADDRESS_OF(EVP_Cipher))(EVP_Cipher);
+	typeof(ADDRESS_OF(EVP_CipherInit))(EVP_CipherInit);
+	typeof(ADDRESS_OF(EVP_Q_mac))(EVP_Q_mac);
+	typeof(ADDRESS_OF(EVP_aes_128_cbc))(EVP_aes_128_cbc);
 	bool loaded;
 } ssl;
 
