@@ -14,6 +14,7 @@ SOCKET = pathlib.Path("/run/pcscd/pcscd.comm")
 VPCD_PORT = 35963
 
 EXCLUSIVE, SHARED = 1, 2
+T0, T1 = 1, 2
 LEAVE, RESET = 0, 1
 EMPTY, PRESENT = 0x10, 0x20
 SHARING_VIOLATION = 0x8010000B
@@ -51,8 +52,8 @@ class Client:
         self.call("GetStatusChange", self.context, 0, byref(state), 1)
         return state.event
 
-    def connect(self, mode):
-        return self.call("Connect", self.context, self.reader, mode, 3,
+    def connect(self, mode, protocols=T0 | T1):
+        return self.call("Connect", self.context, self.reader, mode, protocols,
                          byref(self.card), byref(self.protocol))
 
     def status(self):

@@ -8,15 +8,16 @@ libccid's list calls the reader contactless here, so that "pcsc:" takes it.
 
 import os
 import pathlib
+import signal
 import subprocess
 import sys
 import tempfile
 
 import tap
-from kimapd import Daemon
-from pcscd import UNPACKED, Pcscd
+from kimapd import Daemon, children_of
+from pcscd import EMPTY, PRESENT, UNPACKED, Pcscd
 from qemu import HostCase, run_in_guest
-from sim import Sim, wait_until
+from sim import PATIENCE, Sim, wait_until
 
 MODEL = "Gemalto Gemplus USB SmartCard Reader 433-Swap"
 NAME = "Emulated Contactless Reader"
@@ -58,6 +59,29 @@ class Ccid(HostCase):
         self.sim("remove")
         self.pcscd.wait_for_gap()
         self.sim("place alice")
+
+    def swap_the_tag_that_pcscd_started_with(self):
+        """Its event count is 0, and the worker sleeps through both events."""
+        self.pcscd.stop()
+        self.pcscd.start()
+        self.pcscd.wait(lambda state: state & PRESENT and not state >> 16)
+        scan = self.enterContext(subprocess.Popen(
+            ["kimapctl", "--state", self.folder / "state", "scan", "--count=2",
+             "--reader=pcsc:", f"--timeout={PATIENCE // 2}"],
+            stdout=subprocess.PIPE, text=True))
+        self.addCleanup(scan.kill)
+        self.assertIn("authenticated", scan.stdout.readline())
+
+        [worker] = children_of(scan.pid)
+        wait_until(lambda: "poll" in pathlib.Path(
+            f"/proc/{worker}/wchan").read_text(), "the worker to watch")
+        os.kill(worker, signal.SIGSTOP)
+        self.sim("remove")
+        self.pcscd.wait(lambda state: state & EMPTY)
+        self.sim("place alice")
+        self.pcscd.wait_for_tag()
+        os.kill(worker, signal.SIGCONT)
+        self.assertIn("authenticated", scan.stdout.readline())
 
     def test_tags_and_the_reader_come_and_go(self):
         self.folder = pathlib.Path(
@@ -107,6 +131,9 @@ class Ccid(HostCase):
             daemon.log())
         self.assertIn("pcsc: is back", daemon.log())
         daemon.shows(0, "restarts_total")
+        self.assertEqual(daemon.stop(), 0)
+
+        self.swap_the_tag_that_pcscd_started_with()
 
 
 def outside():

@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """kimapctl and kimapd on the real pcscd, with vpcd as a T=1 reader."""
 
+import contextlib
 import json
 import os
 import pathlib
@@ -10,11 +11,12 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import threading
 
 import tap
 from gateway import GatewayCase
 from kimapd import Daemon, children_of, status_of
-from pcscd import (EXCLUSIVE, RESET, SHARED, SHARING_VIOLATION, SOCKET,
+from pcscd import (EXCLUSIVE, RESET, SHARED, SHARING_VIOLATION, SOCKET, T0,
                    VPCD_PORT, Client, Pcscd)
 from sim import PATIENCE, Sim, wait_until
 
@@ -36,6 +38,41 @@ def sleeps_of(pid):
     return int(status_of(pid)["voluntary_ctxt_switches"][0])
 
 
+class Card(threading.Thread):
+    """A card in vpcd that refuses every APDU, and keeps them in heard."""
+
+    POWER_ON, GET_ATR = b"\1", b"\4"
+    CONTACTLESS, CONTACT = "3b8180018080", "3b0180"
+
+    def __init__(self, atr, failed_power_ups=0):
+        super().__init__(daemon=True)
+        self.atr, self.failures = bytes.fromhex(atr), failed_power_ups
+        self.heard = []
+        self.line = socket.create_connection(("127.0.0.1", VPCD_PORT))
+        self.start()
+
+    def receive(self, count):
+        return self.line.recv(count, socket.MSG_WAITALL)
+
+    def send(self, data):
+        self.line.sendall(len(data).to_bytes(2, "big") + data)
+
+    def run(self):
+        mute = False
+        with self.line, contextlib.suppress(ConnectionError):
+            while header := self.receive(2):
+                frame = self.receive(int.from_bytes(header, "big"))
+                if frame == self.POWER_ON and self.failures:
+                    mute, self.failures = True, self.failures - 1
+                elif frame == self.GET_ATR:
+                    # vpcd fails a power-up whose ATR is too long.
+                    self.send(bytes(64) if mute else self.atr)
+                    mute = False
+                elif len(frame) > 1:
+                    self.heard.append(frame.hex())
+                    self.send(b"\x6a\x82")
+
+
 class Case(GatewayCase):
     def setUp(self):
         self.folder = pathlib.Path(
@@ -51,10 +88,10 @@ class Case(GatewayCase):
         self.pcscd.wait_for_gap()
         self.sim("place", name)
 
-    def other_program(self, mode):
+    def other_program(self, mode, **options):
         self.pcscd.wait_for_tag()
         other = self.enterContext(Client(self.pcscd.reader))
-        self.assertEqual(other.connect(mode), 0)
+        self.assertEqual(other.connect(mode, **options), 0)
         return other
 
     def scanning(self):
@@ -145,6 +182,32 @@ class Paper(Case):
         self.supply("a", others=20)
         self.present("a")
         self.assertNext(self.scanning(), "authenticated", "a")
+
+
+class OddCards(Case):
+    suite = "ntag424"
+    SELECT = "00a4040c07d276000085010100"
+
+    def test_a_mute_tag_is_tried_until_it_answers(self):
+        scan = self.scanning()
+        card = Card(Card.CONTACTLESS, failed_power_ups=6)
+        self.assertIn("6A82", self.assertNext(scan, "unknown")["reason"])
+        self.assertEqual(card.failures, 0)
+
+    def first_command_under_t0(self, atr):
+        card = Card(atr)
+        other = self.other_program(SHARED, protocols=T0)
+        self.assertEqual(other.protocol.value, T0)
+        self.assertNext(self.scanning(), "unknown")
+        return card.heard[0]
+
+    def test_a_contactless_tag_keeps_its_le_under_t0(self):
+        self.assertEqual(self.first_command_under_t0(Card.CONTACTLESS),
+                         self.SELECT)
+
+    def test_a_contact_card_does_not(self):
+        self.assertEqual(self.first_command_under_t0(Card.CONTACT),
+                         self.SELECT[:-2])
 
 
 class Sharing(Case):
@@ -238,6 +301,19 @@ class Refusals(Case):
                       self.doctor(status=0))
         self.assertIn(f"ok reader {READER} is Desk PICC 00 00",
                       self.doctor("--reader", READER, status=0))
+
+    def test_doctor_does_not_start_pcscd_beside_libnfc(self):
+        """A connection to its socket is what makes systemd start it."""
+        missing = self.folder / "missing"
+        self.assertIn("Desk PICC",
+                      self.doctor("--reader", f"pn532:{missing}", status=1))
+        self.pcscd.stop()
+        with socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(str(SOCKET))
+            listener.listen()
+            listener.setblocking(False)
+            self.doctor("--reader", f"libnfc:pn532_uart:{missing}", status=1)
+            self.assertRaises(BlockingIOError, listener.accept)
 
     def test_no_pcscd_and_polkit(self):
         """polkit is staged: by its policy's file, and by what pcscd does."""

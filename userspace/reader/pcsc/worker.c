@@ -197,16 +197,20 @@ static LONG do_watch(struct worker *worker)
 		disconnect(worker);
 	worker->in_transaction = false;
 
-	/* It would overlook a change from a count of 0. */
-	status = look(worker, SCARD_STATE_UNAWARE, 0);
-	while (!status && !((*state ^ before) & WATCHED)) {
-		const DWORD known = *state & SCARD_STATE_PRESENT ? *state :
-								   *state | SCARD_STATE_EMPTY;
+	do {
+		const bool present = *state & SCARD_STATE_PRESENT;
+		const DWORD known = present ? *state : *state | SCARD_STATE_EMPTY;
 
 		if (worker->retry)
 			return look(worker, known, RETRY_MS);
-		status = look(worker, known, INFINITE);
-	}
+
+		/*
+		 * libpcsclite ignores a count of 0, which is that of a tag that pcscd started
+		 * with. So if that tag is swapped quickly, only a time-out shows it.
+		 */
+		status = look(worker, known,
+			      present && !(*state >> STAY_SHIFT) ? NOTICE_MS : INFINITE);
+	} while (!status && !((*state ^ before) & WATCHED));
 	return status;
 }
 
