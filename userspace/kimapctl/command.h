@@ -31,7 +31,7 @@ extern const struct command init_command, enroll_command, import_command,
 	mirror_command, backup_command, restore_command, check_command,
 	load_command, unload_command, estimate_command, monitor_command,
 	server_command, tag_command, session_command, join_command,
-	migrate_command, inventory_command;
+	migrate_command, inventory_command, selftest_command;
 
 /* --state and --json, which may stand before the command or after it. */
 struct globals {

@@ -15,8 +15,8 @@ static const struct task {
 	const struct command *const *commands;
 } tasks[] = {
 	{ "Set up a gateway",
-	  COMMANDS(&init_command, &status_command, &doctor_command, &load_command,
-		   &unload_command) },
+	  COMMANDS(&init_command, &status_command, &doctor_command, &selftest_command,
+		   &load_command, &unload_command) },
 	{ "Manage tags",
 	  COMMANDS(&enroll_command, &import_command, &provision_command, &list_command,
 		   &revoke_command, &release_command) },
