@@ -84,6 +84,8 @@ static bool new_server(void)
 	/* The last tag is a stranger. */
 	site->server = get_u32(answer, KIMAP_A_SERVER);
 	populate(site->server, 1, TAGS - 1);
+	if (one_in(4))
+		record_load(site->server, record_new(site->server, 5 * TAGS, key_of(1)));
 	if (one_in(2))
 		lend(site->server, READERS);
 	return true;
@@ -181,7 +183,7 @@ static void use_record(void)
 
 static void use_chip_record(void)
 {
-	const __u8 cmd = KIMAP_CMD_RECORD_FIND + one_in(2) * (1 + one_in(4));
+	const __u8 cmd = KIMAP_CMD_RECORD_FIND + one_in(2) * (1 + one_in(10));
 	size_t nest;
 
 	draft_for_server(cmd, 0);
@@ -362,13 +364,15 @@ static void advance_read(void)
 void send_next_request(void)
 {
 	static void (*const others[])(void) = {
-		use_server, use_tag, new_records, load_records, use_record, use_chip_record,
+		use_server, use_tag, new_records, load_records, use_record,
 	};
 
 	site = &sites[below(ARRAY_SIZE(sites))];
 	use_suite(site->suite);
 	if (one_in(200))
 		replace_server();
+	else if (one_in(suite->has_chips ? 5 : 100))
+		use_chip_record();
 	else if (one_in(6))
 		others[below(ARRAY_SIZE(others))]();
 	else
