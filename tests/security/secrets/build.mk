@@ -28,11 +28,13 @@ $(foreach build,$(TIMED_BUILDS),$(eval \
 	$(call timed_build,$(firstword $(subst -, ,$(build))),$(lastword $(subst -, ,$(build))))))
 
 $(SECRETS)/load_keys $(SECRETS)/registers_test: LIBS = $(LIBKIMAP_LIBS)
-$(SECRETS)/load_keys: $(call objects,tests/security/secrets/load_keys.c $(LIBKIMAP))
+$(SECRETS)/load_keys: $(call objects,tests/security/secrets/load_keys.c $(LIBKIMAP) \
+		userspace/common/hex.c)
 $(SECRETS)/registers_test: $(call objects,tests/security/secrets/registers_test.c $(LIBKIMAP))
 $(SECRETS)/mask: $(call objects,tests/security/secrets/mask.c)
-$(SECRETS)/memory_search.so: LIBS = -shared
-$(SECRETS)/memory_search.so: $(call objects,tests/security/secrets/memory_search.c $(CORE))
+$(SECRETS)/memory_search.so: LIBS = -shared $(KIMAPSIM_LIBS)
+$(SECRETS)/memory_search.so: $(call objects,tests/security/secrets/memory_search.c $(CORE) \
+		$(CORE_AES) $(EMULATION) userspace/common/hex.c userspace/libkimap/names.c)
 
 $(SECRETS)/load_keys $(SECRETS)/mask $(SECRETS)/memory_search.so $(SECRETS)/registers_test:
 	$(link)

@@ -3,7 +3,8 @@
  * For memory_test.py, in the guest: puts keys in every place that can hold one,
  * through libkimap, and prints what the host needs to work them all out. Then it
  * waits for a line, deletes its contexts, and waits for another. If the first
- * line is "leave", it exits and leaves them.
+ * line is "leave", it exits and leaves them. The chips of ntag424 are the host's:
+ * a line brings the answer to each command.
  */
 
 #include <err.h>
@@ -17,6 +18,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "common/hex.h"
 #include "libkimap/libkimap.h"
 #include "mask.h"
 
@@ -24,8 +26,10 @@
 #define TAGS	4
 /* With a full batch of HELLOs, enough for the search to use a second CPU. */
 #define RECORDS	1024
+/* One full group, so that every word of a search has keys. */
+#define CHIPS	512
 
-enum stop { AFTER_OFFER, AFTER_CONFIRM, AT_END };
+enum stop { AFTER_OFFER, AFTER_CONFIRM, AT_END, RELEASING };
 
 static struct kimap *kimap;
 static const struct kimap_suite_info *suite;
@@ -36,6 +40,7 @@ static struct {
 	const void *bytes;
 	ssize_t len;
 	sem_t done;
+	bool in_bulk;	/* there would be too many threads */
 } sending;
 
 static void *send_and_sleep(void *unused)
@@ -54,6 +59,9 @@ ssize_t send(int fd, const void *bytes, size_t len, int flags)
 {
 	pthread_attr_t small;
 	pthread_t thread;
+
+	if (sending.in_bulk)
+		return sendto(fd, bytes, len, flags, NULL, 0);
 
 	sending.fd = fd;
 	sending.flags = flags;
@@ -87,10 +95,10 @@ static void draw(const char *name, uint8_t *masked, size_t len)
 	print(name, masked, len);
 }
 
-static void make_server(void)
+static void make_server(const char *name)
 {
 	struct kimap_server_config config = {
-		.name = suite->name, .suite = suite->id, .timeout_ms = KIMAP_TIMEOUT_MS_MAX,
+		.name = name, .suite = suite->id, .timeout_ms = KIMAP_TIMEOUT_MS_MAX,
 	};
 	struct kimap_server_info info;
 	uint8_t master[KIMAP_MASTER_LEN];
@@ -233,7 +241,7 @@ static void hold(uint32_t tags[TAGS])
 	struct kimap_record change;
 
 	printf("suite %02x\n", suite->id);
-	make_server();
+	make_server(suite->name);
 	for (size_t first = 0; first < count; first += batch)
 		add_records(masked + first, first, batch);
 	for (size_t i = 0; i < TAGS; i++)
@@ -250,6 +258,124 @@ static void hold(uint32_t tags[TAGS])
 	be_refused();
 }
 
+static void add_chip(uint64_t id, bool refused)
+{
+	struct kimap_first_key key = { .id = id, .key_len = suite->key_len, .generate = id % 2 };
+	uint8_t secrets[KIMAP_BLOCK_LEN + KIMAP_SIDE_LEN + KIMAP_UID_LEN];
+	uint8_t *side = secrets + KIMAP_BLOCK_LEN, *uid = side + KIMAP_SIDE_LEN;
+	struct kimap_record change;
+	int result;
+
+	if (getentropy(secrets, sizeof(secrets)) || getentropy(key.key, key.key_len))
+		err(1, "getentropy");
+	key.generate &= !refused;
+	result = kimap_record_new_chip(kimap, refused ? ~server : server, &key, uid, side, &change);
+	mask(secrets, key.key, KIMAP_BLOCK_LEN);
+	mask(side, side, KIMAP_SIDE_LEN + KIMAP_UID_LEN);
+	explicit_bzero(&key, sizeof(key));
+
+	print(refused ? "refused" : "chip", secrets, sizeof(secrets) - refused * KIMAP_UID_LEN);
+	must(refused ? result != -ENODEV : result ?: kimap_record_load(kimap, server, &change, 1));
+}
+
+/* Gives the data of the answer. */
+static void to_chip(uint8_t cla, uint8_t ins, const void *data, size_t len, uint8_t *answer)
+{
+	uint8_t command[64] = { cla, ins, cla ? 0 : 0x04, cla ? 0 : 0x0c, len };
+	char line[128];
+	ssize_t got;
+
+	memcpy(command + 5, data, len);
+	print("command", command, 6 + len);
+	puts("done 0");
+	fflush(stdout);
+	got = read(STDIN_FILENO, line, sizeof(line));
+	if (got < 5 || !hex_decode(answer, line, (got - 5) / 2))
+		errx(1, "the chip did not answer");
+}
+
+static void authenticate(uint32_t exchange, uint8_t proof[KIMAP_PROOF_LEN])
+{
+	uint8_t challenge[KIMAP_BLOCK_LEN], response[KIMAP_PROOF_LEN];
+	struct kimap_step step;
+
+	to_chip(0x90, 0x71, "\0", 2, challenge);
+	must(kimap_exchange_auth(kimap, server, exchange, challenge, response, &step));
+	to_chip(0x90, 0xaf, response, sizeof(response), proof);
+}
+
+static void read_chip(uint8_t number, enum stop stop)
+{
+	uint8_t locator[KIMAP_BLOCK_LEN], answer[KIMAP_PROOF_LEN], key0[41] = { };
+	struct kimap_hello hello = { .message = answer, .len = sizeof(answer) };
+	struct kimap_offer offer;
+	struct kimap_nonce xs;
+	struct kimap_step step;
+
+	print("place", &number, 1);
+	hello.release = stop == RELEASING;
+	must(kimap_exchange_begin(kimap, server, NULL, &xs, &hello.exchange, 1));
+	to_chip(0x00, 0xa4, "\xd2\x76\0\0\x85\1\1", 7, answer);
+	to_chip(0x90, 0xad, "\2\x20\0\0\x20\0\0", 7, answer);
+	if (!hex_decode(locator, (char *)answer, sizeof(locator)))
+		errx(1, "the chip gave no locator");
+	must(kimap_exchange_locate(kimap, server, hello.exchange, locator, &step));
+	authenticate(hello.exchange, answer);
+	must(kimap_exchange_hello(kimap, server, &hello, &step, 1));
+	must(kimap_exchange_offer(kimap, server, hello.exchange, true, &offer, &step));
+	memcpy(key0 + 1, offer.pairs, sizeof(key0) - 1);
+	to_chip(0x90, 0xc4, key0, sizeof(key0), answer);
+
+	if (stop == AFTER_CONFIRM || stop == AT_END) {
+		authenticate(hello.exchange, answer);
+		must(kimap_exchange_confirm(kimap, server, hello.exchange, answer, sizeof(answer),
+					    &step));
+	}
+	if (stop == AT_END)
+		must(kimap_exchange_end(kimap, server, hello.exchange, true, &step));
+	if (step.result != (stop == AT_END ? KIMAP_RESULT_AUTHENTICATED : KIMAP_RESULT_PROCEED))
+		errx(1, "a chip's read ended as %s", kimap_result_name(step.result));
+}
+
+/* Its search is the last, and has no pending keys after it, whose turn would cover its traces. */
+static void hold_many_chips(void)
+{
+	const uint8_t locator[KIMAP_BLOCK_LEN] = { };
+	struct kimap_nonce xs;
+	struct kimap_step step;
+	uint32_t exchange;
+
+	make_server("many");
+	sending.in_bulk = true;
+	for (uint64_t id = 1; id <= CHIPS; id++)
+		add_chip(id, false);
+	sending.in_bulk = false;
+	must(kimap_exchange_begin(kimap, server, NULL, &xs, &exchange, 1));
+	must(kimap_exchange_locate(kimap, server, exchange, locator, &step));
+	add_chip(CHIPS + 1, true);
+}
+
+static void hold_chips(void)
+{
+	static struct kimap_record records[KIMAP_BATCH_MAX];
+	uint8_t side[KIMAP_SIDE_LEN];
+	size_t count;
+
+	make_server(suite->name);
+	for (uint64_t id = 1; id <= TAGS; id++)
+		add_chip(id, false);
+	read_chip(0, AT_END);
+	read_chip(0, AT_END);
+	read_chip(1, AFTER_OFFER);
+	read_chip(2, AFTER_CONFIRM);
+	read_chip(3, RELEASING);
+
+	must(kimap_record_find(kimap, server, NULL, TAGS, records, &count));
+	must(kimap_record_release(kimap, server, 2, records));
+	must(kimap_record_side(kimap, server, TAGS, side));
+	explicit_bzero(side, sizeof(side));
+}
+
 static bool await_line(const char *news)
 {
 	char line[16] = "";
@@ -261,7 +387,7 @@ static bool await_line(const char *news)
 
 int main(void)
 {
-	uint32_t servers[SUITES], tags[SUITES][TAGS];
+	uint32_t servers[SUITES + 2], tags[SUITES][TAGS];
 
 	kimap = kimap_new();
 	if (!kimap || sem_init(&sending.done, 0, 0))
@@ -271,14 +397,19 @@ int main(void)
 		hold(tags[i]);
 		servers[i] = server;
 	}
+	suite = kimap_suite_by_id(KIMAP_SUITE_NTAG424);
+	hold_chips();
+	servers[SUITES] = server;
+	hold_many_chips();
+	servers[SUITES + 1] = server;
 	if (!await_line("done 0"))
 		return 0;
 
-	for (int i = 0; i < SUITES; i++) {
+	for (int i = 0; i < SUITES + 2; i++)
 		must(kimap_server_del(kimap, servers[i]));
+	for (int i = 0; i < SUITES; i++)
 		for (int n = 0; n < TAGS; n++)
 			must(kimap_tag_del(kimap, tags[i][n]));
-	}
 	await_line("done 0");
 	return 0;
 }

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* For patterns.py: what Python would do too slowly, or would have to repeat. */
 
+#include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
 
+#include "../../faults/emulation.h"
 #include "core/suite.h"
 
 #define SIEVE_BITS 22
@@ -57,4 +60,23 @@ bool follow(unsigned int id, const u8 *k, const u8 *xs, const u8 *xt, const u8 *
 	chain[0] = run.a;
 	chain[1] = run.b;
 	return !memcmp(sigma, pair, suite->word_len);
+}
+
+void emulation_random(u8 *bytes, size_t len)
+{
+	if (getentropy(bytes, len))
+		abort();
+}
+
+static struct emulation chip;
+
+void place_chip(const u8 *key, const u8 *uid)
+{
+	emulation_make(&chip, KIMAP_SUITE_NTAG424, key);
+	memcpy(chip.memory.uid, uid, NTAG424_UID_LEN);
+}
+
+size_t ask_chip(const u8 *command, size_t len, u8 answer[EMULATION_ANSWER_MAX])
+{
+	return emulation_command(&chip, command, len, answer);
 }

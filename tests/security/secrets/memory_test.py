@@ -11,13 +11,15 @@ import subprocess
 import unittest
 
 import tap
-from patterns import KIMAP128, LANES, Patterns, mask
-from sim import Sim
+from patterns import (FACTORY_KEY, KIMAP128, LANES, LIB, Listener, Patterns,
+                      ask_chip, mask)
+from sim import Sim, wait_until
 
 MEMORY_MIB = 192
 # Each of these would wipe memory for the module, and hide that it did not.
 NO_WIPING = "slub_debug=- page_poison=0 init_on_alloc=0 init_on_free=0"
 LOAD_KEYS = "build/tests/security/secrets/load_keys"
+CHIPS_READ = 4
 MASK = "build/tests/security/secrets/mask"
 
 # What a context cannot work without. Finding these shows that we can.
@@ -25,7 +27,12 @@ LOADED = {"master key state", "seal mac key state", "seal cipher key",
           "key plane"}
 # What even a live context must not have. An open tag has its chaining values.
 SPENT = {"master key", "master key pad", "seal mac key", "seal mac key pad",
-         "retired key", "refused key", "x", "search plane"}
+         "retired key", "refused key", "x", "search plane",
+         "retired key's last round key",
+         "session key", "session key's last round key"}
+CHIPS_LOADED = {"chip key's last round key", "UID"}
+# Flags of a page, in /proc/kpageflags.
+LRU, MAPPED, ANONYMOUS, SWAP_BACKED = 1 << 5, 1 << 11, 1 << 12, 1 << 14
 
 
 class Guest:
@@ -58,6 +65,18 @@ class Guest:
 
     def run(self, command):
         return self.tell(command + "; echo done $?")
+
+    def in_userspace(self, finds):
+        """Return the finds in a page of a living process, or of a file."""
+        def is_userspace(page):
+            flags = int(*self.run(f"dd if=/proc/kpageflags skip={page} bs=8"
+                                  " count=1 status=none | od -An -tu8"))
+            return flags & MAPPED or (flags & (LRU | SWAP_BACKED) and
+                                      not flags & ANONYMOUS)
+
+        pages = set(filter(is_userspace,
+                           {find.address >> 12 for find in finds}))
+        return [find for find in finds if find.address >> 12 in pages]
 
     def memory(self):
         path = self.folder / "memory"
@@ -105,6 +124,15 @@ class Case(unittest.TestCase):
                 f"{find.kind} at {find.address:#x} after {find.before.hex()}"
                 for find in list(pages.values())[:30]))
 
+    def in_userspace(self, finds):
+        """A freed page may go to the very process that asks, which zeroes it.
+
+        So what seems to be in userspace has to be found again.
+        """
+        suspects = {find[:2] for find in guest.in_userspace(finds)}
+        return [find for find in suspects and self.search()
+                if find[:2] in suspects]
+
     def assertGone(self):
         self.assertNone(self.search())
 
@@ -125,6 +153,21 @@ class Guests(Case):
         guest.run(f"{MASK} </run/masked >/run/plain && rm /run/plain")
         self.assertFound({"secret"})
 
+    def test_control_a_process_and_a_file_count_as_userspace(self):
+        secrets = {"process": os.urandom(16), "file": os.urandom(16)}
+        plain = {}
+        for kind, secret in secrets.items():
+            self.patterns.add(kind, secret)
+            plain[kind] = (f"echo {mask(secret).hex().upper()} |"
+                           f" basenc -d --base16 | {MASK}")
+        guest.run(f"{plain['file']} >/run/plain")
+        # tail keeps what it has read until its input ends.
+        guest.run("mkfifo /run/pipe && { tail </run/pipe >/dev/null & } &&"
+                  f" exec 9>/run/pipe && {plain['process']} >&9")
+        wait_until(lambda: set(secrets) == {
+            find.kind for find in self.in_userspace(self.search())})
+        guest.run("exec 9>&- && wait $! && rm /run/plain /run/pipe")
+
 
 class Library(Case):
     def learn(self, name, data):
@@ -138,6 +181,10 @@ class Library(Case):
         elif name == "key":
             self.keys.append(mask(data))
             self.patterns.add("first key", mask(data))
+        elif name == "chip":
+            self.learn_chip(mask(data))
+        elif name == "place":
+            self.place(data[0])
         elif name == "challenge":
             self.xs = data
         elif name == "hello":
@@ -145,6 +192,33 @@ class Library(Case):
             self.blocks.append(data[:8])
         else:
             self.learn_offer(data)
+
+    def learn_chip(self, secrets):
+        key, side, uid = secrets[:16], secrets[16:32], secrets[32:]
+        self.chips.append((key, uid, side))
+        self.patterns.add_aes_key("chip key", key)
+        self.patterns.add("side key", side)
+        self.patterns.add_uid(uid, bare=len(self.chips) <= CHIPS_READ)
+
+    def place(self, number):
+        key, uid, _ = self.chips[number]
+        self.listener = self.listeners.setdefault(
+            number, Listener(self.patterns, key))
+        LIB.place_chip(self.listener.keys[0], uid)
+
+    def converse(self):
+        """Start load_keys, and be its chips until it holds everything."""
+        lines = guest.run(LOAD_KEYS)
+        while True:
+            for line in lines:
+                name, data = line.split()
+                if name != "command":
+                    self.learn(name, bytes.fromhex(data))
+            if name != "command":
+                return
+            answer = ask_chip(bytes.fromhex(data))
+            self.listener.hear(bytes.fromhex(data), answer)
+            lines = guest.tell(answer.hex())
 
     def learn_offer(self, offer):
         next_keys = self.patterns.add_exchange(
@@ -158,9 +232,13 @@ class Library(Case):
             self.keys[0] = next_keys[self.keys[0]]
 
     def hold(self):
-        for line in guest.run(LOAD_KEYS):
-            name, data = line.split()
-            self.learn(name, bytes.fromhex(data))
+        self.chips, self.listeners = [], {}
+        self.converse()
+        self.assertEqual(len(self.listeners[0].old_keys), 2)
+        self.listeners[0].retire()
+        for at in range(CHIPS_READ, len(self.chips), LANES):
+            self.patterns.add_chip_planes(*zip(*self.chips[at:at + LANES]))
+
         self.assertEqual(self.suite, KIMAP128)
         for at in range(0, len(self.keys), LANES):
             self.patterns.add_planes(self.keys[at:at + LANES], self.blocks[2:])
@@ -168,7 +246,8 @@ class Library(Case):
     def test_deleting_contexts_wipes_them(self):
         self.hold()
         try:
-            finds = self.assertFound(LOADED | {"first key", "next key"})
+            finds = self.assertFound(LOADED | CHIPS_LOADED | {
+                "first key", "next key", "chip key", "side plane"})
             with self.subTest("what is of no more use goes at once"):
                 self.assertNone([find for find in finds if find.kind in SPENT])
             guest.tell("delete")
@@ -183,7 +262,7 @@ class Library(Case):
         self.assertGone()
 
 
-class Tool(Case):
+class Site(Case):
     """The tags are on the host. Files that hold keys are overwritten."""
 
     def ctl(self, words):
@@ -193,10 +272,18 @@ class Tool(Case):
         super().setUp()
         self.heard = len(sim.air())
         self.master_file = f"/run/{self.id()}/master.key"
-        self.ctl("init")
+        self.ctl(f"init --suite {self.suite}")
         text = guest.run(f"{MASK} <{self.master_file} | od -An -v -tx1")
         master = mask(bytes.fromhex("".join(text))).split()[-1]
         self.patterns.add_master(bytes.fromhex(master.decode()))
+
+    def unload(self):
+        self.ctl("unload")
+        guest.run(f"shred -n 0 -zu {self.master_file}")
+
+
+class Tool(Site):
+    suite = "kimap128"
 
     def supply(self, keys, encoding):
         rows = [f"tag{i},{key.hex()}\n" for i, key in enumerate(keys)]
@@ -219,10 +306,6 @@ class Tool(Case):
                     seen["hello"][:8], data[5:29]).get(key, key)
                 self.patterns.add("next key", key)
         return key.hex()
-
-    def unload(self):
-        self.ctl("unload")
-        guest.run(f"shred -n 0 -zu {self.master_file}")
 
     def test_import_scan_and_unload(self):
         sim("stranger", "bought")
@@ -273,6 +356,69 @@ class Tool(Case):
                       if find.before.endswith(frame)), -16)
         self.assertNone([find for find in finds
                          if not start <= find.address < start + 16])
+
+
+class Chip(Site):
+    suite = "ntag424"
+
+    def follow_air(self):
+        """Learn the chip's keys, and check them against its file."""
+        listener = Listener(self.patterns)
+        messages = [bytes.fromhex(message.data)
+                    for message in sim.air()[self.heard:]
+                    if message.name != "uid"]
+        for command, answer in zip(messages[::2], messages[1::2]):
+            listener.hear(command, answer)
+        listener.retire()
+
+        lines = (sim.tags / "chip.tag").read_text().splitlines()[2:]
+        memory = {name: bytes.fromhex(data)
+                  for name, data in map(str.split, lines)}
+        self.patterns.add_uid(memory["uid"])
+        self.assertEqual(listener.keys,
+                         [memory[f"key{i}"][:16] for i in range(5)])
+        return listener
+
+    def assertOnlyLoaded(self):
+        """No process or file has any, and freed memory only a bare UID.
+
+        Until it is enrolled, the chip tells that to any reader, through
+        buffers that are not ours.
+        """
+        finds = [find for find in self.assertFound(CHIPS_LOADED)
+                 if find.kind != "master key in hex"]
+        loaded = LOADED | CHIPS_LOADED | {"bare UID"}
+        self.assertNone([find for find in finds if find.kind not in loaded] +
+                        self.in_userspace(finds))
+
+    def test_enroll_scan_release_and_unload(self):
+        reader = "--reader /dev/ttyUSB0"
+        sim("ntag424", "chip")
+        sim.present("chip")
+        self.ctl(f"enroll new {reader}")
+        self.follow_air()
+        with self.subTest("after enroll, whose pages are not yet used again"):
+            self.assertOnlyLoaded()
+
+        sim("remove")
+        guest.run(f"{{ kimapctl --state /run/{self.id()} scan {reader}"
+                  " --count 3 >/run/scan & }")
+        for count in 1, 2:
+            sim.present("chip")
+            wait_until(lambda: len(guest.run("cat /run/scan")) >= count)
+        self.assertEqual(len(self.follow_air().old_keys), 3)
+        with self.subTest("while scan runs"):
+            self.assertOnlyLoaded()
+        sim.present("chip")
+        guest.run("wait $!")
+
+        self.ctl(f"release new {reader}")
+        self.assertEqual(self.follow_air().keys, [FACTORY_KEY] * 5)
+        with self.subTest("after release"):
+            self.assertOnlyLoaded()
+        self.unload()
+        self.assertNone([find for find in self.search()
+                         if find.kind != "bare UID"])
 
 
 if __name__ == "__main__":
