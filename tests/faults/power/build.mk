@@ -2,11 +2,11 @@
 
 POWER := $(BUILD)/tests/faults/power
 POWER_RIG := $(addprefix tests/faults/power/,disk.c jobs.c reader.c steps.c trial.c) \
-	     $(filter-out %/poller.c,$(AUTH)) $(SITE)
+	     $(filter-out %/poller.c,$(AUTH)) $(SITE) $(EMULATION)
 
 POWER_PROGRAMS := $(POWER)/cut $(POWER)/crash_test $(POWER)/mirror_test
 
-$(POWER_PROGRAMS): LIBS = $(LIBKIMAP_LIBS) $(STORE_LIBS)
+$(POWER_PROGRAMS): LIBS = $(LIBKIMAP_LIBS) $(STORE_LIBS) $(KIMAPSIM_LIBS)
 $(POWER_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o \
 		$(call objects,$(POWER_RIG) $(STORE) $(RECOVERY) $(LIBKIMAP) $(CORE) $(COMMON))
 	$(link)

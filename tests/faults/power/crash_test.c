@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: crash_test [--full]
+ * usage: crash_test [--full [SUITE]]
  *
  * Kills the gateway, and fails its disk, at each step of each job. The kernel's
  * context stays as the job left it. Without --full, the paper's suites get only
- * paper64's read.
+ * paper64's read, and ntag424, whose jobs are long, gets every eleventh step.
  */
 
 #include <sched.h>
@@ -18,7 +18,8 @@
 
 #include "power.h"
 
-#define STEPS_MAX 1000
+#define STEPS_MAX	1000
+#define STRIDE		11
 
 static char folder[32];
 static int empty_image, image;
@@ -111,32 +112,38 @@ static const struct scenario {
 };
 
 /* Goes on until the job runs out of steps. That run has to succeed. */
-static bool sweep(const struct scenario *scenario, enum kimap_suite_id suite, enum job job)
+static bool sweep(const struct scenario *scenario, enum kimap_suite_id suite, enum job job,
+		  unsigned int stride)
 {
-	unsigned int step = 0;
+	unsigned int step = 0, trials = 0;
 	struct trial *trial;
 	static int number;
 	bool good = true;
 
 	do {
-		trial = scenario->run(job, ++step);
+		step += step ? stride : 1;
+		trials++;
+		trial = scenario->run(job, step);
 		good &= trial_check(trial, folder);
 		require(!umount(folder), "unmount a site");
 	} while (trial->struck && step < STEPS_MAX);
 
-	good &= trial->succeeded && step > 1;
-	printf("%s %d %s: %s in %s, at each of %u steps\n", good ? "ok" : "not ok", ++number,
-	       kimap_suite_by_id(suite)->name, scenario->name, job_name(job), step - 1);
+	good &= trial->succeeded && trials > 1;
+	printf("%s %d %s: %s in %s, at %s%u steps\n", good ? "ok" : "not ok", ++number,
+	       kimap_suite_by_id(suite)->name, scenario->name, job_name(job),
+	       stride > 1 ? "" : "each of ", trials - 1);
 	return good;
 }
 
 int main(int argc, char **argv)
 {
 	const bool full = argc > 1 && !strcmp(argv[1], "--full");
+	const struct kimap_suite_info *only = argc > 2 ? kimap_suite_by_name(argv[2]) : NULL;
 	const enum job job_counts[] = {
 		[KIMAP_SUITE_PAPER64] = full ? JOBS : JOB_READ + 1,
 		[KIMAP_SUITE_PAPER128] = full ? JOBS : 0,
 		[KIMAP_SUITE_KIMAP128] = JOBS,
+		[KIMAP_SUITE_NTAG424] = JOBS,
 	};
 	bool good = true;
 	size_t count = 0;
@@ -148,10 +155,17 @@ int main(int argc, char **argv)
 	empty_image = disk_format();
 
 	for (size_t suite = KIMAP_SUITE_PAPER64; suite < ARRAY_SIZE(job_counts); suite++) {
+		const unsigned int stride = suite == KIMAP_SUITE_NTAG424 && !full ? STRIDE : 1;
+
+		if (only && only->id != suite)
+			continue;
 		trials_begin(suite);
-		for (enum job job = 0; job < job_counts[suite]; job++)
+		for (enum job job = 0; job < job_counts[suite]; job++) {
+			if (!job_applies(job, suite))
+				continue;
 			for (size_t i = 0; i < ARRAY_SIZE(scenarios); i++, count++)
-				good &= sweep(&scenarios[i], suite, job);
+				good &= sweep(&scenarios[i], suite, job, stride);
+		}
 	}
 	drop_contexts();
 	printf("1..%zu\n", count);

@@ -5,7 +5,7 @@
  *
  * The guest's half of cut_test.py. DISK is a row of empty filesystems. "freeze"
  * stops a gateway at a different step on each, so that one cut strikes them all
- * and no site's sync can save another's data. The tags are kept in the first.
+ * and no site's sync can save another's data. The tags are kept before them.
  */
 
 #include <fcntl.h>
@@ -18,19 +18,23 @@
 
 #include "power.h"
 
-#define TRIALS_MAX 511
+#define DISKS		512
+#define KEPT_DISKS	2
+#define TRIALS_MAX	(DISKS - KEPT_DISKS)
 
 static struct {
 	unsigned int count;
 	struct trial trials[TRIALS_MAX];
 } kept;
 
+_Static_assert(sizeof(kept) <= KEPT_DISKS * DISK_LEN, "the tags must fit");
+
 static int disk;
 
 static void mount_site(unsigned int number, char *folder)
 {
 	require(mkdtemp(strcpy(folder, "/tmp/site.XXXXXX")), "make a folder");
-	disk_mount(disk, (off_t)(number + 1) * DISK_LEN, folder);
+	disk_mount(disk, (off_t)(KEPT_DISKS + number) * DISK_LEN, folder);
 }
 
 static int stop(void)
@@ -72,13 +76,18 @@ static void stop_writeback(void)
 
 static void freeze(const struct kimap_suite_info *suite)
 {
+	/* The cut ends the kernel too, and a chip's jobs have too many steps for one disk. */
+	const unsigned int kinds = suite->id == KIMAP_SUITE_NTAG424 ?
+				   STEP_WRITE | STEP_SYNC | STEP_ANSWER : STEP_ANY;
+
 	stop_writeback();
 	trials_begin(suite->id);
 
 	/* First, so that all the others' syncs have their chance to save it. */
 	freeze_job(JOB_READ, STEP_AIR, true);
 	for (enum job job = 0; job < JOBS; job++)
-		freeze_job(job, STEP_ANY, false);
+		if (job_applies(job, suite->id))
+			freeze_job(job, kinds, false);
 
 	require(write(disk, &kept, sizeof(kept)) == sizeof(kept) && !fsync(disk), "keep the tags");
 	puts("frozen");

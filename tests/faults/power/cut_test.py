@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Kill QEMU while gateways stand at each step, boot again and read the tags.
 
-cut.c is the guest's half. With --full, the paper's suites get a cut each too.
+cut.c is the guest's half. With --full, the other suites get a cut each too.
 """
 
 import collections
@@ -72,6 +72,7 @@ def freeze_and_cut(disk, monitor, suite):
 
 class Cut(unittest.TestCase):
     suite = "kimap128"
+    jobs = ("a read", "an enrolment", "an import", "a revocation")
 
     @classmethod
     def setUpClass(cls):
@@ -88,21 +89,11 @@ class Cut(unittest.TestCase):
         for line, count in cls.verdicts.items():
             print(line if line.startswith("#") else f"# {count:3} of {line}")
 
-    def assertSurvives(self, job):
-        self.assertGreater(self.verdicts[f"{job}: good"], 1)
-        self.assertEqual(self.verdicts[f"{job}: bad"], 0)
-
-    def test_a_read(self):
-        self.assertSurvives("a read")
-
-    def test_an_enrolment(self):
-        self.assertSurvives("an enrolment")
-
-    def test_an_import(self):
-        self.assertSurvives("an import")
-
-    def test_a_revocation(self):
-        self.assertSurvives("a revocation")
+    def test_no_job_loses_a_tag(self):
+        for job in self.jobs:
+            with self.subTest(job):
+                self.assertGreater(self.verdicts[f"{job}: good"], 1)
+                self.assertEqual(self.verdicts[f"{job}: bad"], 0)
 
     def test_a_gateway_that_never_syncs_is_caught(self):
         self.assertGreater(self.verdicts["the control: bad"], 0)
@@ -114,6 +105,12 @@ class Paper64(Cut):
 
 class Paper128(Cut):
     suite = "paper128"
+
+
+class Ntag424(Cut):
+    suite = "ntag424"
+    jobs = ("a read", "an enrolment", "a revocation", "a replacement",
+            "a release")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: mirror_test [--full]
+ * usage: mirror_test [--full [SUITE]]
  *
  * A site has its store on one disk and its mirror on another. At each step of a
  * job, one disk dies for good. The power fails too, then or after the job, so
@@ -26,6 +26,7 @@ static char folders[DISKS][32];
 static int empty_image, images[DISKS];
 
 static struct scenario {
+	enum kimap_suite_id suite;
 	enum job job;
 	int victim;
 	bool at_once;	/* the power fails as the disk dies */
@@ -74,6 +75,14 @@ static void reboot(void)
 	drop_contexts();
 }
 
+/* A chip gets many commands. A job that goes on meets the dead disk only at its next sync. */
+static unsigned int air_steps(void)
+{
+	if (scenario.suite != KIMAP_SUITE_NTAG424)
+		return STEP_AIR;
+	return scenario.at_once ? STEP_ANSWER : 0;
+}
+
 static bool run_trial(unsigned int step, struct trial **trial)
 {
 	struct fault fault;
@@ -81,7 +90,7 @@ static bool run_trial(unsigned int step, struct trial **trial)
 
 	for (int disk = 0; disk < DISKS; disk++)
 		images[disk] = disk_mount_copy(empty_image, folders[disk]);
-	*trial = trial_new(folders[STORE_DISK], scenario.job, STEP_SYNC | STEP_AIR, step);
+	*trial = trial_new(folders[STORE_DISK], scenario.job, STEP_SYNC | air_steps(), step);
 	(*trial)->careless = scenario.careless;
 	require(!attach(&fault), fault.text);
 
@@ -103,7 +112,7 @@ static bool run_trial(unsigned int step, struct trial **trial)
 static int tests;
 
 /* Goes on until the job runs out of steps. That run has to succeed. */
-static bool sweep(enum kimap_suite_id suite)
+static bool sweep(void)
 {
 	unsigned int step = 0;
 	struct trial *trial;
@@ -115,7 +124,7 @@ static bool sweep(enum kimap_suite_id suite)
 
 	good &= trial->succeeded && step > 1;
 	printf("%s %d %s: the %s disk dies in %s, and the power %s, at each of %u steps\n",
-	       good ? "ok" : "not ok", ++tests, kimap_suite_by_id(suite)->name,
+	       good ? "ok" : "not ok", ++tests, kimap_suite_by_id(scenario.suite)->name,
 	       scenario.victim == STORE_DISK ? "store's" : "mirror's", job_name(scenario.job),
 	       scenario.at_once ? "with it" : "later", step - 1);
 	return good;
@@ -140,9 +149,9 @@ static bool sweep_job(enum kimap_suite_id suite, enum job job, bool full)
 	for (int victim = 0; victim < DISKS; victim++) {
 		for (int at_once = 0; at_once <= full; at_once++) {
 			scenario = (struct scenario){
-				.job = job, .victim = victim, .at_once = at_once,
+				.suite = suite, .job = job, .victim = victim, .at_once = at_once,
 			};
-			good &= sweep(suite);
+			good &= sweep();
 		}
 	}
 	return good;
@@ -151,6 +160,12 @@ static bool sweep_job(enum kimap_suite_id suite, enum job job, bool full)
 int main(int argc, char **argv)
 {
 	const bool full = argc > 1 && !strcmp(argv[1], "--full");
+	const struct kimap_suite_info *only = argc > 2 ? kimap_suite_by_name(argv[2]) : NULL;
+	const enum job job_counts[] = {
+		[KIMAP_SUITE_PAPER64] = full ? JOB_READ + 1 : 0,
+		[KIMAP_SUITE_KIMAP128] = full ? JOBS : JOB_READ + 1,
+		[KIMAP_SUITE_NTAG424] = full ? JOBS : 0,
+	};
 	bool good = true;
 
 	setlinebuf(stdout);
@@ -160,13 +175,14 @@ int main(int argc, char **argv)
 		require(mkdtemp(strcpy(folders[disk], "/tmp/disk.XXXXXX")), "make a folder");
 	empty_image = disk_format();
 
-	if (full) {
-		trials_begin(KIMAP_SUITE_PAPER64);
-		good &= sweep_job(KIMAP_SUITE_PAPER64, JOB_READ, full);
+	for (size_t suite = KIMAP_SUITE_PAPER64; suite < ARRAY_SIZE(job_counts); suite++) {
+		if (!job_counts[suite] || (only && only->id != suite))
+			continue;
+		trials_begin(suite);
+		for (enum job job = 0; job < job_counts[suite]; job++)
+			if (job_applies(job, suite))
+				good &= sweep_job(suite, job, full);
 	}
-	trials_begin(KIMAP_SUITE_KIMAP128);
-	for (enum job job = 0; job < (full ? JOBS : JOB_READ + 1); job++)
-		good &= sweep_job(KIMAP_SUITE_KIMAP128, job, full);
 	good &= skip_syncs();
 
 	drop_contexts();

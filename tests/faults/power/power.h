@@ -6,6 +6,7 @@
 #ifndef _KIMAP_TESTS_POWER_H
 #define _KIMAP_TESTS_POWER_H
 
+#include "../emulation.h"
 #include "common/macros.h"
 #include "auth/loop.h"
 
@@ -15,17 +16,14 @@ enum step_kind {
 	STEP_NETLINK = 1,
 	STEP_WRITE = 2,		/* also a truncation, or an unlink */
 	STEP_SYNC = 4,
-	STEP_AIR = 8,		/* a message arrives, or the user is told of success */
-	STEP_ANY = 15,
+	STEP_COMMAND = 8,	/* one reaches the tag */
+	STEP_ANSWER = 16,	/* one reaches the gateway, or the user is told of success */
+	STEP_AIR = STEP_COMMAND | STEP_ANSWER,
+	STEP_ANY = 31,
 };
 
-enum job { JOB_READ, JOB_ENROL, JOB_IMPORT, JOB_REVOKE, JOBS };
+enum job { JOB_READ, JOB_ENROL, JOB_IMPORT, JOB_REVOKE, JOB_REPLACE, JOB_RELEASE, JOBS };
 enum tag_name { TAG_READ, TAG_BYSTANDER, TAG_BLANK, TAG_NEW, TAG_NEW_TOO, TAGS };
-
-struct tag {
-	bool keyed;
-	uint8_t key[KIMAP_KEY_LEN_MAX];
-};
 
 /* All that outlives the gateway: the tags, and what the user has been told. */
 struct trial {
@@ -36,8 +34,8 @@ struct trial {
 	bool careless;		/* a control: syncs do nothing */
 	bool struck;
 	bool succeeded;
-	struct tag tags[TAGS];
-	struct tag retired;	/* if the job succeeded, a key that must not work */
+	struct emulation tags[TAGS];
+	struct emulation retired;	/* if the job succeeded, a key that must not work */
 };
 
 /* What befalls the job. If it returns a negative errno value, the call fails so. */
@@ -50,11 +48,12 @@ int step(enum step_kind kind);
 
 /* Powers @tag up. Its key before the last change is kept in @retired. */
 void field_present(struct air_link *link, const struct kimap_suite_info *suite,
-		   struct tag *tag, struct tag *retired);
+		   struct emulation *tag, struct emulation *retired);
 
 /* jobs.c */
 
 const char *job_name(enum job job);
+bool job_applies(enum job job, enum kimap_suite_id suite);
 
 /* Makes the site that every trial starts from. */
 int job_prepare(struct trial *trial, const char *folder, struct fault *fault);

@@ -3,37 +3,23 @@
 #include <string.h>
 #include <sys/random.h>
 
-#include "core/apdu.h"
 #include "power.h"
 
 static struct reader {
-	struct kimap_tag core;
-	struct tag *tag, *retired;
+	struct emulation *tag, *retired;
 } field;
 
-static bool port_random(struct kimap_tag *core, u8 *bytes, size_t len)
+void emulation_random(u8 *bytes, size_t len)
 {
-	return !getentropy(bytes, len);
-}
-
-static bool port_store(struct kimap_tag *core, const u8 *key, size_t len)
-{
-	if (field.retired && memcmp(field.tag->key, key, len))
-		*field.retired = *field.tag;
-	memcpy(field.tag->key, key, len);
-	field.tag->keyed = true;
-	return true;
+	require(!getentropy(bytes, len), "draw random bytes");
 }
 
 void field_present(struct air_link *link, const struct kimap_suite_info *suite,
-		   struct tag *tag, struct tag *retired)
+		   struct emulation *tag, struct emulation *retired)
 {
-	static const struct kimap_tag_port port = { port_random, port_store };
-
 	field.tag = tag;
 	field.retired = retired;
-	kimap_tag_init(&field.core, kimap_suite_find(suite->id), &port,
-		       tag->keyed ? tag->key : NULL);
+	emulation_power_up(tag);
 
 	*link = (struct air_link){ .reader = &field, .suite = suite };
 	air_find(link);
@@ -42,9 +28,13 @@ void field_present(struct air_link *link, const struct kimap_suite_info *suite,
 int reader_send(struct reader *reader, const uint8_t *command, size_t len,
 		uint8_t answer[READER_MESSAGE_MAX], struct fault *fault)
 {
-	step(STEP_AIR);
-	len = kimap_tag_apdu(&reader->core, command, len, answer);
-	step(STEP_AIR);
+	const struct emulation before = *reader->tag;
+
+	step(STEP_COMMAND);
+	len = emulation_command(reader->tag, command, len, answer);
+	if (reader->retired && memcmp(before.key, reader->tag->key, sizeof(before.key)))
+		*reader->retired = before;
+	step(STEP_ANSWER);
 	return len;
 }
 
