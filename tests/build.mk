@@ -33,7 +33,7 @@ test:
 
 demo:
 	@tests/need build fetch vm demo
-	@$(MAKE) $(SUBMAKE_FLAGS) tools
+	@$(MAKE) $(SUBMAKE_FLAGS) tools $(BUILD)/pcsc/stamp
 	@tests/system/demo/run
 
 lint:

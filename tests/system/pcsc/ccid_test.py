@@ -49,16 +49,16 @@ class Ccid(HostCase):
         self.addCleanup(udevd.kill)
         wait_until(lambda: os.path.exists("/run/udev/control"), "udev")
 
-    def kimapctl(self, *words):
-        done = subprocess.run(["kimapctl", "--state", self.folder / "state",
+    def kimapctl(self, *words, state="state"):
+        done = subprocess.run(["kimapctl", "--state", self.folder / state,
                                *words], capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
 
-    def present(self):
+    def present(self, name="alice"):
         self.sim("remove")
         self.pcscd.wait_for_gap()
-        self.sim("place alice")
+        self.sim(f"place {name}")
 
     def swap_the_tag_that_pcscd_started_with(self):
         """Its event count is 0, and the worker sleeps through both events."""
@@ -134,6 +134,15 @@ class Ccid(HostCase):
         self.assertEqual(daemon.stop(), 0)
 
         self.swap_the_tag_that_pcscd_started_with()
+
+        daemon.stop()
+        self.sim("ntag424 sticker")
+        self.present("sticker")
+        self.kimapctl("init", "--suite", "ntag424", state="shop")
+        for words in ["enroll", "a"], ["scan", "--count=1"], ["release", "a"]:
+            self.kimapctl(*words, "--reader", "pcsc:", "--timeout=120",
+                          state="shop")
+        self.assertIn("sticker:ntag424:blank", self.sim("list"))
 
 
 def outside():
