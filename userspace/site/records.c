@@ -120,6 +120,34 @@ static int revoke_label(struct gateway *gateway, const char *label, uint64_t exc
 	return found;
 }
 
+/* Revokes the attempts at enrolling the chip @uid, or that of the record @id, but for @id. */
+static int revoke_chip(struct gateway *gateway, const uint8_t *uid, uint64_t id)
+{
+	struct kimap_record *rivals = calloc(KIMAP_BATCH_MAX, sizeof(*rivals));
+	struct store_record record;
+	size_t count = 0;
+	int err;
+
+	if (!rivals)
+		return fail(gateway->fault, ENOMEM, "out of memory");
+
+	err = gateway_kernel(gateway, kimap_record_find(gateway->kimap, gateway->server.id, uid,
+							id, rivals, &count));
+	for (size_t i = 0; i < count && !err; i++) {
+		if (rivals[i].id == id || rivals[i].revoked)
+			continue;
+		err = store_get(gateway->store, rivals[i].id, &record, gateway->fault);
+		if (!err && record.state == STORE_ENROLLING)
+			err = revoke_record(gateway, &record);
+	}
+	free(rivals);
+	return err;
+}
+
+/*
+ * A chip's earlier attempts end here, before their side keys go on the air. Otherwise a fake
+ * with its UID could learn one, and the real chip then finish its enrolment with that.
+ */
 int records_add(struct gateway *gateway, const char *label, bool replaces,
 		const struct records_chip *chip, struct kimap_first_key *key)
 {
@@ -141,6 +169,7 @@ int records_add(struct gateway *gateway, const char *label, bool replaces,
 	strncat(record.label, label, LABEL_MAX);
 	records_fill(&record, &change);
 	err = (replaces ? revoke_label(gateway, label, 0) : 0) ?:
+	      (chip ? revoke_chip(gateway, chip->uid, 0) : 0) ?:
 	      store_add(gateway->store, &record, key->print, gateway->server.max_records,
 			gateway->fault);
 	err = store_end(gateway->store, err, gateway->fault);
@@ -198,35 +227,11 @@ int records_release(struct gateway *gateway, uint64_t id)
 	return gateway_kernel(gateway, err) ?: records_store_release(gateway, &change);
 }
 
-/* Revokes the other attempts at enrolling the chip of the record @id, whatever their labels. */
-static int revoke_chip(struct gateway *gateway, uint64_t id)
-{
-	struct kimap_record *rivals = calloc(KIMAP_BATCH_MAX, sizeof(*rivals));
-	struct store_record record;
-	size_t count = 0;
-	int err;
-
-	if (!rivals)
-		return fail(gateway->fault, ENOMEM, "out of memory");
-
-	err = gateway_kernel(gateway, kimap_record_find(gateway->kimap, gateway->server.id, NULL,
-							id, rivals, &count));
-	for (size_t i = 0; i < count && !err; i++) {
-		if (rivals[i].id == id || rivals[i].revoked)
-			continue;
-		err = store_get(gateway->store, rivals[i].id, &record, gateway->fault);
-		if (!err && record.state == STORE_ENROLLING)
-			err = revoke_record(gateway, &record);
-	}
-	free(rivals);
-	return err;
-}
-
 /* The first real read finishes an enrolment, and ends its rivals. */
 static int settle(const struct store_record *record, void *gateway)
 {
 	const int err = revoke_label(gateway, record->label, record->id) ?:
-			(has_chips(gateway) ? revoke_chip(gateway, record->id) : 0);
+			(has_chips(gateway) ? revoke_chip(gateway, NULL, record->id) : 0);
 
 	/* A damaged rival takes an administrator. The tag is read all the same. */
 	return err == -EPERM || err == -EALREADY ? 0 : err ?: 1;

@@ -26,6 +26,7 @@
 #define KEYS_KEPT	15	/* a revoked record keeps its key and side */
 #define PERIOD_1_SIDE	16	/* a record in period 1 gives up its side */
 #define SIDE_GUARD	17	/* a later one does only once it is released */
+#define REVOKE_FIRST	18	/* a side goes on the air only once its record is revoked */
 #define with(safeguard)	(WITHOUT != safeguard)
 
 /* Promises */

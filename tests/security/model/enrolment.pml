@@ -41,7 +41,8 @@ inline ask_for_sides()
 {
 	for (i : 1 .. RECORDS) {
 		promise(KEEPS_SIDE, !gives_side(i) || !is_in_use(i));
-		store[i].given_up = store[i].given_up || gives_side(i)
+		store[i].given_up = store[i].given_up || gives_side(i);
+		store[i].revoked = store[i].revoked || (gives_side(i) && with(REVOKE_FIRST))
 	}
 }
 

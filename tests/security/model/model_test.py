@@ -116,7 +116,7 @@ class Whole(unittest.TestCase):
         self.passes(ENROLMENT)
 
     def test_ntag424_enrolled_and_released_with_an_impostor(self):
-        self.passes(IMPOSTOR, promises="ALL-SECRET_SIDE")
+        self.passes(IMPOSTOR)
 
 
 class Broken(unittest.TestCase):
@@ -209,10 +209,8 @@ class EnrolmentWithout(Broken):
     def test_the_guard_an_impostor_gets_an_enrolled_side(self):
         self.breaks("SIDE_GUARD", "KEEPS_SIDE", IMPOSTOR)
 
-
-class Limits(Broken):
-    def test_an_impostor_gets_a_side_before_its_tag_is_first_read(self):
-        self.breaks("0", "SECRET_SIDE", IMPOSTOR)
+    def test_revoking_first_an_impostor_gets_a_side_early(self):
+        self.breaks("REVOKE_FIRST", "SECRET_SIDE", IMPOSTOR)
 
 
 class Bounds(unittest.TestCase):

@@ -50,6 +50,14 @@ class Enroll(ChipCase):
         self.assertEqual(self.listed("--all"),
                          [("a", "revoked", 1), ("a", "enrolled", 2)])
 
+    def test_a_chip_s_earlier_attempt_ends_before_its_side_key_is_sent(self):
+        self.sim("ntag424 a")
+        for label in "first", "second":
+            self.sim("leave other 1", BEFORE_FIRST_CHANGE + 2)
+            self.on("a", "enroll", label, status=1)
+        self.assertEqual(self.listed("--all"), [("first", "revoked", 1),
+                                                ("second", "enrolling", 1)])
+
     def test_secrets_are_wiped_and_written_nowhere(self):
         process = self.stalled("a", BEFORE_FIRST_READ)
         memory = b"".join(writable_memory(process.pid))
