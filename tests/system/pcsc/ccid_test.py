@@ -55,10 +55,10 @@ class Ccid(HostCase):
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
 
-    def present(self, name="alice"):
+    def present(self):
         self.sim("remove")
         self.pcscd.wait_for_gap()
-        self.sim(f"place {name}")
+        self.sim("place alice")
 
     def swap_the_tag_that_pcscd_started_with(self):
         """Its event count is 0, and the worker sleeps through both events."""
@@ -100,8 +100,16 @@ class Ccid(HostCase):
                            "--reader-name-no-interface")
         self.addCleanup(self.pcscd.stop)
         self.pcscd.start()
+        self.sim("ntag424 sticker")
+        self.sim("place sticker")
+        self.kimapctl("init", "--suite", "ntag424", state="shop")
+        for words in ["enroll", "a"], ["scan", "--count=1"], ["release", "a"]:
+            self.kimapctl(*words, "--reader", "pcsc:", "--timeout=120",
+                          state="shop")
+        self.assertIn("sticker:ntag424:blank", self.sim("list"))
+
         self.sim("blank alice")
-        self.sim("place alice")
+        self.present()
         self.kimapctl("enroll", "alice", "--reader", "pcsc:", "--timeout=120")
 
         self.sim("drop hello")
@@ -134,15 +142,6 @@ class Ccid(HostCase):
         self.assertEqual(daemon.stop(), 0)
 
         self.swap_the_tag_that_pcscd_started_with()
-
-        daemon.stop()
-        self.sim("ntag424 sticker")
-        self.present("sticker")
-        self.kimapctl("init", "--suite", "ntag424", state="shop")
-        for words in ["enroll", "a"], ["scan", "--count=1"], ["release", "a"]:
-            self.kimapctl(*words, "--reader", "pcsc:", "--timeout=120",
-                          state="shop")
-        self.assertIn("sticker:ntag424:blank", self.sim("list"))
 
 
 def outside():

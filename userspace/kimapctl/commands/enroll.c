@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include "one_tag.h"
+#include "kimapctl/one_tag.h"
 
 static int work(struct gateway *gateway, void *arg)
 {
