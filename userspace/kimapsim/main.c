@@ -12,6 +12,7 @@
 
 #include "common/macros.h"
 #include "common/process.h"
+#include "common/tty.h"
 #include "control.h"
 #include "ctl.h"
 
@@ -158,6 +159,7 @@ static void read_line(struct sim *sim)
 	u8 bytes[512];
 	const size_t len = line_read(&sim->line, bytes, sizeof(bytes));
 
+	sim->uart.host_baud = tty_speed(sim->line.slave);
 	if (sim->slot.protocol)
 		slot_receive(&sim->slot, bytes, len);
 	else if (len && !sim->field.gen2)

@@ -4,6 +4,7 @@
 
 #include "common/clock.h"
 #include "common/macros.h"
+#include "common/tty.h"
 #include "second_chip.h"
 
 /* The chip asks for more time while its host works. This is how long it is given. */
@@ -19,6 +20,7 @@ void second_chip_read(struct second_chip *second)
 	u8 bytes[512];
 	const size_t len = line_read(&second->line, bytes, sizeof(bytes));
 
+	second->uart.host_baud = tty_speed(second->line.slave);
 	if (len)
 		uart_receive(&second->uart, bytes, len);
 	kimap_wipe(bytes, len);

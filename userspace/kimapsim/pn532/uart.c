@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/clock.h"
+#include "common/macros.h"
 #include "kimapsim/fault_count.h"
 #include "uart.h"
 
@@ -10,6 +11,15 @@
 #define STREAM_MS	5
 /* Well inside libnfc's time-outs, which each byte restarts. */
 #define TRICKLE_MS	60
+
+#define FIRST_BAUD	115200
+/* The oscillator takes a millisecond to start, and a byte is ten bits. */
+#define WAKING_BYTES(baud) ((baud) / 10000)
+
+#define SET_SERIAL_BAUD_RATE	0x10
+#define SAM_CONFIGURATION	0x14
+#define POWER_DOWN		0x16
+#define WAKE_FOR_HSU		0x10
 
 static const u8 ack[] = { 0x00, 0x00, 0xff, 0x00, 0xff, 0x00 };
 static const u8 modem_probe[] = { 'A', 'T', '\r' };
@@ -65,6 +75,38 @@ void uart_send_reply(struct uart *uart)
 	flush(uart);
 }
 
+/* Only the serial side knows this command. The chip refuses what is wrong with one. */
+static bool set_speed(struct uart *uart, const struct frame *frame)
+{
+	static const unsigned int bauds[] = {
+		9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 1288000
+	};
+	static const u8 command[] = { 0xd4, SET_SERIAL_BAUD_RATE };
+	static const u8 reply[] = { 0xd5, SET_SERIAL_BAUD_RATE + 1 };
+
+	if (frame->len != sizeof(command) + 1 || memcmp(frame->body, command, sizeof(command)) ||
+	    frame->body[2] >= ARRAY_SIZE(bauds))
+		return false;
+	uart->next_baud = bauds[frame->body[2]];
+	memcpy(uart->chip->reply, reply, sizeof(reply));
+	uart->chip->reply_len = sizeof(reply);
+	return true;
+}
+
+static bool has_run(const struct pn532 *chip, u8 code)
+{
+	return chip->reply_len > 1 && chip->reply[1] == code + 1;
+}
+
+static void doze(struct uart *uart, const struct frame *frame)
+{
+	const bool told = has_run(uart->chip, POWER_DOWN);
+
+	uart->configured |= has_run(uart->chip, SAM_CONFIGURATION);
+	uart->awake = uart->configured && !told;
+	uart->deaf = told && !(frame->body[2] & WAKE_FOR_HSU);
+}
+
 static void take_command(struct uart *uart, const struct frame *frame)
 {
 	if (strikes(uart, PN532_STREAM))
@@ -75,7 +117,10 @@ static void take_command(struct uart *uart, const struct frame *frame)
 	if (!strikes(uart, PN532_JOIN))
 		flush(uart);
 
-	pn532_run(uart->chip, frame->body, frame->len);
+	uart->next_baud = 0;
+	if (!set_speed(uart, frame))
+		pn532_run(uart->chip, frame->body, frame->len);
+	doze(uart, frame);
 	uart_send_reply(uart);
 }
 
@@ -92,6 +137,21 @@ static void take_frame(struct uart *uart, const struct frame *frame)
 		take_command(uart, frame);
 	else if (frame->kind == FRAME_NACK)
 		uart_send_reply(uart);
+	else if (uart->next_baud)
+		uart->baud = uart->next_baud;
+}
+
+static bool hears(struct uart *uart)
+{
+	if (!uart->host_baud)
+		return true;
+	if (uart->deaf || uart->host_baud != (uart->baud ?: FIRST_BAUD))
+		return false;
+	if (uart->awake || uart->waking++ > WAKING_BYTES(uart->host_baud)) {
+		uart->awake = true;
+		uart->waking = 0;
+	}
+	return uart->awake;
 }
 
 static void take_byte(struct uart *uart, u8 byte)
@@ -125,10 +185,12 @@ void uart_receive(struct uart *uart, const u8 *bytes, size_t len)
 	/* This far in, a frame's length is known and its body has begun. */
 	const size_t in_body = 5;
 
-	if (strikes(uart, PN532_MIDFRAME))
-		take_bytes(uart, stump, sizeof(stump));
-	while (len--) {
-		take_byte(uart, *bytes++);
+	for (; len--; bytes++) {
+		if (!hears(uart))
+			continue;
+		if (strikes(uart, PN532_MIDFRAME))
+			take_bytes(uart, stump, sizeof(stump));
+		take_byte(uart, *bytes);
 		if (uart->in_len == in_body && strikes(uart, PN532_AT))
 			take_bytes(uart, modem_probe, sizeof(modem_probe));
 	}
@@ -164,6 +226,11 @@ void uart_reset(struct uart *uart)
 
 	kimap_wipe(uart->in, sizeof(uart->in));
 	uart->in_len = 0;
+	uart->baud = 0;
+	uart->next_baud = 0;
+	uart->configured = false;
+	uart->awake = false;
+	uart->deaf = false;
 	abandon_output(uart);
 	chip->reply_len = 0;
 	air_cancel(chip->air);

@@ -9,6 +9,15 @@ struct uart {
 	struct pn532 *chip;
 	void (*write)(struct uart *uart, const u8 *bytes, size_t len);
 
+	/* A socket has no speed, and on one the chip hears everything. */
+	unsigned int host_baud;
+	unsigned int baud;	/* 0 until it is set */
+	unsigned int next_baud;	/* from the host's ACK on */
+	bool configured;	/* until then, it sleeps after every command */
+	bool awake;
+	bool deaf;		/* asleep, with no leave to wake for this line */
+	unsigned int waking;	/* bytes that it has slept through */
+
 	u8 in[FRAME_MAX];
 	size_t in_len;
 
