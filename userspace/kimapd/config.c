@@ -105,8 +105,7 @@ static int check_device(struct parser *parser, const char *device)
 			return refuse(parser,
 				      "the reader %s has this device too; tell them apart by %s",
 				      config->readers[i].name.text,
-				      pcsc_part(device) ? "parts of their names that differ" :
-							  "/dev/serial/by-id or by-path");
+				      device_distinction(device));
 	return device_check(device, parser->fault);
 }
 

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "device.h"
+#include "reader/libnfc/usb.h"
 #include "reader/pcsc/slots.h"
 #include "reader/reader.h"
 
@@ -48,9 +49,21 @@ bool device_same(const char *one, const char *other)
 	/* With its own reader unplugged, the shorter would take the other's. */
 	if (part && other_part)
 		return strcasestr(part, other_part) || strcasestr(other_part, part);
+	if (starts_with(one, LIBNFC) && starts_with(other, LIBNFC) &&
+	    usb_may_clash(one + strlen(LIBNFC), other + strlen(LIBNFC)))
+		return true;
 	if (!a.len)
 		return !strcmp(one, other);
 	return a.len == b.len && !memcmp(a.start, b.start, a.len);
+}
+
+const char *device_distinction(const char *device)
+{
+	if (pcsc_part(device))
+		return "parts of their names that differ";
+	if (starts_with(device, LIBNFC) && usb_is_named(device + strlen(LIBNFC)))
+		return "their USB sockets, as in libnfc:usb:1-1.2";
+	return "/dev/serial/by-id or by-path";
 }
 
 bool device_is_pattern(const char *device)

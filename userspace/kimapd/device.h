@@ -14,6 +14,9 @@ int device_check(const char *device, struct fault *fault);
 bool device_same(const char *one, const char *other);
 bool device_is_pattern(const char *device);
 
+/* What two readers of its kind can be told apart by. */
+const char *device_distinction(const char *device);
+
 /* Whether @port is, or leads to, a port that @device names. */
 bool device_has_port(const char *device, const char *port);
 

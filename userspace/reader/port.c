@@ -3,10 +3,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -19,7 +21,23 @@
 #define DRAIN_MS	2000
 #define WRITE_MS	2000
 
-#define EXAMPLE "name the reader's port, such as /dev/ttyUSB0"
+#define EXAMPLE "name the reader's port, such as "
+#define BY_UDEV "; kimapd gets it at the next boot, or from 'udevadm trigger'"
+
+static const struct bus {
+	unsigned int major;	/* 0 for the many of serial ports */
+	const char *kind, *example, *if_missing, *if_denied;
+} buses[] = {
+	[PORT_SERIAL] = { 0, "a serial port", "/dev/ttyUSB0",
+		"plug the reader in and look in /dev/serial/by-id (if it is missing there, brltty or the pn533 driver may have taken it)",
+		"dialout)" },
+	[PORT_I2C] = { 89, "an I2C bus", "/dev/i2c-1",
+		"turn I2C on, as with raspi-config, and load the module i2c-dev", "i2c)" BY_UDEV },
+	[PORT_SPI] = { 153, "an SPI device", "/dev/spidev0.0",
+		"turn SPI on, as with raspi-config", "spi)" BY_UDEV },
+	[PORT_USB] = { PORT_USB_MAJOR, "a USB device", "/dev/bus/usb/001/002",
+		"plug the reader in again", "plugdev)" },
+};
 
 /*
  * libnfc takes no lock, and glibc strips the bit of c_iflag with which it means
@@ -69,53 +87,86 @@ static int refuse_busy(const char *path, struct fault *fault)
 		    path);
 }
 
-static int refuse(const char *path, int code, struct fault *fault)
+static int refuse(const struct bus *bus, const char *path, int code, struct fault *fault)
 {
 	switch (code) {
 	case ENOENT:
 	case ENODEV:
 	case ENXIO:
-		return fail(fault, code,
-			    "there is no port %s; plug the reader in and look in /dev/serial/by-id (if it is missing there, brltty or the pn533 driver may have taken it)",
-			    path);
+		return fail(fault, code, "there is no port %s; %s", path, bus->if_missing);
 	case EACCES:
 	case EPERM:
 		return fail(fault, code,
-			    "no permission to use %s; run as root, or join the port's group (often dialout)",
-			    path);
+			    "no permission to use %s; run as root, or join the port's group (often %s",
+			    path, bus->if_denied);
 	case EBUSY:
 		return refuse_busy(path, fault);
 	default:
-		return fail(fault, code, "cannot open %s: %s; " EXAMPLE, path,
-			    strerror(code));
+		return fail(fault, code, "cannot open %s: %s; " EXAMPLE "%s", path,
+			    strerror(code), bus->example);
 	}
 }
 
-int port_open(const char *path, struct fault *fault)
+static int refuse_kind(const struct bus *bus, const char *path, const char *kind,
+		       struct fault *fault)
 {
+	return fail(fault, ENOTTY, "%s is not %s; " EXAMPLE "%s", path, kind, bus->example);
+}
+
+/* The kernel writes its messages there, and a login prompt would eat the reader's replies. */
+static bool is_console(dev_t device)
+{
+	FILE *consoles = fopen("/proc/consoles", "re");
+	unsigned int high, low;
+	bool found = false;
+	char line[128];
+
+	if (!consoles)
+		return false;
+	while (!found && fgets(line, sizeof(line), consoles))
+		found = sscanf(line, "%*[^)]) %u:%u", &high, &low) == 2 &&
+			makedev(high, low) == device;
+	fclose(consoles);
+	return found;
+}
+
+int port_open_on(enum port_bus which, const char *path, struct fault *fault)
+{
+	const struct bus *bus = &buses[which];
 	struct stat st;
 	int port;
 
 	if (stat(path, &st))
-		return refuse(path, errno, fault);
+		return refuse(bus, path, errno, fault);
 	if (!S_ISCHR(st.st_mode))
-		return fail(fault, ENOTTY,
-			    "%s is not a character device; " EXAMPLE, path);
-
-	port = TEMP_FAILURE_RETRY(open(path, O_RDWR | O_NOCTTY | O_NONBLOCK |
-					     O_CLOEXEC));
-	if (port < 0)
-		return refuse(path, errno, fault);
-	if (!isatty(port)) {
-		close(port);
-		return fail(fault, ENOTTY, "%s is not a serial port; " EXAMPLE,
+		return refuse_kind(bus, path, "a character device", fault);
+	if (bus->major && major(st.st_rdev) != bus->major)
+		return refuse_kind(bus, path, bus->kind, fault);
+	if (is_console(st.st_rdev))
+		return fail(fault, EBUSY,
+			    "%s is the kernel's console; turn the serial console off, with raspi-config or by taking its console= off the kernel's command line, and reboot",
 			    path);
+
+	port = TEMP_FAILURE_RETRY(open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
+	if (port < 0)
+		return refuse(bus, path, errno, fault);
+	if (!bus->major && !isatty(port)) {
+		close(port);
+		return refuse_kind(bus, path, bus->kind, fault);
 	}
 	if (!lock(port)) {
 		close(port);
-		return refuse(path, EBUSY, fault);
+		return refuse_busy(path, fault);
 	}
-	port_reset(port);
+	return port;
+}
+
+int port_open(const char *path, struct fault *fault)
+{
+	const int port = port_open_on(PORT_SERIAL, path, fault);
+
+	if (port >= 0)
+		port_reset(port);
 	return port;
 }
 

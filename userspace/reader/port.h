@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A serial port that this process has to itself. */
+/* A serial port, or the node of another bus, that this process has to itself. */
 #ifndef _KIMAP_READER_PORT_H
 #define _KIMAP_READER_PORT_H
 
@@ -8,6 +8,13 @@
 #include <termios.h>
 
 #include "common/fault.h"
+
+#define PORT_USB_MAJOR 189
+
+enum port_bus { PORT_SERIAL, PORT_I2C, PORT_SPI, PORT_USB };
+
+/* Returns a locked descriptor. The node of another bus is refused before it is opened. */
+int port_open_on(enum port_bus bus, const char *path, struct fault *fault);
 
 /* Returns a locked, non-blocking descriptor, set to raw 115200 8N1. */
 int port_open(const char *path, struct fault *fault);

@@ -31,6 +31,11 @@ int port_open(const char *path, struct fault *fault)
 	return file_of("", 0);
 }
 
+int port_open_on(enum port_bus bus, const char *path, struct fault *fault)
+{
+	return fail(fault, ENOENT, "no bus is here; use a serial port");
+}
+
 void port_close(int port)
 {
 	ports--;

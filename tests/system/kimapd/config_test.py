@@ -45,6 +45,9 @@ BAD = [
      "door has this device"),
     ("".join(f"[reader {i}]\ndevice = /{i}\n" for i in range(65)), 129,
      "64 readers"),
+    ("[reader a]\ndevice = libnfc:usb\n"
+     "[reader b]\ndevice = libnfc:acr122_usb:1-2", 4, "their USB sockets"),
+    ("[reader a]\ndevice = libnfc:pn532_uart:/p:921600", 2, "speed out"),
     ("[reader a]\ndevice = pcsc:\n[reader b]\ndevice = pcsc:ACR", 4,
      "a has this device.*parts of their names"),
     (f"[reader a]\ndevice = pcsc:{'x' * 128}", 2, "too long"),
@@ -136,6 +139,12 @@ class Config(unittest.TestCase):
             self.assertFalse(self.kimapd(text, "--claims", *paths,
                                          status=status))
         self.assertFalse(self.kimapd("[", "--claims", "/x", status=1))
+
+    def test_usb_readers_that_cannot_be_mixed_up(self):
+        for pair in (("usb:1-1", "usb:1-1.2"), ("acr122_usb", "pn53x_usb"),
+                     ("usb:001:002", "usb:001:003")):
+            self.kimapd("".join(f"[reader {i}]\ndevice = libnfc:{name}\n"
+                                for i, name in enumerate(pair)), "--check")
 
     def test_a_part_of_a_name_is_no_path(self):
         text = ("[reader a]\ndevice = pcsc:/dev/null\n"

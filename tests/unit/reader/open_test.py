@@ -7,14 +7,19 @@ import fcntl
 import os
 import pathlib
 import pty
+import select
 import signal
 import struct
 import subprocess
 import termios
 
 import tap
-from rig import KEY, OK, PERSONALISE, SELECT, Case
-from sim import wait_until
+from rig import ACK, KEY, OK, PERSONALISE, SELECT, Case, frame
+from sim import PATIENCE, wait_until
+
+BAUDS = 9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600, 1288000
+WAKE_UP = b"\x55\x55" + bytes(200)
+TCGETS2, TCSETS2, BOTHER = 0x802C542A, 0x402C542B, 0o10000
 
 
 def status_of(pid):
@@ -50,6 +55,12 @@ class Names(Case):
                 ("m100:power=1,power=2:/p", "twice"),
                 ("libnfc:pn532_uart:", "DRIVER:PORT"),
                 ("libnfc:pn532_uart:a:b.0", "use pn532:PATH"),
+                ("libnfc:pn532_uart:/p:921600", "leave the speed out"),
+                ("libnfc:arygon:/p:100", "cannot run at 100"),
+                ("libnfc:pn532_uart:/p:4295082496", "DRIVER:PORT"),
+                ("libnfc:pn532_i2c", "DRIVER:PORT"),
+                ("libnfc:acr122_usb:001:x", "DRIVER:SOCKET"),
+                ("libnfc:usb:1-1/..", "DRIVER:SOCKET"),
                 ("libnfc:" + "x" * 2000, "too long")):
             with self.subTest(spec), self.fails(errno.EINVAL, text):
                 self.shell("open", spec)
@@ -61,6 +72,10 @@ class Names(Case):
                 (self.sim.folder / "fifo", errno.ENOTTY, "character device"),
                 (self.sim.log, errno.ENOTTY, "character device"),
                 ("/dev/null", errno.ENOTTY, "not a serial port"),
+                (f"libnfc:pn532_i2c:{self.sim.port}", errno.ENOTTY, "an I2C"),
+                (f"libnfc:pn532_spi:{self.sim.port}", errno.ENOTTY, "an SPI"),
+                (f"libnfc:pn532_spi:{self.sim.folder}/none", errno.ENOENT,
+                 "turn SPI on"),
                 ("libnfc:nonesuch", errno.ENODEV, "nfc-scan-device")):
             with self.subTest(spec), self.fails(code, text):
                 self.shell("open", spec)
@@ -76,9 +91,86 @@ class Names(Case):
         ends = pty.openpty()
         for end in ends:
             self.addCleanup(os.close, end)
-        with self.fails(errno.ENODEV, "no PN532 answers.*HSU"):
+        with self.fails(errno.ENODEV, "no PN532 answers.*HSU.*cut its power"):
             self.shell("open", os.ttyname(ends[1]))
         self.assertEqual(self.shell.workers(), [])
+
+
+class LeftByAnother(Case):
+    """The test is the other program."""
+
+    def setUp(self):
+        super().setUp()
+        self.port = os.open(self.sim.port, os.O_RDWR | os.O_NOCTTY)
+        self.addCleanup(os.close, self.port)
+
+    def write(self, baud, data):
+        settings = bytearray(44)
+        fcntl.ioctl(self.port, TCGETS2, settings)
+        struct.pack_into("I", settings, 8,
+                         termios.CS8 | termios.CREAD | BOTHER)
+        struct.pack_into("II", settings, 36, baud, baud)
+        fcntl.ioctl(self.port, TCSETS2, settings)
+        os.write(self.port, data)
+        # The emulator serves its line first.
+        self.sim("status")
+
+    def talk(self, baud, command, reply="", before=b""):
+        self.write(baud, before + frame("d4" + command))
+        expected = ACK + frame(f"d5{int(command[:2], 16) + 1:02x}{reply}")
+        data = b""
+        while (len(data) < len(expected) and
+               select.select([self.port], [], [], PATIENCE)[0]):
+            data += os.read(self.port, 99)
+        self.assertEqual(data, expected)
+
+    def assert_unheard(self, baud, before=b""):
+        self.write(baud, before + frame("d402"))
+        self.assertFalse(select.select([self.port], [], [], 0)[0])
+
+    def leave_at(self, baud):
+        self.talk(115200, "1401", before=WAKE_UP)
+        self.talk(115200, f"10{BAUDS.index(baud):02x}")
+        self.write(115200, ACK)
+
+    def test_the_emulator_keeps_a_speed(self):
+        self.assert_unheard(9600, WAKE_UP)
+        self.talk(115200, "1401", before=WAKE_UP)
+        self.talk(115200, "1007")
+        self.assert_unheard(921600)
+        self.leave_at(921600)
+        self.assert_unheard(115200, WAKE_UP)
+        self.talk(921600, "1214")
+        self.sim("unplug")
+        self.sim("plug")
+        self.assert_works()
+
+    def test_the_emulator_sleeps(self):
+        self.assert_unheard(115200)
+        self.talk(115200, "1214", before=WAKE_UP)
+        self.assert_unheard(115200)
+        self.talk(115200, "1401", before=WAKE_UP)
+        self.talk(115200, "16f0", "00")
+        self.assert_unheard(115200)
+        self.talk(115200, "16e0", "00", before=WAKE_UP)
+        self.assert_unheard(115200, WAKE_UP)
+
+    def test_at_another_speed(self):
+        for baud in 921600, 1288000, 9600:
+            with self.subTest(baud):
+                self.leave_at(baud)
+                if baud == 921600:
+                    self.talk(baud, "16f0", "00")
+                else:
+                    self.write(baud, bytes.fromhex("0000fffe02d4"))
+                self.assert_works()
+                self.shell("close")
+
+    def test_a_named_speed_is_set(self):
+        for _ in "fresh", "asleep at that speed":
+            self.assert_works(f"libnfc:pn532_uart:{self.sim.port}:460800")
+        self.shell("close")
+        self.talk(460800, "1214", before=WAKE_UP)
 
 
 class Locks(Case):

@@ -69,7 +69,7 @@ static enum worker_result reader_failure(int err)
 }
 
 /* nfc_init() has no switch for its files, but does without if none opens. */
-static nfc_context *start_libnfc(void)
+static nfc_context *start_libnfc(const char *connstring)
 {
 	nfc_context *context = NULL;
 	struct rlimit files, none;
@@ -77,6 +77,7 @@ static nfc_context *start_libnfc(void)
 	/* A log of frames would show the key in a PERSONALISE. */
 	if (clearenv() || setenv("LIBNFC_LOG_LEVEL", "0", 1) ||
 	    setenv("LIBNFC_AUTO_SCAN", "false", 1) ||
+	    setenv("USB_DEVFS_PATH", strchrnul(connstring, '/'), 1) ||
 	    getrlimit(RLIMIT_NOFILE, &files))
 		return NULL;
 
@@ -89,7 +90,7 @@ static nfc_context *start_libnfc(void)
 
 static enum worker_result do_open(struct worker *worker, const char *connstring)
 {
-	nfc_context *context = start_libnfc();
+	nfc_context *context = start_libnfc(connstring);
 	nfc_device *device = context ? nfc_open(context, connstring) : NULL;
 
 	sandbox_seal();

@@ -14,10 +14,12 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/sysmacros.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "reader/port.h"
 #include "sandbox.h"
 #include "syscall_filter.h"
 
@@ -123,6 +125,14 @@ static void drop_privileges(bool same_user)
 	bind_to_parent();
 }
 
+/* libusb lists folders even to open a device that it has been told of. */
+static bool is_on_usb(void)
+{
+	struct stat device;
+
+	return !fstat(SANDBOX_DEVICE, &device) && major(device.st_rdev) == PORT_USB_MAJOR;
+}
+
 void sandbox_seal(void)
 {
 	const uid_t user = geteuid();
@@ -161,7 +171,7 @@ int sandbox_start(struct sandbox *box, int device, void (*job)(const char *),
 		keep_only(ends[1], device);
 		unmap_shared();
 		drop_privileges(device == SANDBOX_SAME_USER);
-		must(filter_for_opening(device >= 0));
+		must(filter_for_opening(device >= 0 && !is_on_usb()));
 		job(argument);
 		_exit(EXIT_SUCCESS);
 	}

@@ -37,7 +37,7 @@ bool doctor_check_reader(struct doctor *doctor, const char *spec)
 	if (pcsc_part(spec))
 		return doctor_check_pcsc(doctor, pcsc_part(spec));
 
-	/* libnfc resets a USB reader before it finds out that it is taken. */
+	/* Which USB reader a name leads to is known only once it has been taken. */
 	if (!has_port && port_owner_is_running("kimapd"))
 		return doctor_leave_to_daemon(doctor, spec, "may be in use by");
 
