@@ -17,7 +17,7 @@
 #define SAM_CONFIGURATION	0x14
 #define SAM_UNUSED		0x01
 
-#define ACK 0x00, 0x00, 0xff, 0x00, 0xff, 0x00
+static const uint8_t ack[] = { 0x00, 0x00, 0xff, 0x00, 0xff, 0x00 };
 
 /* By their numbers in SetSerialBaudRate. */
 static const unsigned int bauds[] = {
@@ -66,18 +66,17 @@ static bool command(int port, uint8_t code, uint8_t parameter, int ms)
  */
 static bool answers_at(int port, unsigned int baud)
 {
-	static const uint8_t rouse[] = { 0x55, 0x55, [2 + FRAME_MAX] = ACK };
+	static const uint8_t rouse[2 + FRAME_MAX] = { 0x55, 0x55 };
 	const int line_ms = sizeof(rouse) * 10 * 1000 / baud;
 
 	return tty_set_speed(port, baud) && port_write(port, rouse, sizeof(rouse)) &&
+	       port_write(port, ack, sizeof(ack)) &&
 	       command(port, SAM_CONFIGURATION, SAM_UNUSED, line_ms + REPLY_MS);
 }
 
 /* The chip changes at the ACK, which must have left the adapter before that changes too. */
 static bool move_to(int port, unsigned int baud)
 {
-	static const uint8_t ack[] = { ACK };
-
 	if (!command(port, SET_SERIAL_BAUD_RATE, number_of(baud), REPLY_MS) ||
 	    !port_write(port, ack, sizeof(ack)))
 		return false;
