@@ -24,6 +24,7 @@ sys.path.append("tests/unit/reader")
 from rig import Case  # noqa: E402
 
 ACR122U, SCL3712, MOUSE = "072f:2200", "04e6:5594", "046d:c077"
+SERVICE = pathlib.Path("userspace/kimapd/service")
 IN_OPEN = 0x20
 CLAIM_INTERFACE = 0x8004550F
 
@@ -132,6 +133,8 @@ class Pins(Boards):
         for kind in I2c, Spi:
             board = kind(self.chip())
             self.addCleanup(board.stop)
+            self.assertIn(f"\nDeviceAllow=char-{board.major} rw\n",
+                          (SERVICE / "kimapd.service.in").read_text())
             spec = f"libnfc:{board.driver}:{board.path}"
             with self.fails(errno.EACCES, "udevadm trigger"):
                 self.open(spec)
@@ -149,7 +152,7 @@ class Pins(Boards):
         folder = pathlib.Path(self.enterContext(tempfile.TemporaryDirectory()))
         (folder / "kimap").mkdir()
         (folder / "99-kimap.rules").write_text(
-            pathlib.Path("userspace/kimapd/service/udev.rules.in").read_text()
+            (SERVICE / "udev.rules.in").read_text()
             .replace("@SBINDIR@/kimapd", shutil.which("kimapd"))
             .replace("@SYSCONFDIR@", str(folder))
             .replace('OWNER="kimap"', 'OWNER="nobody"'))
