@@ -43,7 +43,7 @@ $(BUILD)/tests/bench/chips: $(call objects,tests/bench/chips.c $(LIBKIMAP))
 
 TEST_TOOLS += $(BUILD)/tests/bench/fleet $(BUILD)/tests/bench/chips
 
-.PHONY: bench-search bench bench-guest bench-fleet
+.PHONY: bench-search bench bench-guest bench-fleet bench-tap
 
 bench-search: $(BUILD)/bench/search
 	@$<
@@ -62,3 +62,8 @@ bench-fleet:
 	@tests/need build test
 	@$(MAKE) $(SUBMAKE_FLAGS) $(CLUSTER) $(BUILD)/tests/bench/fleet
 	@PYTHONPATH=tests/lib tests/bench/fleet.py
+
+bench-tap:
+	@tests/need build fetch vm bench
+	@$(MAKE) $(SUBMAKE_FLAGS) tools $(BUILD)/pcsc/stamp
+	@tests/vm/run --no-tools --timeout 1800 --append slub_debug=- tests/bench/taps.py $(ONLY)
