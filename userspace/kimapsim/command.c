@@ -8,6 +8,7 @@
 #include "common/hex.h"
 #include "common/macros.h"
 #include "fault_count.h"
+#include "m100/switches.h"
 #include "tag_image.h"
 
 #define WORDS_MAX	3
@@ -301,6 +302,19 @@ static int do_epc(struct request *req)
 	return 0;
 }
 
+static int do_uhf(struct request *req)
+{
+	const char *name = req->words[2];
+	struct tag *tag = name ? field_lookup(&req->sim->field, name) : NULL;
+	unsigned int value = 0;
+
+	if (expect_gen2(req) || parse_number(req, req->words[1], &value))
+		return -EINVAL;
+	if (name && !tag)
+		return fail(req->fault, ENOENT, "there is no tag %s; 'list' names them", name);
+	return magicrf_switch(&req->sim->m100_uart.module, tag, req->words[0], value, req->fault);
+}
+
 static int do_brownout(struct request *req)
 {
 	if (expect_gen2(req))
@@ -367,8 +381,9 @@ static int do_status(struct request *req)
 		sim->air.held ? air_message_names[sim->air.message] : "",
 		count_pending(sim));
 	if (sim->field.gen2)
-		fprintf(req->out, " region=%d power=%d sent=%u lost=%u", module->region,
-			module->power, module->sent, module->lost);
+		fprintf(req->out, " region=%d power=%d sent=%u lost=%u query=%04x polls=%u",
+			module->region, module->power, module->sent, module->lost, module->query,
+			module->polls);
 	return 0;
 }
 
@@ -403,6 +418,7 @@ static const struct command {
 	{ "fault", " NAME [COUNT]", 1, 2, do_fault },
 	{ "loss", " PERCENT", 1, 1, do_loss },
 	{ "epc", " NAME HEX", 2, 2, do_epc },
+	{ "uhf", " SWITCH NUMBER [NAME]", 2, 3, do_uhf },
 	{ "brownout", "", 0, 0, do_brownout },
 	{ "unplug", "", 0, 0, do_unplug },
 	{ "plug", "", 0, 0, do_plug },

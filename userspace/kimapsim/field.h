@@ -4,6 +4,7 @@
 #define _KIMAPSIM_FIELD_H
 
 #include "common/fault.h"
+#include "m100/front_end.h"
 #include "mailbox.h"
 #include "ntag424/chip.h"
 
@@ -49,6 +50,7 @@ struct tag {
 	struct tag_proxy *proxy;	/* or NULL */
 
 	/* In a Gen2 field. */
+	struct front_end front_end;
 	u8 epc[KIMAP_EPC_LEN];
 	u8 memory[TAG_MEMORY_MAX];
 	size_t memory_len;

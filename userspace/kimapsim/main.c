@@ -26,7 +26,7 @@ static const char usage[] =
 	"  --reader KIND   pn532 (the default), for UHF m100 or r200, or for PC/SC the\n"
 	"                  card in vpcd or in QEMU's ccid\n"
 	"  --port NUMBER   the TCP port on 127.0.0.1 at which vpcd listens\n"
-	"  --baud RATE     a UHF reader's line takes the time of 9600 or 115200 bit/s\n"
+	"  --baud RATE     a UHF reader's line has this speed, and takes its time\n"
 	"  --link PATH     keep a symbolic link to the pty at PATH\n"
 	"  --socket PATH   listen on a unix socket instead of making a pty\n"
 	"  --control PATH  take commands on a unix socket\n"
@@ -42,7 +42,7 @@ static const char usage[] =
 	"  drop|corrupt|garble|collide|leave|stall MESSAGE [COUNT [SKIP]]\n"
 	"  wait [SECONDS]   release   tear old|new\n"
 	"  fault NAME [COUNT]   unplug   plug   clear\n"
-	"  for UHF:  loss PERCENT   epc NAME HEX\n";
+	"  for UHF:  loss PERCENT   epc NAME HEX   uhf SWITCH NUMBER [NAME]   brownout\n";
 
 enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, READER, BAUD, PORT, PATHS, HELP, VERSION };
 
@@ -71,7 +71,10 @@ static void write_line(struct uart *uart, const u8 *bytes, size_t len)
 
 static void write_wire(struct m100_uart *m100_uart, const u8 *bytes, size_t len)
 {
-	line_write(&container_of(m100_uart, struct sim, m100_uart)->line, bytes, len);
+	struct line *line = &container_of(m100_uart, struct sim, m100_uart)->line;
+
+	if (!m100_uart->module.baud || line_runs_at(line, m100_uart->module.baud))
+		line_write(line, bytes, len);
 }
 
 static bool choose_slot(struct sim *sim, const char *const paths[PATHS])
@@ -111,9 +114,9 @@ static void choose_reader(struct sim *sim, const char *const paths[PATHS])
 		errx(EXIT_MISUSE, "--reader takes pn532, m100, r200, vpcd or ccid");
 	if (paths[FACING])
 		errx(EXIT_MISUSE, "--facing is for a PN532; leave it or --reader out");
-	if (baud && strcmp(baud, "9600") && strcmp(baud, "115200"))
-		errx(EXIT_MISUSE, "--baud takes 9600 or 115200");
-	sim->m100_uart.baud = baud ? atoi(baud) : 0;
+	sim->m100_uart.module.baud = baud ? atoi(baud) : 0;
+	if (baud && (baud[strspn(baud, "0123456789")] || strlen(baud) > 6 || atoi(baud) < 1200))
+		errx(EXIT_MISUSE, "--baud takes a speed in bit/s, such as 9600 or 115200");
 	sim->m100_uart.write = write_wire;
 }
 
@@ -164,7 +167,8 @@ static void read_line(struct sim *sim)
 		slot_receive(&sim->slot, bytes, len);
 	else if (len && !sim->field.gen2)
 		uart_receive(&sim->uart, bytes, len);
-	else if (len && (!sim->m100_uart.baud || line_runs_at(&sim->line, sim->m100_uart.baud)))
+	else if (len && (!sim->m100_uart.module.baud ||
+			 line_runs_at(&sim->line, sim->m100_uart.module.baud)))
 		m100_uart_receive(&sim->m100_uart, bytes, len);
 	kimap_wipe(bytes, len);
 }

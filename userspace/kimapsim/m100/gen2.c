@@ -2,25 +2,46 @@
 
 #include <string.h>
 
+#include "common/clock.h"
 #include "gen2.h"
 
 /* Six words of EPC, and there is user memory. */
 #define PC		0x3400
+#define PC_XI		0x0200
+#define PC_ONE_WORD	0x0800
+/* That the tag has a battery, and that a second word follows. */
+#define XPC_BATTERY	0x0080
+#define XPC_XEB		0x8000
 #define WORD		2
 #define ANSWER_ROOM	KIMAP_ANSWER_MAX
 
 /* A class with no maker, no model and, above all, no serial number. */
 static const u8 tid[] = { 0xe2, 0x00, 0x00, 0x00 };
 
-u16 gen2_identify(const struct tag *tag, u8 id[GEN2_ID_LEN])
+u16 gen2_crc(const u8 *bytes, size_t len)
 {
 	u16 crc = 0xffff;
 
-	kimap_word_store(id, PC);
-	memcpy(id + GEN2_PC_LEN, tag->epc, KIMAP_EPC_LEN);
-	for (int bit = 0; bit < 8 * GEN2_ID_LEN; bit++)
-		crc = crc << 1 ^ ((crc >> 15 ^ id[bit / 8] >> (7 - bit % 8)) & 1 ? 0x1021 : 0);
+	for (size_t bit = 0; bit < 8 * len; bit++)
+		crc = crc << 1 ^ ((crc >> 15 ^ bytes[bit / 8] >> (7 - bit % 8)) & 1 ? 0x1021 : 0);
 	return ~crc;
+}
+
+static u16 stored_pc(const struct tag *tag)
+{
+	return tag->front_end.xpc ? PC | PC_XI : PC;
+}
+
+/* On the air, the PC's length counts the XPC words too. In memory they lie far behind. */
+size_t gen2_identify(const struct tag *tag, u8 id[GEN2_ID_MAX])
+{
+	const size_t xpc = tag->front_end.xpc;
+
+	kimap_word_store(id, stored_pc(tag) + xpc * PC_ONE_WORD);
+	kimap_word_store(id + WORD, xpc > 1 ? XPC_BATTERY | XPC_XEB : XPC_BATTERY);
+	kimap_word_store(id + 2 * WORD, 1);
+	memcpy(id + GEN2_PC_LEN + xpc * WORD, tag->epc, KIMAP_EPC_LEN);
+	return GEN2_PC_LEN + xpc * WORD + KIMAP_EPC_LEN;
 }
 
 /* Copies a bank out, and returns its size. */
@@ -28,8 +49,10 @@ static size_t view(const struct tag *tag, enum gen2_bank bank, u8 bytes[TAG_MEMO
 {
 	switch (bank) {
 	case GEN2_EPC:
-		kimap_word_store(bytes, gen2_identify(tag, bytes + WORD));
-		return WORD + GEN2_ID_LEN;
+		kimap_word_store(bytes + WORD, stored_pc(tag));
+		memcpy(bytes + WORD + GEN2_PC_LEN, tag->epc, KIMAP_EPC_LEN);
+		kimap_word_store(bytes, gen2_crc(bytes + WORD, GEN2_PC_LEN + KIMAP_EPC_LEN));
+		return WORD + GEN2_PC_LEN + KIMAP_EPC_LEN;
 	case GEN2_TID:
 		memcpy(bytes, tid, sizeof(tid));
 		return sizeof(tid);
@@ -92,6 +115,8 @@ enum gen2_result gen2_read(struct air *air, const struct gen2_place *place, u8 *
 	enum gen2_result result = GEN2_OK;
 	u8 bytes[TAG_MEMORY_MAX];
 
+	if (tag->front_end.fade >= GEN2_NO_READS)
+		return GEN2_SILENT;
 	if (place->bank == GEN2_RESERVED)
 		return GEN2_LOCKED;
 	if (tag->busy && !--tag->busy)
@@ -133,11 +158,14 @@ enum gen2_result gen2_write(struct air *air, const struct gen2_place *place, con
 	const size_t end = place->at + place->len;
 	const bool commits = tag->image.kind == TAG_KIMAP && place->len && end == tag->memory_len;
 
+	if (tag->front_end.fade)
+		return tag->front_end.fade == GEN2_NO_WRITES ? GEN2_LOW_POWER : GEN2_SILENT;
 	if (place->bank != GEN2_USER)
 		return GEN2_LOCKED;
 	if (end > tag->memory_len)
 		return GEN2_OVERRUN;
 
+	tag->front_end.back_ms = clock_ms() + tag->front_end.rest;
 	memcpy(tag->memory + place->at, data, place->len - (commits ? WORD : 0));
 	return commits ? commit(air, tag, data + place->len - WORD) : GEN2_OK;
 }

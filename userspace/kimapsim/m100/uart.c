@@ -4,7 +4,6 @@
 
 #include "common/clock.h"
 #include "common/macros.h"
-#include "kimapsim/fault_count.h"
 #include "uart.h"
 
 enum { HEAD, TYPE, CODE, LEN, PARAMS = LEN + 2 };
@@ -19,7 +18,7 @@ static const u8 modem_probe[] = { 'A', 'T', '\r' };
 
 static bool strikes(struct m100_uart *uart, enum magicrf_fault fault)
 {
-	return count_take(&uart->module.faults[fault]);
+	return magicrf_strikes(&uart->module, fault);
 }
 
 static u8 sum(const u8 *frame, size_t len)
@@ -33,7 +32,7 @@ static u8 sum(const u8 *frame, size_t len)
 
 static int64_t duration_us(const struct m100_uart *uart, size_t len)
 {
-	return uart->baud ? (int64_t)len * BYTE_BITS * 1000000 / uart->baud : 0;
+	return uart->module.baud ? (int64_t)len * BYTE_BITS * 1000000 / uart->module.baud : 0;
 }
 
 static void occupy(struct m100_uart *uart, size_t len)
@@ -66,6 +65,8 @@ static void emit(struct magicrf *module, u8 type, u8 code, const u8 *params, siz
 	/* As the manuals print the error for an unanswered write. */
 	if (code == 0xff && len == 1 && *params == 0x10 && strikes(uart, MAGICRF_MISPRINT))
 		frame[PARAMS + len] = 0x0a;
+	if (type == MAGICRF_RESPONSE && !uart->out_len && uart->free_us < module->round_end_us)
+		uart->free_us = module->round_end_us;
 	queue(uart, frame, PARAMS + len + 2);
 }
 
@@ -73,7 +74,8 @@ bool m100_uart_init(struct m100_uart *uart, struct air *air, const char *name)
 {
 	const bool m100 = !strcmp(name, "m100");
 
-	uart->module = (struct magicrf){ .air = air, .emit = emit, .region = -1, .power = -1 };
+	uart->module = (struct magicrf){ .air = air, .emit = emit };
+	magicrf_init(&uart->module);
 	uart->head = m100 ? 0xbb : 0xaa;
 	uart->end = m100 ? 0x7e : 0xdd;
 	air->field->gen2 = true;
@@ -90,7 +92,8 @@ static void take_frame(struct m100_uart *uart)
 	/* After the probe, the start of a reply whose rest never comes. */
 	const u8 noise[] = { 'A', 'T', '\r', uart->head, MAGICRF_RESPONSE, 0x39, 0x00, 0x70 };
 
-	if (strikes(uart, MAGICRF_HANG))
+	if (strikes(uart, MAGICRF_HANG) ||
+	    (uart->module.deaf && 1000 * clock_ms() < uart->module.round_end_us))
 		return;
 	uart->split |= strikes(uart, MAGICRF_SPLIT);
 	if (strikes(uart, MAGICRF_NOISE))
@@ -140,6 +143,11 @@ void m100_uart_receive(struct m100_uart *uart, const u8 *bytes, size_t len)
 	const u8 stump[] = { uart->head, MAGICRF_COMMAND, 0x49, 0x00, MAGICRF_PARAMS_MAX };
 
 	occupy(uart, len);
+	if (uart->module.asleep && len) {
+		uart->module.asleep = false;
+		bytes++;
+		len--;
+	}
 	if (strikes(uart, MAGICRF_MIDFRAME))
 		take_bytes(uart, stump, sizeof(stump));
 	while (len--) {
@@ -208,10 +216,7 @@ void m100_uart_reset(struct m100_uart *uart)
 	uart->in_len = 0;
 	uart->out_len = 0;
 	uart->sent = 0;
-	module->repeats = 0;
-	module->select = (struct magicrf_select){ };
-	module->region = -1;
-	module->power = -1;
+	magicrf_reset(module);
 	air_cancel(module->air);
 	field_switch(module->air->field, false);
 }

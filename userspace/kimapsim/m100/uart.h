@@ -9,7 +9,6 @@ struct m100_uart {
 	struct magicrf module;
 	void (*write)(struct m100_uart *uart, const u8 *bytes, size_t len);
 	u8 head, end;
-	unsigned int baud;	/* or 0, for bytes that take no time */
 
 	u8 in[MAGICRF_FRAME_MAX];
 	size_t in_len;
