@@ -16,7 +16,6 @@
 #define SWEEPS		3
 #define REOPENINGS	3
 #define REOPEN_MS	10000
-#define PAUSE_MS	100
 /* For the next tag at a reader that sees one at a time. */
 #define WAIT_MIN_MS	1000
 
@@ -34,6 +33,8 @@ struct stock {
 	struct air_link *link;
 	bool lists;
 	struct fault fault;		/* the first that fails the inventory */
+	bool whole;			/* the last list had every tag */
+	struct fault doubt;		/* or why it may not have */
 	unsigned int sweep;
 	size_t count;
 	struct item items[READER_FIELD_MAX];
@@ -136,10 +137,12 @@ static void read_one_by_one(struct stock *stock, size_t first)
 
 static void sweep_field(struct stock *stock)
 {
-	const int listed = reader_list(stock->link->reader, stock->field, &stock->link->fault);
+	const int listed = reader_list(stock->link->reader, stock->field, &stock->whole,
+				       &stock->link->fault);
 	const size_t first = stock->count;
 	size_t count = listed < 0 ? 0 : listed;
 
+	stock->doubt = stock->link->fault;
 	stock->link->has_tag = false;
 	stock->link->reader_lost = listed < 0;
 	for (size_t i = 0; i < first; i++)
@@ -149,8 +152,8 @@ static void sweep_field(struct stock *stock)
 		add(stock, &stock->field[i]);
 
 	if (stock->count == first)
-		pause_ms(PAUSE_MS);
-	else if (family_of(stock->gateway->suite)->round_max == 1)
+		return;
+	if (family_of(stock->gateway->suite)->round_max == 1)
 		read_one_by_one(stock, first);
 	else
 		read_together(stock, first);
@@ -266,6 +269,9 @@ static void take(struct stock *stock)
 	report(stock, 0, true);
 	if (stock->link->reader_lost)
 		stock->fault = stock->link->fault;
+	else if (stock->doubt.code && !stock->whole && !stock->fault.code)
+		fail(&stock->fault, stock->doubt.code, "the inventory is not complete: %s",
+		     stock->doubt.text);
 }
 
 int inventory_take(struct inventory *inventory, struct gateway *gateway)

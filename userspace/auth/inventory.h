@@ -18,7 +18,8 @@ struct inventory {
 
 /*
  * Opens the reader, and closes it. Fails if the store or the kernel failed a read,
- * or if the reader is lost for good; the tags seen until then are still reported.
+ * if the reader is lost for good, or if it may have missed a tag. The tags that were
+ * seen are still reported.
  */
 int inventory_take(struct inventory *inventory, struct gateway *gateway);
 

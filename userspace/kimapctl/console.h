@@ -13,7 +13,8 @@
 	"  --reader READER    pn532:DEVICE, libnfc:CONNSTRING, or the path of a PN532;\n" \
 	"                     pcsc: for the only contactless PC/SC reader, or pcsc:PART\n" \
 	"                     for the one whose name has PART;\n"	\
-	"                     for UHF, m100:DEVICE or m100:region=NAME,power=DBM:DEVICE\n"
+	"                     for UHF, which is experimental and needs a home-made tag,\n" \
+	"                     m100:DEVICE or m100:region=NAME,power=DBM:DEVICE\n"
 
 /*
  * Opens the gateway and calls @work, which returns an exit status, or a negative

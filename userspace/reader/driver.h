@@ -17,7 +17,8 @@ struct reader_ops {
 	int (*listen)(struct reader *reader, const uint8_t *answer, size_t len,
 		      uint8_t *command, struct fault *fault);
 	/* Both or neither. */
-	int (*list)(struct reader *reader, struct reader_tag *tags, struct fault *fault);
+	int (*list)(struct reader *reader, struct reader_tag *tags, bool *whole,
+		    struct fault *fault);
 	int (*choose)(struct reader *reader, struct reader_tag *tag, struct fault *fault);
 };
 

@@ -117,10 +117,10 @@ bool reader_lists(const struct reader *reader)
 	return reader->ops->list;
 }
 
-int reader_list(struct reader *reader, struct reader_tag tags[READER_FIELD_MAX],
+int reader_list(struct reader *reader, struct reader_tag tags[READER_FIELD_MAX], bool *whole,
 		struct fault *fault)
 {
-	return reader->ops->list(reader, tags, fault);
+	return reader->ops->list(reader, tags, whole, fault);
 }
 
 int reader_choose(struct reader *reader, struct reader_tag *tag, struct fault *fault)

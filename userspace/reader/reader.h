@@ -80,8 +80,11 @@ bool reader_wait(struct reader *reader, int ms);
 /* Can it tell all the tags in its field, and turn from one to another? If so: */
 bool reader_lists(const struct reader *reader);
 
-/* Looks until no more tags turn up, and returns how many there are. */
-int reader_list(struct reader *reader, struct reader_tag tags[READER_FIELD_MAX],
+/*
+ * Looks until no more tags turn up, and returns how many there are. If it may have
+ * missed some, @whole is false and the fault says why.
+ */
+int reader_list(struct reader *reader, struct reader_tag tags[READER_FIELD_MAX], bool *whole,
 		struct fault *fault);
 
 /*

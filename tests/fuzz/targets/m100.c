@@ -15,13 +15,16 @@ enum { QUIET, RAW, FRAME, ANSWER, KINDS };
 
 #define ID	"\x34\0\x30\x75\x1f\xeb\x70\x5c\x59\x04\xe3\xd5\x0d\x70"
 #define DONE(code) "\0\2\1\1" code "\0"
-#define OPEN	"\2\1\1\3\0" DONE("\x28") DONE("\x12")
-#define TAG	"\0\1\x18\xbb\2\x22\0\x11\xc9" ID "\x3a\x76\xef\x7e\0" DONE("\x28")
+#define QUERY	"\2\2\1\x0d\x10\x30"
 #define NONE	"\0\1\x08\xbb\1\xff\0\1\x15\x16\x7e"
+#define OPEN	"\2\1\1\3\0" DONE("\x28") "\0" QUERY DONE("\xb0") DONE("\x12") NONE
+#define TAG	"\0\1\x18\xbb\2\x22\0\x11\xc9" ID "\x3a\x76\xef\x7e" QUERY
+#define WIDE	"\0\2\2\1\x0d\x10\x48"
+#define LOOK	DONE("\x28") WIDE
 
 const struct input seeds[] = {
 	SEED(OPEN "\0" TAG DONE("\x0c") "\0\3\0\2\x0b\0\2\x10\1\x49\x0e" ID "\0"
-	     "\0\3\2\x90\0\1" NONE "\3" NONE NONE NONE NONE),
+	     "\0\3\2\x90\0\1" NONE "\3" DONE("\x0e") WIDE LOOK TAG LOOK NONE),
 	SEED("\1\6AT\r\xaa\1\x39\0\0" OPEN "\0" TAG DONE("\x0c")
 	     "\0\2\x10\1\xff\xa3\x0e" ID "\0\2\1\1\xff\x16\2\1"),
 	{ }
@@ -121,6 +124,7 @@ static int call(struct reader *reader, int kind, struct fault *fault)
 {
 	static struct reader_tag tags[READER_FIELD_MAX];
 	uint8_t *message = borrow(READER_MESSAGE_MAX);
+	bool whole;
 	int result;
 
 	switch (kind) {
@@ -139,7 +143,7 @@ static int call(struct reader *reader, int kind, struct fault *fault)
 			reached("an answer");
 		return result;
 	case 3:
-		return reader->ops->list(reader, tags, fault);
+		return reader->ops->list(reader, tags, &whole, fault);
 	default:
 		return reader->ops->choose(reader, tags, fault);
 	}

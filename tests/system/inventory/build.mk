@@ -9,7 +9,7 @@ $(UHF_COUNTER): $(call objects,tests/system/inventory/count_searches.c)
 
 TEST_TOOLS += $(UHF_COUNTER)
 NATIVE_TESTS += tests/system/inventory/usb_test.py
-GUEST_TESTS += tests/system/inventory/inventory_test.py
+GUEST_TESTS += tests/system/inventory/inventory_test.py tests/system/inventory/stays_test.py
 
 .PHONY: test-uhf
 

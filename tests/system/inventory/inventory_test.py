@@ -119,11 +119,31 @@ class Rounds(Case):
         self.assertAll(*"abc")
 
     def test_lost_confirms_and_lost_power(self):
-        self.shelve("a", "b", "c")
+        def given_up():
+            names = [m.name for m in self.heard()]
+            return "confirm" in names and "select" in names[
+                names.index("confirm"):]
+
+        self.shelve("a", "b")
         self.sim("tear new")
-        self.sim("drop confirm 6")
-        self.assertAll(*"abc")
-        self.assertEqual(self.offers(), {"a": 2, "b": 2, "c": 1})
+        self.sim("drop confirm always")
+        process = self.start("inventory", "--reader", self.reader)
+        wait_until(given_up)
+        self.sim("clear")
+        self.assertEqual(self.digest(map(json.loads, process.stdout)),
+                         [("authenticated", "a"), ("authenticated", "b")])
+        self.assertGreater(min(map(self.offers().get, "ab")), 1)
+
+    def test_nothing_is_called_missing_unless_the_field_was_heard(self):
+        words = "inventory", "--reader", self.reader, "--expect", "-"
+        self.shelve("a")
+        self.sim("fault jam always")
+        self.refused("no free channel", *words, input="a")
+        self.sim("clear")
+        self.sim("remove")
+        self.sim("uhf fixed-query 1")
+        self.sim("brownout")
+        self.refused("not complete.*too few slots", *words, input="a")
 
     def test_a_tag_at_the_edge_is_read_when_it_returns(self):
         self.shelve("a")
@@ -159,6 +179,10 @@ class Commands(Case):
             "doctor", "--reader", self.reader, status=None).stdout)
         self.sim("blank new")
         self.place("new")
+        self.sim("uhf least-power 1500")
+        self.refused("stays at 15 dBm", "enroll", "new",
+                     "--reader", f"m100:power=0:{self.sim.port}")
+        self.assertIsNone(self.sim.key("new"))
         self.sim("drop personalised 6")
         self.run_ctl("enroll", "new", "--reader", self.reader)
         self.shelve("a", "b")

@@ -85,7 +85,9 @@ class Shelf(unittest.TestCase):
         for number in range(self.strangers):
             self.sim(f"remove stranger-{number}")
         kimapctl("unload", check=True)
+        before = int(self.sim("status")["polls"])
         self.assertEqual(self.take(3, status=0), (0, 1, 2))
+        print(f"# {int(self.sim('status')['polls']) - before} polls")
 
 
 def outside(tags):

@@ -30,6 +30,14 @@ MANUAL = {name: bytes.fromhex(text.replace("EPC", EPC)) for name, text in {
     "china900": "BB 01 08 00 01 01 0B 7E",
     "ask power": "BB 00 B7 00 00 B7 7E",
     "26 dBm": "BB 01 B7 00 02 0A 28 EC 7E",
+    "ask query": "BB 00 0D 00 00 0D 7E",
+    "16 slots": "BB 01 0D 00 02 10 20 40 7E",
+    "set query": "BB 00 0E 00 02 10 20 40 7E",
+    "query set": "BB 01 0E 00 01 00 10 7E",
+    "carrier": "BB 00 B0 00 01 FF B0 7E",
+    "carrier set": "BB 01 B0 00 01 00 B2 7E",
+    "sleep": "BB 00 17 00 00 17 7E",
+    "asleep": "BB 01 17 00 01 00 19 7E",
     "stop": "BB 00 28 00 00 28 7E",
     "stopped": "BB 01 28 00 01 00 2A 7E",
 }.items()}
@@ -84,6 +92,9 @@ class HostCase(Case):
 
     def connect(self, reader):
         self.sim = self.start_sim(reader=reader)
+        self.attach()
+
+    def attach(self):
         self.port = os.open(self.sim.port, os.O_RDWR | os.O_NOCTTY)
         self.addCleanup(os.close, self.port)
         tty.setraw(self.port)
@@ -91,6 +102,16 @@ class HostCase(Case):
     def ask(self, command):
         os.write(self.port, command)
         return receive_frame(self.port)
+
+    def tell(self, code, params):
+        self.assertEqual(self.ask(frame(0, code, bytes.fromhex(params)))[2],
+                         code)
+
+    def poll(self):
+        """Return what each tag of one round sent."""
+        os.write(self.port, MANUAL["inventory"] + MANUAL["stop"])
+        replies = iter(lambda: receive_frame(self.port), MANUAL["stopped"])
+        return [reply[6:-4] for reply in replies if reply[1] == 2]
 
     def epc(self):
         return self.ask(MANUAL["inventory"])[8:20]

@@ -4,10 +4,9 @@
 
 import errno
 import os
-import tty
 
 import tap
-from gen2 import HostCase
+from gen2 import MANUAL, HostCase
 from rig import KEY, OK, PERSONALISE, SELECT, SUITES, Case
 from sim import wait_until
 
@@ -24,6 +23,14 @@ class M100Case(Case):
 
     def open(self, spec=None):
         return super().open(spec or f"m100:{self.sim.port}")
+
+    def crowd(self, count, kind="memory"):
+        for name in range(count):
+            self.sim(kind, name)
+            self.sim("place", name)
+
+    def polls(self):
+        return int(self.sim.status()["polls"])
 
     def assert_exchange(self, name="a"):
         """The tag must run each command once, or its key would be another."""
@@ -42,7 +49,9 @@ class M100Case(Case):
 
 class Opening(M100Case):
     def test_each_framing_and_speed(self):
-        for reader, baud in ("m100", 115200), ("r200", 115200), ("r200", 9600):
+        for reader, baud in (("m100", 115200), ("r200", 115200),
+                             ("r200", 9600), ("m100", 19200),
+                             ("m100", 921600)):
             with self.subTest(reader=reader, baud=baud):
                 self.plug(reader, baud=baud)
                 self.assert_works()
@@ -56,7 +65,7 @@ class Opening(M100Case):
             self.assertEqual(self.radio(), expected)
 
     def test_a_module_that_is_asleep_streaming_or_in_mid_frame(self):
-        for fault in "hang", "stream", "midframe", "at", "misprint":
+        for fault in "hang", "stream", "midframe", "at", "misprint", "reject":
             with self.subTest(fault):
                 self.shell("close")
                 self.sim("fault", fault)
@@ -75,12 +84,13 @@ class Opening(M100Case):
 
 class Faults(M100Case):
     def test_those_that_are_ridden_out(self):
+        self.open()
         self.sim("stranger b")
         self.sim("place b")
-        self.open()
         rules = [f"fault {fault}" for fault in (
             "split 4", "join 4", "noise 4", "at", "midframe", "hang", "torn 3",
-            "unacked 2", "busy 2", "refuse", "wrong-tag")]
+            "unacked 2", "busy 2", "refuse", "wrong-tag", "jam 7",
+            "reject 2")]
         rules += [f"{accident} {message} 3"
                   for accident in ("drop", "garble", "collide")
                   for message in ("challenge", "hello", "offer", "confirm")]
@@ -93,9 +103,16 @@ class Faults(M100Case):
         self.assertEqual({m.tag for m in self.sim.air() if m.name != "epc"},
                          {"a"})
 
+    def test_every_error_of_a_tag_is_ridden_out(self):
+        self.open()
+        for code in range(16):
+            self.sim("uhf tag-error", code)
+            self.sim("fault tag-error 9")
+            self.assert_exchange()
+
     def test_a_lost_message_is_the_air_s_doing(self):
         address = self.open()
-        for rule in "drop select always", "drop selected always", "loss 100":
+        for rule in "drop selected always", "loss 100":
             with self.subTest(rule):
                 self.sim(rule)
                 with self.fails(errno.ETIMEDOUT):
@@ -152,16 +169,6 @@ class Faults(M100Case):
         with self.fails(errno.ETIMEDOUT):
             self.shell.send(PERSONALISE)
         self.assertIsNone(self.sim.key("b"))
-
-    def test_a_tag_whose_read_was_cut_short_is_found_again(self):
-        address = self.open()
-        self.sim("drop select always")
-        with self.fails(errno.ETIMEDOUT):
-            self.shell.send(SELECT)
-        self.sim("clear")
-        self.assertEqual(wait_until(self.next_tag), address)
-        self.assert_exchange()
-        self.assertTrue(self.shell.holds())
 
     def test_power_fails_as_the_key_is_stored(self):
         address = self.open()
@@ -246,7 +253,153 @@ class Crowd(M100Case):
             self.sim("place", i)
         self.shell("open", f"m100:{self.sim.port}")
         self.sim("loss 10")
-        self.assertEqual(self.shell("list")[0], 300)
+        self.assertEqual(self.shell("list"), (300, ""))
+
+
+class Lists(M100Case):
+    def test_fifty_tags_however_the_module_behaves(self):
+        self.crowd(49)
+        for switch in "deaf 0", "deaf 1", "deaf 0", "fixed-query 1":
+            with self.subTest(switch):
+                self.sim("brownout")
+                self.sim("uhf", switch)
+                self.open()
+                self.assertEqual(self.shell("list"), (50, ""))
+
+    def test_a_field_too_full_for_a_fixed_q_is_not_called_empty(self):
+        self.crowd(299)
+        self.sim("uhf fixed-query 1")
+        self.open()
+        self.assertRegex(self.shell("list")[1], "too few slots")
+
+    def test_a_tag_without_a_battery(self):
+        self.sim("stranger b")
+        self.sim("place b")
+        self.sim("uhf passive 1 b")
+        self.assert_works()
+        self.assertEqual([self.next_tag() for _ in range(20)], [None] * 20)
+        count, doubt = self.shell("list")
+        self.assertEqual(count, 1)
+        self.assertRegex(doubt, "no battery")
+
+    def test_no_free_channel_and_a_rejected_poll(self):
+        self.open()
+        self.sim("fault jam 7")
+        self.assertEqual(self.shell("list"), (1, ""))
+        self.sim("fault jam always")
+        with self.fails(errno.EIO, "no free channel"):
+            self.shell("list")
+        self.sim("clear")
+        self.assert_works()
+        self.sim("fault reject always")
+        with self.fails(errno.EPROTO, "rejects a command with error 17"):
+            self.shell.send(SELECT)
+
+
+class Leftovers(M100Case, HostCase):
+    def test_whatever_another_program_left(self):
+        self.attach()
+        self.sim("uhf persistence 1000000")
+        for commands in (["0e1080"], ["0e1220"], ["0e1c20"], ["0e1078"],
+                         ["0e7020"], ["b0ff"], ["17"],
+                         ["0c010000002008805a", "1200"]):
+            with self.subTest(commands):
+                for command in commands:
+                    self.tell(int(command[:2], 16), command[2:])
+                self.assert_works()
+                for _ in range(12):
+                    self.assertTrue(self.shell.holds())
+            self.shell("close")
+            # The driver's last question may have been answered twice.
+            os.write(self.port, MANUAL["ask region"])
+            while self.ask(b"") != MANUAL["china900"]:
+                pass
+
+    def test_a_saved_query_that_comes_back_with_a_reset(self):
+        self.sim("uhf saved-query", 0x1280)
+        self.open()
+        self.sim("brownout")
+        wait_until(self.next_tag)
+        self.assert_exchange()
+
+    def test_a_setting_that_is_acknowledged_but_not_made(self):
+        self.sim("uhf fixed-region 1")
+        with self.fails(errno.EPROTO, "keeps its region at 1"):
+            self.open(f"m100:region=eu:{self.sim.port}")
+        self.sim("uhf saved-query", 0x1220)
+        self.sim("uhf fixed-query 1")
+        self.sim("brownout")
+        with self.fails(errno.EPROTO, "keeps its Gen2 Query at 1220"):
+            self.open()
+
+    def test_no_first_key_goes_out_at_a_clamped_power(self):
+        self.sim("blank b")
+        self.sim.present("b")
+        self.sim("uhf least-power 1500")
+        self.assert_works(f"m100:power=0:{self.sim.port}")
+        with self.fails(errno.ERANGE, "stays at 15 dBm.*power=15"):
+            self.shell.send(PERSONALISE)
+        self.assertNotIn("personalise", self.sim.log.read_text())
+        self.open(f"m100:power=15:{self.sim.port}")
+        self.assertEqual(self.shell.send(PERSONALISE), OK)
+
+
+class Tags(M100Case):
+    def test_off_the_air_after_each_write(self):
+        self.sim("uhf rest 100 a")
+        self.open()
+        self.assert_exchange()
+        self.sim("fault unacked always")
+        self.assert_exchange()
+
+    def test_off_the_air_between_the_parts_of_a_command(self):
+        self.sim("stranger b paper64")
+        self.sim.present("b")
+        self.sim("uhf rest 50 b")
+        self.open()
+        self.shell.prepare(self.sim.key("b"), "paper64")
+        self.assertEqual(self.shell.send("80200100f0" + "11" * 240), OK)
+
+    def test_xpc_words_are_no_part_of_the_address(self):
+        address = self.open()
+        for words in 1, 2:
+            self.sim("uhf xpc", words, "a")
+            self.assertEqual(self.open(), address)
+            self.assert_exchange()
+
+    def test_a_foreign_tag_with_one_code_for_all_errors(self):
+        self.sim("memory m")
+        self.sim("uhf vague 1 m")
+        self.sim.present("m")
+        self.open()
+        self.assertRegex(self.shell("find")[1], " 00$")
+
+    def test_a_tag_that_comes_closer_gets_a_turn_only_when_it_is_ready(self):
+        self.sim("uhf fade 1 a")
+        address = self.open()
+        with self.fails(errno.ETIMEDOUT):
+            self.shell.send(SELECT)
+
+        def accesses():
+            self.assertIsNone(self.next_tag())
+            return int(self.sim.status()["sent"]) - self.polls()
+
+        before = accesses()
+        wait_until(lambda: accesses() > before, "a trial write")
+        self.sim("uhf fade 0 a")
+        self.assertEqual(wait_until(self.next_tag), address)
+        self.assert_exchange()
+        self.assertTrue(self.shell.holds())
+
+    def test_only_a_resting_tag_slows_the_polls(self):
+        def sleeps():
+            self.next_tag()
+            return min(self.shell("wait 500")[0] for _ in range(3)) >= 99
+
+        self.open()
+        self.assertTrue(sleeps())
+        self.sim("remove")
+        self.assertFalse(sleeps())
 
 
 class Bystander(M100Case, HostCase):
@@ -258,9 +411,7 @@ class Bystander(M100Case, HostCase):
             self.shell.send(SELECT)
         self.shell("close")
 
-        self.port = os.open(self.sim.port, os.O_RDWR | os.O_NOCTTY)
-        self.addCleanup(os.close, self.port)
-        tty.setraw(self.port)
+        self.attach()
         self.assertEqual(self.dump(), bytes(64))
 
 

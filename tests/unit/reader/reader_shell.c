@@ -12,6 +12,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/hex.h"
 #include "core/suite.h"
 #include "reader/reader.h"
@@ -55,8 +56,12 @@ static int do_find(void)
 static int do_list(void)
 {
 	static struct reader_tag tags[READER_FIELD_MAX];
+	bool whole = true;
+	const int count = reader_list(reader, tags, &whole, &fault);
 
-	return reader_list(reader, tags, &fault);
+	if (!whole)
+		snprintf(result, sizeof(result), "%.500s", fault.text);
+	return count;
 }
 
 static int do_send(const char *hex)
@@ -107,6 +112,16 @@ static void interrupt(bool on)
 	setitimer(ITIMER_REAL, &(struct itimerval){ every, every }, NULL);
 }
 
+/* Returns the milliseconds that it took. */
+static int do_wait(int ms)
+{
+	const int64_t start = clock_ms();
+
+	interrupt(false);
+	reader_wait(reader, ms);
+	return clock_ms() - start;
+}
+
 static int run(const char *verb, char *rest)
 {
 	if (!strcmp(verb, "offer"))
@@ -126,6 +141,8 @@ static int run(const char *verb, char *rest)
 		return do_find();
 	if (!strcmp(verb, "list"))
 		return do_list();
+	if (!strcmp(verb, "wait"))
+		return do_wait(atoi(rest));
 	if (!strcmp(verb, "holds"))
 		return reader_holds(reader, &fault);
 	if (!strcmp(verb, "send"))

@@ -271,6 +271,6 @@ const struct command inventory_command = {
 	"\n"
 	"The exit status is 0 if a tag was authenticated and 3 if none was. With --expect\n"
 	"it is 0 if just those tags were there, and 4 if not. It is 1 if the store or the\n"
-	"kernel failed a read, or if the reader is lost.\n",
+	"kernel failed a read, the reader is lost, or it may have missed a tag.\n",
 	.run = run,
 };

@@ -7,6 +7,8 @@
 enum { HEAD, TYPE, CODE, LEN_HIGH, LEN_LOW, PARAMS };
 
 #define PC_LEN		2
+#define PC_XI		0x02
+#define XPC_XEB		0x80
 #define CRC_LEN		2
 #define CRC_POLYNOMIAL	0x1021
 
@@ -88,6 +90,19 @@ static uint16_t crc16(const uint8_t *bytes, size_t len)
 	return ~crc;
 }
 
+/*
+ * If the PC says so, one or two XPC words come before the EPC, and count in the PC's
+ * length. They tell of the tag's state, which may change, so they are no part of its address.
+ */
+static struct m100_report identify(const uint8_t *pc, size_t len)
+{
+	size_t skip = PC_LEN;
+
+	if (pc[0] & PC_XI && len == PC_LEN + 2U * (pc[0] >> 3) && len > PC_LEN)
+		skip += pc[PC_LEN] & XPC_XEB && len > PC_LEN + 2 ? 4 : 2;
+	return (struct m100_report){ .epc = pc + skip, .epc_len = len - skip };
+}
+
 /* The signal's strength, the PC, the EPC, and the tag's CRC of those two. */
 bool m100_frame_sighting(const struct m100_frame *frame, struct m100_report *report)
 {
@@ -97,7 +112,7 @@ bool m100_frame_sighting(const struct m100_frame *frame, struct m100_report *rep
 		return false;
 
 	crc = frame->params + frame->len - CRC_LEN;
-	*report = (struct m100_report){ .epc = pc + PC_LEN, .epc_len = crc - pc - PC_LEN };
+	*report = identify(pc, crc - pc);
 	return crc16(pc, crc - pc) == (crc[0] << 8 | crc[1]);
 }
 
@@ -110,11 +125,8 @@ bool m100_frame_access(const struct m100_frame *frame, struct m100_report *repor
 	if (frame->len <= at + len || len < PC_LEN)
 		return false;
 
-	*report = (struct m100_report){
-		.epc = frame->params + at + 1 + PC_LEN,
-		.epc_len = len - PC_LEN,
-		.data = frame->params + at + 1 + len,
-		.data_len = frame->len - at - 1 - len,
-	};
+	*report = identify(frame->params + at + 1, len);
+	report->data = frame->params + at + 1 + len;
+	report->data_len = frame->len - at - 1 - len;
 	return true;
 }

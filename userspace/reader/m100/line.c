@@ -11,7 +11,10 @@
 #define REPLY_MS	1500
 /* Longer than a USB adapter holds bytes back, and than a tag's frame takes at 9600. */
 #define QUIET_MS	50
-#define INVENTORY_MS	10000
+#define INVENTORY_MS	30000
+#define ROUND_GAP_MS	3200
+#define JAM_MS		2000
+#define JAMS		8
 /* Reads after a deadline, in case it was we who were held up. */
 #define LATE_READS	16
 
@@ -30,8 +33,12 @@ static int port_gone(const struct m100_line *line, struct fault *fault)
 	return fail(fault, EIO, "the reader %s was unplugged; check its cable", line->path);
 }
 
-int m100_fell_silent(const struct m100_line *line, struct fault *fault)
+int m100_give_up(const struct m100_line *line, int outcome, struct fault *fault)
 {
+	if (outcome == M100_REJECTED)
+		return fail(fault, EPROTO,
+			    "the reader %s rejects a command with error %02X; look that up in its manual",
+			    line->path, line->reply.params[0]);
 	return fail(fault, EIO,
 		    "the reader %s stopped answering; if this goes on, check its cable and its power supply, and stop ModemManager",
 		    line->path);
@@ -122,15 +129,30 @@ static int run_out(struct m100_line *line, struct fault *fault)
 	return port_write(line->port, zeros, sizeof(zeros)) ? 0 : port_gone(line, fault);
 }
 
-static bool error_fits(uint8_t error, uint8_t code)
+static bool goes_on_air(uint8_t code)
+{
+	return code == M100_INVENTORY || code == M100_READ || code == M100_WRITE;
+}
+
+/* Returns the command that a tag's failure can answer, or 0 if it is the module's own. */
+static uint8_t command_of(uint8_t error, uint8_t code)
 {
 	if (error == M100_NO_TAG)
-		return code == M100_INVENTORY;
+		return M100_INVENTORY;
 	if (error == M100_READ_UNANSWERED || (error & 0xf0) == M100_READ_ERROR)
-		return code == M100_READ;
+		return M100_READ;
 	if (error == M100_WRITE_UNANSWERED || (error & 0xf0) == M100_WRITE_ERROR)
-		return code == M100_WRITE;
-	return true;
+		return M100_WRITE;
+	if (error == M100_ACCESS_REFUSED)
+		return code == M100_WRITE ? M100_WRITE : M100_READ;
+	return 0;
+}
+
+static bool error_fits(uint8_t error, uint8_t code)
+{
+	if (error == M100_NO_CHANNEL)
+		return goes_on_air(code);
+	return (command_of(error, code) ?: code) == code;
 }
 
 /* Replies have no numbers, so a late one is told apart by its kind alone. */
@@ -141,6 +163,25 @@ static bool answers(const struct m100_frame *frame, uint8_t code)
 	if (frame->code == M100_ERROR)
 		return error_fits(frame->params[0], code);
 	return frame->code == code || (code == M100_SELECT_MODE && frame->code == M100_SELECT);
+}
+
+static int outcome_of(struct m100_line *line, uint8_t code, struct fault *fault)
+{
+	const uint8_t error = line->reply.params[0];
+	const bool failed = line->reply.code == M100_ERROR && !command_of(error, code);
+
+	if (!failed && goes_on_air(code))
+		line->jams = 0;
+	if (!failed || error != M100_NO_CHANNEL)
+		return failed ? M100_REJECTED : M100_ANSWERED;
+
+	if (!line->jams++)
+		line->jam_ends = clock_ms() + JAM_MS;
+	if (line->jams < JAMS || clock_ms() < line->jam_ends)
+		return M100_JAMMED;
+	return fail(fault, EIO,
+		    "the reader %s finds no free channel; switch off other UHF readers nearby, and check its region",
+		    line->path);
 }
 
 int m100_request(struct m100_line *line, uint8_t code, const uint8_t *params, size_t len,
@@ -159,91 +200,106 @@ int m100_request(struct m100_line *line, uint8_t code, const uint8_t *params, si
 	patience = patience_of(REPLY_MS);
 	while ((got = next_frame(line, &patience, fault)) > 0)
 		if (answers(&line->reply, code))
-			return 1;
+			return outcome_of(line, code, fault);
 	return got ?: run_out(line, fault);
 }
 
 int m100_command(struct m100_line *line, uint8_t code, const uint8_t *params, size_t len,
 		 struct fault *fault)
 {
-	const struct m100_frame *reply = &line->reply;
+	int outcome = M100_SILENT;
 
-	for (int i = 0; i < M100_SILENCES; i++) {
-		const int got = m100_request(line, code, params, len, fault);
-
-		if (got < 0)
-			return got;
-		if (got)
-			return reply->type == M100_NOTIFICATION ||
-			       (reply->code != M100_ERROR && !reply->params[0]);
+	for (int tries = 0; tries < M100_SILENCES; tries += outcome != M100_JAMMED) {
+		outcome = m100_request(line, code, params, len, fault);
+		if (outcome < 0 || outcome == M100_ANSWERED)
+			return outcome;
 	}
-	return m100_fell_silent(line, fault);
+	return outcome == M100_REJECTED ? 0 : m100_give_up(line, outcome, fault);
 }
 
 int m100_set(struct m100_line *line, const char *name, uint8_t code, const uint8_t *params,
 	     size_t len, struct fault *fault)
 {
-	const int done = m100_command(line, code, params, len, fault);
+	const int answered = m100_command(line, code, params, len, fault);
 
-	if (done)
-		return done < 0 ? done : 0;
+	if (answered < 0 || (answered && !line->reply.params[0]))
+		return answered < 0 ? answered : 0;
 	return fail(fault, EPROTO, "the reader %s refuses that %s; see its manual", line->path,
 		    name);
 }
 
-/* No frame marks the end. After a pause, the reply to a STOP shows that all are in. */
-int m100_inventory(struct m100_line *line, struct fault *fault)
+/*
+ * No frame marks the end of a round, and empty slots make long pauses in it. So ask
+ * something, whose reply must follow the last tag. A stop might cut the round short.
+ * A module may be deaf until the round is over, so ask again when it falls quiet.
+ */
+static int await_round(struct m100_line *line, struct fault *fault)
 {
 	const int64_t deadline = clock_ms() + INVENTORY_MS;
-	int got;
+	int got = 0;
 
-	tag_table_age(line->table);
-	got = m100_command(line, M100_INVENTORY, NULL, 0, fault);
-	if (got <= 0)
-		return got;
+	for (int ms = QUIET_MS; !got && ms <= ROUND_GAP_MS; ms *= 2) {
+		got = transmit(line, line->head, M100_GET_QUERY, NULL, 0, fault);
+		if (got)
+			break;
+		do {
+			struct patience patience = patience_of(ms);
 
-	while (got > 0 && clock_ms() < deadline) {
-		struct patience patience = patience_of(QUIET_MS);
-
-		got = next_frame(line, &patience, fault);
+			got = next_frame(line, &patience, fault);
+		} while (got > 0 && !answers(&line->reply, M100_GET_QUERY) &&
+			 clock_ms() < deadline);
+		if (!got && ms > 4 * QUIET_MS)
+			got = run_out(line, fault);
 	}
-	if (got >= 0)
-		got = m100_command(line, M100_STOP, NULL, 0, fault);
-	return got < 0 ? got : 0;
+	return got > 0 ? 0 : got ?: m100_give_up(line, M100_SILENT, fault);
 }
 
-/* Neither form of the question holds the other's head, and any frame will do in reply. */
+int m100_inventory(struct m100_line *line, struct fault *fault)
+{
+	const int answered = m100_command(line, M100_INVENTORY, NULL, 0, fault);
+
+	if (answered <= 0)
+		return answered ?: m100_give_up(line, M100_REJECTED, fault);
+	return line->reply.code == M100_ERROR ? 0 : await_round(line, fault);
+}
+
+/*
+ * The zeros also wake a module that sleeps. Neither form of the question holds the
+ * other's head, and any frame will do in reply.
+ */
 static int hail_once(struct m100_line *line, speed_t speed, int ms, struct fault *fault)
 {
 	static const uint8_t hardware;
 	struct patience patience = patience_of(ms);
 
 	port_set_speed(line->port, speed);
-	return transmit(line, M100_HEAD, M100_INFO, &hardware, 1, fault) ?:
+	return run_out(line, fault) ?:
+	       transmit(line, M100_HEAD, M100_INFO, &hardware, 1, fault) ?:
 	       transmit(line, R200_HEAD, M100_INFO, &hardware, 1, fault) ?:
-	       next_frame(line, &patience, fault) ?: run_out(line, fault);
+	       next_frame(line, &patience, fault);
 }
 
 int m100_hail(struct m100_line *line, struct fault *fault)
 {
-	/* Twice in a row at each speed, since a sleeping module swallows a command. */
+	/* The likeliest come first, and get longest. The second pass is twice as patient. */
 	static const struct {
 		speed_t speed;
 		int ms;
 	} hails[] = {
-		{ B115200, 200 }, { B115200, 600 }, { B9600, 400 }, { B9600, 600 },
-		{ B115200, REPLY_MS }, { B9600, REPLY_MS },
+		{ B115200, 200 }, { B115200, 400 }, { B9600, 400 }, { B19200, 300 },
+		{ B38400, 200 }, { B57600, 200 }, { B230400, 150 }, { B460800, 150 },
+		{ B921600, 150 },
 	};
 	int got = 0;
 
-	for (size_t i = 0; !got && i < ARRAY_SIZE(hails); i++)
-		got = hail_once(line, hails[i].speed, hails[i].ms, fault);
+	for (int pass = 1; pass <= 2; pass++)
+		for (size_t i = 0; !got && i < ARRAY_SIZE(hails); i++)
+			got = hail_once(line, hails[i].speed, pass * hails[i].ms, fault);
 	if (got <= 0)
 		return got ?: fail(fault, ENODEV,
-				   "no M100 or R200 answers on %s at 115200 or 9600 bit/s; check the wiring, and that its EN pin is high",
+				   "no M100 or R200 answers on %s at a standard speed from 9600 to 921600 bit/s; check the wiring and that its EN pin is high, or set it to 115200 with its maker's tool",
 				   line->path);
 
 	line->head = line->reply.head;
-	got = m100_command(line, M100_STOP, NULL, 0, fault);
-	return got < 0 ? got : 0;
+	return 0;
 }

@@ -14,22 +14,29 @@ struct m100_line {
 	const char *path;
 	struct tag_table *table;	/* hears of every tag that the module announces */
 	uint8_t head;		/* 0 until the framing is known */
+	unsigned int jams;	/* commands in a row that found no free channel */
+	int64_t jam_ends;	/* when those become a failure */
 	struct m100_frame reply;
 	size_t len;
 	uint8_t in[4 * M100_FRAME_MAX];
 };
 
-/* Finds the module's speed and framing, and ends any inventory that is running. */
+/* Finds the module's speed and framing. */
 int m100_hail(struct m100_line *line, struct fault *fault);
 
-/*
- * Sends a command once. Returns 1 with the line's reply filled in, which may be an
- * error, or 0 if none came. No copy of @params is kept.
- */
+/* What became of a command that did not fail. */
+enum m100_outcome {
+	M100_SILENT,
+	M100_ANSWERED,		/* perhaps with an error of the tag's, or that there is none */
+	M100_REJECTED,		/* by the module itself, which may have misheard it */
+	M100_JAMMED,		/* send it again: this ends in a failure if it lasts */
+};
+
+/* Sends a command once, and fills in the line's reply. No copy of @params is kept. */
 int m100_request(struct m100_line *line, uint8_t code, const uint8_t *params, size_t len,
 		 struct fault *fault);
 
-/* The same until there is a reply. Returns 1 if that says the command was done. */
+/* The same, with repeats. Returns 1 if it was answered, or 0 if it was rejected. */
 int m100_command(struct m100_line *line, uint8_t code, const uint8_t *params, size_t len,
 		 struct fault *fault);
 
@@ -40,6 +47,7 @@ int m100_set(struct m100_line *line, const char *name, uint8_t code, const uint8
 /* One inventory, whose tags go to the table. */
 int m100_inventory(struct m100_line *line, struct fault *fault);
 
-int m100_fell_silent(const struct m100_line *line, struct fault *fault);
+/* Fails, after the last try of a command was M100_SILENT or M100_REJECTED. */
+int m100_give_up(const struct m100_line *line, int outcome, struct fault *fault);
 
 #endif /* _KIMAP_READER_M100_LINE_H */

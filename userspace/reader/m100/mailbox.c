@@ -18,34 +18,37 @@
 #define BANK_USER	3
 #define EPC_AT_BIT	0x20
 #define TAG_OVERRUN	0x03
-#define TAG_LOCKED	0x04
+#define TAG_LOW_POWER	0x0b
 
 #define HEAD_LEN	KIMAP_MAILBOX_AT_INBOX
 #define ANSWER_ROOM	(HEAD_LEN - KIMAP_MAILBOX_AT_OUTBOX - KIMAP_TRAILER_LEN)
 
 /* How an access ended, if the reader is still there. */
-enum access { UNANSWERED, DONE, REFUSED, MISDIRECTED };
+enum access { UNANSWERED, DONE, REFUSED, OVERRUN, MISDIRECTED };
 
 static int aim(struct m100_mailbox *mailbox, const struct reader_tag *tag, struct fault *fault)
 {
 	uint8_t params[7 + KIMAP_EPC_LEN] = { BANK_EPC, 0, 0, 0, EPC_AT_BIT, 8 * KIMAP_EPC_LEN };
-	int done;
+	int err;
 
 	if (mailbox->aimed && reader_same_tag(&mailbox->aim, tag))
-		return 1;
+		return 0;
 
 	memcpy(params + 7, tag->address, KIMAP_EPC_LEN);
-	done = m100_command(&mailbox->line, M100_SELECT, params, sizeof(params), fault);
+	err = m100_set(&mailbox->line, "select", M100_SELECT, params, sizeof(params), fault);
 	mailbox->aim = *tag;
-	mailbox->aimed = done > 0;
-	return done;
+	mailbox->aimed = !err;
+	return err;
 }
 
-static bool is_refusal(uint8_t error)
+/* Gen2 lets a tag give one code for all its errors, so most say no more than "no". */
+static enum access judge_error(uint8_t error)
 {
-	return error == M100_ACCESS_REFUSED ||
-	       (error >= M100_READ_ERROR &&
-		((error & 0x0f) == TAG_OVERRUN || (error & 0x0f) == TAG_LOCKED));
+	if (error < M100_READ_ERROR)
+		return error == M100_ACCESS_REFUSED ? REFUSED : UNANSWERED;
+	if ((error & 0x0f) == TAG_LOW_POWER)
+		return UNANSWERED;
+	return (error & 0x0f) == TAG_OVERRUN ? OVERRUN : REFUSED;
 }
 
 /* Copies the @len bytes of data that the reply must have, if it is the tag's. */
@@ -61,7 +64,7 @@ static enum access judge(struct m100_mailbox *mailbox, uint8_t *data, size_t len
 		return MISDIRECTED;
 	}
 	if (reply->code == M100_ERROR)
-		return is_refusal(reply->params[0]) ? REFUSED : UNANSWERED;
+		return judge_error(reply->params[0]);
 	if (!named || report.data_len != len)
 		return UNANSWERED;
 
@@ -74,19 +77,18 @@ static int access_tag(struct m100_mailbox *mailbox, const struct reader_tag *tag
 		      const uint8_t *params, size_t len, uint8_t *data, size_t data_len,
 		      struct fault *fault)
 {
-	for (int i = 0; i < M100_SILENCES; i++) {
-		int got = aim(mailbox, tag, fault);
+	int outcome = M100_SILENT;
 
-		if (got <= 0)
-			return got;
-		got = m100_request(&mailbox->line, code, params, len, fault);
-		if (got)
-			return got < 0 ? got : (int)judge(mailbox, data, data_len);
+	for (int tries = 0; tries < M100_SILENCES; tries += outcome != M100_JAMMED) {
+		outcome = aim(mailbox, tag, fault) ?:
+			  m100_request(&mailbox->line, code, params, len, fault);
+		if (outcome < 0 || outcome == M100_ANSWERED)
+			return outcome < 0 ? outcome : (int)judge(mailbox, data, data_len);
 		mailbox->aimed = false;
 		if (mailbox->once && code == M100_WRITE)
 			return UNANSWERED;
 	}
-	return m100_fell_silent(&mailbox->line, fault);
+	return m100_give_up(&mailbox->line, outcome, fault);
 }
 
 /* After a password of zeros. */
@@ -104,7 +106,7 @@ static int read_head(struct m100_mailbox *mailbox, const struct reader_tag *tag,
 {
 	uint8_t params[M100_PARAMS_MAX];
 	const size_t len = put_place(params, 0, HEAD_LEN);
-	int refusals = 0;
+	int refusals = 0, overruns = 0;
 
 	for (int i = 0; i < TRIES; i++) {
 		const int result = access_tag(mailbox, tag, M100_READ, params, len, head, HEAD_LEN,
@@ -112,20 +114,21 @@ static int read_head(struct m100_mailbox *mailbox, const struct reader_tag *tag,
 
 		if (result < 0 || result == DONE)
 			return result;
-		if (result == REFUSED && refusals++)
+		if (result == OVERRUN && overruns++)
 			return REFUSED;
+		refusals += result == REFUSED;
 	}
-	return UNANSWERED;
+	return refusals > 1 ? REFUSED : UNANSWERED;
 }
 
 static int write_part(struct m100_mailbox *mailbox, const struct reader_tag *tag,
-		      const uint8_t *image, size_t at, size_t len, struct fault *fault)
+		      const uint8_t *data, size_t at, size_t len, struct fault *fault)
 {
 	uint8_t params[M100_PARAMS_MAX], status;
 	const size_t place_len = put_place(params, at, len);
 	int result;
 
-	memcpy(params + place_len, image + at, len);
+	memcpy(params + place_len, data, len);
 	result = access_tag(mailbox, tag, M100_WRITE, params, place_len + len, &status, 1, fault);
 	explicit_bzero(params, sizeof(params));
 	return result == DONE && status ? UNANSWERED : result;
@@ -174,24 +177,39 @@ int m100_ask(struct m100_mailbox *mailbox, struct tag_entry *entry, struct fault
 	return 1;
 }
 
-/*
- * Writes @image from @at to @end. The last part commits, so it follows only parts
- * that are known to be in. If it seems lost it may have worked: it is sent once.
- */
-static int post_command(struct m100_mailbox *mailbox, const struct reader_tag *tag,
-			const uint8_t *image, size_t at, size_t end, struct fault *fault)
+/* A sequence number of 0 says that the inbox is empty, so this write does nothing. */
+int m100_reaches(struct m100_mailbox *mailbox, struct tag_entry *entry, struct fault *fault)
 {
-	for (int failures = 0; end - at > M100_DATA_MAX;) {
-		const int result = write_part(mailbox, tag, image, at, M100_DATA_MAX, fault);
+	static const uint8_t empty[2];
+	int result = entry->kind == ENTRY_UNASKED ? m100_ask(mailbox, entry, fault) : 0;
 
-		if (result == DONE) {
-			at += M100_DATA_MAX;
-			failures = 0;
-		} else if (result < 0 || result == MISDIRECTED || ++failures == TRIES) {
+	if (result < 0 || entry->kind != ENTRY_MAILBOX)
+		return result < 0 ? result : 0;
+
+	mailbox->aimed = false;
+	for (int i = 0; i < TRIES; i++) {
+		result = write_part(mailbox, &entry->tag, empty,
+				    KIMAP_MAILBOX_SIZE(entry->room) - sizeof(empty), sizeof(empty),
+				    fault);
+		if (result < 0 || result == DONE)
 			return result;
-		}
 	}
-	return write_part(mailbox, tag, image, at, end - at, fault);
+	return 0;
+}
+
+/* Writes @image from *@at to @end, and moves *@at past what the tag has acknowledged. */
+static int post_command(struct m100_mailbox *mailbox, const struct reader_tag *tag,
+			const uint8_t *image, size_t *at, size_t end, struct fault *fault)
+{
+	while (*at < end) {
+		const size_t len = end - *at < M100_DATA_MAX ? end - *at : M100_DATA_MAX;
+		const int result = write_part(mailbox, tag, image + *at, *at, len, fault);
+
+		if (result != DONE)
+			return result;
+		*at += len;
+	}
+	return DONE;
 }
 
 static int no_answer(const struct m100_mailbox *mailbox, struct fault *fault)
@@ -201,55 +219,72 @@ static int no_answer(const struct m100_mailbox *mailbox, struct fault *fault)
 		    mailbox->line.path);
 }
 
-static int converse(struct m100_mailbox *mailbox, const struct tag_entry *entry,
-		    const uint8_t *image, size_t at, uint8_t *answer, struct fault *fault)
+/*
+ * A tag may be off the air while it works, and a write that seems lost may have set it to
+ * work. So only time ends the wait, and a write is repeated only after a read shows the need.
+ */
+static int converse(struct m100_mailbox *mailbox, struct tag_entry *entry, const uint8_t *image,
+		    size_t start, uint8_t *answer, struct fault *fault)
 {
 	const size_t end = KIMAP_MAILBOX_SIZE(entry->room);
-	int64_t repost = 0, deadline = 0;
-	int posts = 0, result;
+	int64_t now = 0, repost = 0, deadline = clock_ms() + ANSWER_MS;
+	size_t at = start, furthest = start;
+	bool may_post = true;
 
-	for (;;) {
-		const int64_t now = clock_ms();
+	for (int tries = 0; tries < TRIES || now < deadline; tries++) {
 		uint8_t head[HEAD_LEN];
 		const uint8_t *message;
 		size_t len;
+		int result;
 
-		if (now >= repost && posts < (mailbox->once ? 1 : TRIES)) {
-			posts++;
-			result = post_command(mailbox, &entry->tag, image, at, end, fault);
+		now = clock_ms();
+		if (may_post && now >= repost) {
+			result = post_command(mailbox, &entry->tag, image, &at, end, fault);
 			if (result < 0 || result == MISDIRECTED)
 				return result < 0 ? result : no_answer(mailbox, fault);
-			/* A tag drops a damaged command without a word. */
-			repost = result == DONE ? clock_ms() + REPOST_MS : 0;
-			if ((result == DONE || mailbox->once) && !deadline)
+			if (at > furthest) {
+				furthest = at;
 				deadline = clock_ms() + ANSWER_MS;
+				tries = 0;
+			}
+			/* A tag drops a damaged command without a word. */
+			repost = result == DONE || tries >= TRIES ? clock_ms() + REPOST_MS : 0;
+			at = result == DONE ? start : at;
 		}
 
 		result = read_head(mailbox, &entry->tag, head, fault);
+		if (result < 0)
+			return result;
+		may_post = result == DONE && !mailbox->once;
+		entry->unreached = furthest < end;
 		if (result != DONE)
-			return result < 0 ? result : no_answer(mailbox, fault);
+			continue;
 
 		message = kimap_box_open(head + HEAD_LEN, ANSWER_ROOM, &len);
 		if (message && kimap_box_sequence(head + HEAD_LEN) == entry->sequence) {
 			memcpy(answer, message, len);
 			return (int)len ?: no_answer(mailbox, fault);
 		}
-		if (deadline ? now >= deadline : posts == TRIES)
-			return no_answer(mailbox, fault);
 	}
+	return no_answer(mailbox, fault);
 }
 
 int m100_deliver(struct m100_mailbox *mailbox, struct tag_entry *entry, const uint8_t *command,
 		 size_t len, uint8_t *answer, struct fault *fault)
 {
 	uint8_t image[KIMAP_MAILBOX_SIZE(KIMAP_MAILBOX_ROOM_MAX)];
-	int result = entry && entry->kind == ENTRY_UNASKED ? m100_ask(mailbox, entry, fault) : 0;
 	size_t end, size;
+	int result = 1;
 
-	if (result < 0)
-		return result;
-	if (!entry || entry->kind != ENTRY_MAILBOX)
+	if (!entry || entry->kind == ENTRY_FOREIGN)
 		return no_answer(mailbox, fault);
+
+	/* A tag that is out of reach keeps the others waiting only once. */
+	entry->unreached = true;
+	if (entry->cut_short || entry->kind == ENTRY_UNASKED)
+		result = m100_reaches(mailbox, entry, fault);
+	if (result <= 0)
+		return result ?: no_answer(mailbox, fault);
 	if (len > entry->room)
 		return fail(fault, EBADMSG, "the tag's mailbox has room for %d bytes, not %zu",
 			    entry->room, len);
@@ -259,7 +294,8 @@ int m100_deliver(struct m100_mailbox *mailbox, struct tag_entry *entry, const ui
 	mailbox->aimed &= !mailbox->once;
 
 	/* The power may have been turned down to keep that key from being overheard. */
-	result = m100_radio_keep(&mailbox->radio, &mailbox->line, mailbox->once, fault);
+	result = mailbox->once ? m100_radio_hush(&mailbox->radio, &mailbox->line, fault) :
+				 m100_radio_keep(&mailbox->radio, &mailbox->line, fault);
 	if (result)
 		return result;
 

@@ -16,6 +16,9 @@ struct m100_mailbox {
 /* Reads the tag to settle its kind. Returns 1 if it answered, or 0. */
 int m100_ask(struct m100_mailbox *mailbox, struct tag_entry *entry, struct fault *fault);
 
+/* Returns 1 if the tag has a mailbox, and power enough to take a write; or 0. */
+int m100_reaches(struct m100_mailbox *mailbox, struct tag_entry *entry, struct fault *fault);
+
 /* As reader_send(). It never writes to a tag that has not shown a mailbox. */
 int m100_deliver(struct m100_mailbox *mailbox, struct tag_entry *entry, const uint8_t *command,
 		 size_t len, uint8_t *answer, struct fault *fault);
