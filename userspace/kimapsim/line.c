@@ -11,7 +11,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "common/macros.h"
+#include "common/tty.h"
 #include "line.h"
 #include "socket.h"
 
@@ -167,18 +167,7 @@ size_t line_read(struct line *line, u8 *bytes, size_t size)
 
 bool line_runs_at(const struct line *line, unsigned int baud)
 {
-	static const unsigned int speeds[][2] = {
-		{ B9600, 9600 }, { B19200, 19200 }, { B38400, 38400 }, { B57600, 57600 },
-		{ B115200, 115200 }, { B230400, 230400 }, { B460800, 460800 }, { B921600, 921600 },
-	};
-	struct termios termios;
-
-	if (line->socket || tcgetattr(line->slave, &termios))
-		return line->socket;
-	for (size_t i = 0; i < ARRAY_SIZE(speeds); i++)
-		if (speeds[i][0] == cfgetospeed(&termios))
-			return speeds[i][1] == baud;
-	return false;
+	return line->socket || tty_speed(line->slave) == baud;
 }
 
 void line_write(struct line *line, const u8 *bytes, size_t len)

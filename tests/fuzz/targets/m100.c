@@ -20,7 +20,7 @@ enum { QUIET, RAW, FRAME, ANSWER, KINDS };
 #define OPEN	"\2\1\1\3\0" DONE("\x28") "\0" QUERY DONE("\xb0") DONE("\x12") NONE
 #define TAG	"\0\1\x18\xbb\2\x22\0\x11\xc9" ID "\x3a\x76\xef\x7e" QUERY
 #define WIDE	"\0\2\2\1\x0d\x10\x48"
-#define LOOK	DONE("\x28") WIDE
+#define LOOK	"\0\2\1\1\x28\0" WIDE
 
 const struct input seeds[] = {
 	SEED(OPEN "\0" TAG DONE("\x0c") "\0\3\0\2\x0b\0\2\x10\1\x49\x0e" ID "\0"

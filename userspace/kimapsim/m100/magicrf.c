@@ -179,7 +179,8 @@ static bool do_select_mode(struct magicrf *module, const u8 *params, size_t len)
 	if (params[0] > MAGICRF_BUT_INVENTORY)
 		return false;
 	module->select_mode = params[0];
-	magicrf_respond(module, magicrf_strikes(module, MAGICRF_MISPRINT) ? SELECT : SELECT_MODE, 0);
+	magicrf_respond(module, magicrf_strikes(module, MAGICRF_MISPRINT) ? SELECT : SELECT_MODE,
+			0);
 	return true;
 }
 

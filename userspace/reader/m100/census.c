@@ -7,7 +7,7 @@
 
 #include "census.h"
 
-#define RISK		1e-4
+#define RISK		0.0001
 #define IDLE_MIN	4
 #define IDLE_EMPTY	8
 /* Tags that have left make the hearing seem poor. With slots to spare, this many settle it. */

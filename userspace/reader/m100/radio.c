@@ -53,7 +53,7 @@ static int get(struct m100_line *line, const struct setting *setting, int *value
 }
 
 /*
- * An acknowledgement proves nothing: a module may round or clamp the power, and should
+ * An acknowledgment proves nothing: a module may round or clamp the power, and should
  * not be told again for that. But one odd answer may be another reset, so it takes two.
  */
 static int settle(struct m100_radio *radio, struct m100_line *line, int index, struct fault *fault)
