@@ -26,7 +26,7 @@ const struct input seeds[] = {
 	SEED(OPEN "\0" TAG DONE("\x0c") "\0\3\0\2\x0b\0\2\x10\1\x49\x0e" ID "\0"
 	     "\0\3\2\x90\0\1" NONE "\3" DONE("\x0e") WIDE LOOK TAG LOOK NONE),
 	SEED("\1\6AT\r\xaa\1\x39\0\0" OPEN "\0" TAG DONE("\x0c")
-	     "\0\2\x10\1\xff\xa3\x0e" ID "\0\2\1\1\xff\x16\2\1"),
+	     "\0\2\x10\1\xff\xa3\x0e" ID "\0\2\1\1\xff\xa3\2\1"),
 	{ }
 };
 

@@ -79,8 +79,11 @@ class Rounds(Case):
             "revoked": 1, "interrupted": 1, "missing": 1, "unexpected": 6,
             "rounds": 3})
         self.assertEqual(self.commits() - before, 2)
-        self.assertEqual(self.offers(), {"a": 1, "b": 1, "extra": 1, "twin": 3,
-                                         "revoked": 3, "stranger": 3})
+        offers = self.offers()
+        # The slots decide which of the twins comes first.
+        self.assertCountEqual([offers.pop("a"), offers.pop("twin")], [1, 3])
+        self.assertEqual(offers,
+                         {"b": 1, "extra": 1, "revoked": 3, "stranger": 3})
         self.assertEqual(len({m.data for m in self.heard()
                               if m.name == "challenge"}), 3)
         self.assertEqual(self.digest([*self.lines("log"), None]), read)

@@ -8,10 +8,11 @@ UHF_SEED and UHF_WAVES choose another run, or a longer one.
 import json
 import os
 import random
+import threading
 
 import tap
 from inventory_test import Case
-from sim import wait_until
+from sim import PATIENCE, wait_until
 
 SEED = int(os.environ.get("UHF_SEED", 14))
 WAVES = int(os.environ.get("UHF_WAVES", 6))
@@ -57,8 +58,11 @@ class Stays(Case):
         scan = self.start("scan", "--reader", self.reader)
 
         def lines(count):
-            return self.digest([*(json.loads(scan.stdout.readline())
-                                  for _ in range(count)), None])
+            timer = threading.Timer(PATIENCE, scan.terminate)
+            timer.start()
+            texts = [scan.stdout.readline() for _ in range(count)]
+            timer.cancel()
+            return self.digest([*map(json.loads, filter(None, texts)), None])
 
         for number in range(WAVES):
             self.sim("uhf deaf", self.random.randrange(2))
