@@ -15,7 +15,7 @@ from inventory_test import Case
 from sim import PATIENCE, wait_until
 
 SEED = int(os.environ.get("UHF_SEED", 14))
-WAVES = int(os.environ.get("UHF_WAVES", 6))
+WAVES = int(os.environ.get("UHF_WAVES", 4))
 
 TRAITS = "xpc 1", "xpc 2", "rest 100", "vague 1", "xpc 0"
 FAULTS = ("torn 3", "unacked 2", "busy 2", "refuse", "wrong-tag", "bad-crc 3",

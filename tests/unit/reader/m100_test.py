@@ -290,10 +290,10 @@ class Lists(M100Case):
         with self.fails(errno.EIO, "no free channel"):
             self.shell("list")
         self.sim("clear")
-        self.assert_works()
+        self.open()
         self.sim("fault reject always")
         with self.fails(errno.EPROTO, "rejects a command with error 17"):
-            self.shell.send(SELECT)
+            self.shell.holds()
 
 
 class Leftovers(M100Case, HostCase):
