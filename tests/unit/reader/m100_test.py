@@ -248,21 +248,22 @@ class Crowd(M100Case):
         self.assertIsNone(self.shell.find())
 
     def test_a_list_has_them_all(self):
-        for i in range(299):
-            self.sim("memory", i)
-            self.sim("place", i)
+        self.crowd(299)
         self.shell("open", f"m100:{self.sim.port}")
         self.sim("loss 10")
+        self.sim("uhf slot 0")
         self.assertEqual(self.shell("list"), (300, ""))
 
 
 class Lists(M100Case):
     def test_fifty_tags_however_the_module_behaves(self):
         self.crowd(49)
-        for switch in "deaf 0", "deaf 1", "deaf 0", "fixed-query 1":
-            with self.subTest(switch):
+        for switches in (["deaf 0"], ["deaf 1"],
+                         ["deaf 0", "slot 0", "fixed-query 1"]):
+            with self.subTest(switches):
                 self.sim("brownout")
-                self.sim("uhf", switch)
+                for switch in switches:
+                    self.sim("uhf", switch)
                 self.open()
                 self.assertEqual(self.shell("list"), (50, ""))
 
@@ -276,6 +277,7 @@ class Lists(M100Case):
         self.sim("stranger b")
         self.sim("place b")
         self.sim("uhf passive 1 b")
+        self.sim("uhf slot 0")
         self.assert_works()
         self.assertEqual([self.next_tag() for _ in range(20)], [None] * 20)
         count, doubt = self.shell("list")

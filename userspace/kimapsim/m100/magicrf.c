@@ -26,6 +26,7 @@
 #define SAVED_QUERY		0x1020
 /* The longest that S1 may last. The others may last longer. */
 #define PERSISTENCE_MS		5000
+#define SLOT_US			200
 #define SAVED_REGION		1
 #define SAVED_POWER		2600
 
@@ -65,6 +66,7 @@ void magicrf_init(struct magicrf *module)
 {
 	module->saved_query = SAVED_QUERY;
 	module->persistence_ms = PERSISTENCE_MS;
+	module->slot_us = SLOT_US;
 	magicrf_reset(module);
 }
 

@@ -72,6 +72,7 @@ struct magicrf {
 	unsigned int fixed_query, fixed_region;	/* a change is acknowledged, but not made */
 	unsigned int least_power;
 	unsigned int deaf;			/* to commands, during a round */
+	unsigned int slot_us;
 	unsigned int persistence_ms;
 	unsigned int tag_error;			/* the code of MAGICRF_TAG_ERROR */
 };

@@ -17,7 +17,6 @@
 
 #define RSSI			0xc9
 #define BUSY_READS		5
-#define SLOT_US			200
 
 /* Every run loses the same messages, so that a failure can be repeated. */
 static u32 draw(struct magicrf *module, u32 range)
@@ -64,7 +63,7 @@ void magicrf_inventory(struct magicrf *module)
 	module->polls++;
 	if (!go_on_air(module, true))
 		return;
-	module->round_end_us = 1000 * clock_ms() + gen2_slots(module->query) * SLOT_US;
+	module->round_end_us = 1000 * clock_ms() + gen2_slots(module->query) * module->slot_us;
 	count = gen2_query(module->air->field, module->query, module->luck, tags);
 	for (size_t i = 0; i < count; i++) {
 		u8 params[1 + GEN2_ID_MAX + 2] = { RSSI };

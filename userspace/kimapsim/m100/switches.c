@@ -20,6 +20,7 @@ int magicrf_switch(struct magicrf *module, struct tag *tag, const char *name, un
 		{ "fixed-region", false, 1, &module->fixed_region },
 		{ "least-power", false, 3000, &module->least_power },
 		{ "deaf", false, 1, &module->deaf },
+		{ "slot", false, 10000, &module->slot_us },
 		{ "persistence", false, 1000000, &module->persistence_ms },
 		{ "tag-error", false, 15, &module->tag_error },
 		{ "xpc", true, GEN2_XPC_MAX, &front_end->xpc },
