@@ -173,13 +173,18 @@ static enum air_result travel(struct air *air)
 	return result;
 }
 
+void air_record_uid(const struct air *air)
+{
+	record(air, "uid", air->field->selected->uid, air->field->selected->uid_len, NULL);
+}
+
 struct tag *air_select(struct air *air, const u8 *uid)
 {
 	const struct tag *before = air->field->selected;
 	struct tag *tag = field_select(air->field, uid);
 
 	if (tag && tag != before)
-		record(air, "uid", tag->uid, tag->uid_len, NULL);
+		air_record_uid(air);
 	return tag;
 }
 

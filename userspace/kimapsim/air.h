@@ -56,6 +56,9 @@ struct air {
 	size_t len;
 };
 
+/* Writes the selected tag's UID to the log. */
+void air_record_uid(const struct air *air);
+
 /* field_select(), with a line in the log. */
 struct tag *air_select(struct air *air, const u8 *uid);
 

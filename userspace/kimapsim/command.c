@@ -323,6 +323,53 @@ static int do_brownout(struct request *req)
 	return 0;
 }
 
+static int do_trait(struct request *req)
+{
+	static const char *const names[CARD_TRAITS] = {
+		[CARD_FICKLE] = "fickle", [CARD_DEAF] = "deaf",
+		[CARD_FIXED] = "fixed", [CARD_SLOW] = "slow",
+	};
+	const int trait = index_of(req->words[1], names, CARD_TRAITS);
+	struct tag *tag = named_tag(req);
+
+	if (!tag)
+		return -ENOENT;
+	if (trait < 0)
+		return fail(req->fault, EINVAL, "no such trait; use fickle, deaf, fixed or slow");
+	return parse_number(req, req->words[2] ?: "1", &tag->traits[trait]);
+}
+
+static int expect_pn532(struct request *req)
+{
+	if (!req->sim->field.gen2 && !req->sim->slot.protocol)
+		return 0;
+	return fail(req->fault, EINVAL, "'%s' is for a PN532; start without --reader", req->verb);
+}
+
+static int do_chip(struct request *req)
+{
+	static const char *const names[PN532_SWITCHES] = {
+		[PN532_WAKES] = "wakes", [PN532_DESELECTS] = "deselects", [PN532_STATUS] = "status",
+	};
+	const int which = expect_pn532(req) ?: choose(req, "switch", names, PN532_SWITCHES);
+
+	return which < 0 ? which :
+	       parse_number(req, req->words[1], &req->sim->chip.switches[which]);
+}
+
+static int do_reset(struct request *req)
+{
+	struct uart *uart = req->words[0] ? &req->sim->second.uart : &req->sim->uart;
+
+	if (expect_pn532(req))
+		return -EINVAL;
+	if (!uart->chip || (req->words[0] && strcmp(req->words[0], FACING_NAME)))
+		return fail(req->fault, EINVAL,
+			    "the only other chip is '" FACING_NAME "', and it needs --facing");
+	uart_reset(uart);
+	return 0;
+}
+
 static int do_unplug(struct request *req)
 {
 	line_unplug(&req->sim->line);
@@ -380,6 +427,11 @@ static int do_status(struct request *req)
 		sim->field.selected ? sim->field.selected->name : "",
 		sim->air.held ? air_message_names[sim->air.message] : "",
 		count_pending(sim));
+	if (!sim->field.gen2 && !sim->slot.protocol)
+		fprintf(req->out, " commands=%u", sim->chip.commands);
+	if (sim->second.uart.chip)
+		fprintf(req->out, " facing=%s",
+			sim->second.chip.target.waiting == TARGET_FOR_READER ? "waiting" : "busy");
 	if (sim->field.gen2)
 		fprintf(req->out, " region=%d power=%d sent=%u lost=%u query=%04x polls=%u",
 			module->region, module->power, module->sent, module->lost, module->query,
@@ -420,6 +472,9 @@ static const struct command {
 	{ "epc", " NAME HEX", 2, 2, do_epc },
 	{ "uhf", " SWITCH NUMBER [NAME]", 2, 3, do_uhf },
 	{ "brownout", "", 0, 0, do_brownout },
+	{ "trait", " NAME TRAIT [VALUE]", 2, 3, do_trait },
+	{ "chip", " SWITCH VALUE", 2, 2, do_chip },
+	{ "reset", " [facing]", 0, 1, do_reset },
 	{ "unplug", "", 0, 0, do_unplug },
 	{ "plug", "", 0, 0, do_plug },
 	{ "clear", "", 0, 0, do_clear },

@@ -8,6 +8,7 @@
 #include "field.h"
 
 #define UID_RANDOM	0x08
+#define UID_FIXED	0x5f
 #define INS_SELECT	0xa4
 #define FOREIGN_MEMORY	64
 
@@ -67,7 +68,8 @@ static void power_down(struct tag *tag)
 	release(tag);
 	if (tag->field->selected == tag)
 		tag->field->selected = NULL;
-	tag->halted = false;
+	tag->state = CARD_IDLE;
+	tag->busy_until = 0;
 	tag->busy = 0;
 	tag->answer_due = false;
 	kimap_wipe(&tag->core, sizeof(tag->core));
@@ -86,19 +88,26 @@ static void power_up_gen2(struct tag *tag)
 	kimap_mailbox_start(&tag->mailbox, &tag->core, tag->memory, room, tag->epc);
 }
 
-static void power_up(struct tag *tag)
+void field_draw_uid(struct tag *tag)
 {
 	const struct tag_image *image = &tag->image;
 
 	if (image->kind == TAG_NTAG424 && !image->ntag424.random_id) {
 		tag->uid_len = NTAG424_UID_LEN;
 		memcpy(tag->uid, image->ntag424.uid, NTAG424_UID_LEN);
-	} else {
+	} else if (!tag->traits[CARD_FIXED] || tag->uid[0] != UID_FIXED) {
 		tag->uid_len = TAG_UID_LEN;
 		memset(tag->uid, 0, sizeof(tag->uid));
-		tag->uid[0] = UID_RANDOM;
+		tag->uid[0] = tag->traits[CARD_FIXED] ? UID_FIXED : UID_RANDOM;
 		tag->field->random(tag->field, tag->uid + 1, TAG_UID_LEN - 1);
 	}
+}
+
+static void power_up(struct tag *tag)
+{
+	const struct tag_image *image = &tag->image;
+
+	field_draw_uid(tag);
 	if (image->kind == TAG_KIMAP)
 		kimap_tag_init(&tag->core, image->suite, &port,
 			       image->has_key ? image->key : NULL);
@@ -249,6 +258,24 @@ void field_switch(struct field *field, bool on)
 	}
 }
 
+void field_activate(struct tag *tag)
+{
+	tag->field->selected = tag;
+	tag->state = CARD_PROTOCOL;
+	tag->ntag424 = (struct ntag424){ .random = ntag424_random };
+	if (tag->proxy)
+		tag->proxy->activate(tag->proxy);
+}
+
+/* A chip that acts as a tag does not halt: its host sets it up anew. */
+void field_halt(struct tag *tag)
+{
+	release(tag);
+	tag->state = tag->proxy ? CARD_IDLE : CARD_HALT;
+	if (tag->field->selected == tag)
+		tag->field->selected = NULL;
+}
+
 struct tag *field_select(struct field *field, const u8 *uid)
 {
 	struct tag *first = NULL;
@@ -258,34 +285,28 @@ struct tag *field_select(struct field *field, const u8 *uid)
 		if (tag->proxy && !tag->proxy->is_awake(tag->proxy, tag->uid))
 			continue;
 		if (!tag->arrival ||
-		    (uid ? memcmp(uid, tag->uid, TAG_UID_MAX) : tag->halted))
+		    (uid ? memcmp(uid, tag->uid, TAG_UID_MAX) : tag->state == CARD_HALT))
 			continue;
 		if (!first || tag->arrival < first->arrival)
 			first = tag;
 	}
-	if (first) {
-		first->halted = false;
-		first->ntag424 = (struct ntag424){ .random = ntag424_random };
-	}
-	if (first && first->proxy)
-		first->proxy->activate(first->proxy);
-	field->selected = first;
+	field->selected = NULL;
+	if (first)
+		field_activate(first);
 	return first;
 }
 
 void field_deselect(struct field *field)
 {
-	release(field->selected);
 	if (field->selected)
-		field->selected->halted = !field->selected->proxy;
-	field->selected = NULL;
+		field_halt(field->selected);
 }
 
 bool field_has_partner(const struct field *field)
 {
 	const struct tag *tag = field->selected;
 
-	return tag && tag->image.kind != TAG_MEMORY &&
+	return tag && tag->state == CARD_PROTOCOL && tag->image.kind != TAG_MEMORY &&
 	       (!tag->proxy || tag->proxy->is_active(tag->proxy));
 }
 

@@ -36,13 +36,27 @@ struct tag_proxy {
 	void (*release)(struct tag_proxy *proxy);
 };
 
+/* The states of ISO 14443-3, and the one that RATS leads to in ISO 14443-4. */
+enum card_state { CARD_IDLE, CARD_READY, CARD_ACTIVE, CARD_HALT, CARD_PROTOCOL };
+
+enum card_trait {
+	CARD_FICKLE,		/* it draws a new UID whenever it is woken */
+	CARD_DEAF,		/* it answers no presence check */
+	CARD_FIXED,		/* it keeps its UID without power */
+	CARD_SLOW,		/* milliseconds that it takes over each command */
+	CARD_TRAITS
+};
+
 struct tag {
 	struct tag *next;
 	struct field *field;
 	char name[TAG_NAME_MAX + 1];
 	struct tag_image image;
 	u64 arrival;		/* its turn in the field, or 0 if it is away */
-	bool halted;		/* answers only a call to its own UID */
+	enum card_state state;
+	bool woken;		/* from CARD_HALT, to which a stray frame sends it back */
+	unsigned int traits[CARD_TRAITS];
+	int64_t busy_until;	/* by clock_ms(). It hears nothing before that */
 	u8 uid[TAG_UID_MAX];	/* then zeros */
 	size_t uid_len;
 	struct kimap_tag core;
@@ -108,7 +122,16 @@ void field_advance(struct field *field);
 unsigned int field_population(const struct field *field);
 void field_switch(struct field *field, bool on);
 
-/* Selects the tag with @uid, padded as its own is, or else the first to come that is awake. */
+void field_draw_uid(struct tag *tag);
+
+/* RATS begins a session with the tag, and S(DESELECT) ends it. */
+void field_activate(struct tag *tag);
+void field_halt(struct tag *tag);
+
+/*
+ * For a reader that hides the steps of type_a.h. Activates the tag with @uid, padded as
+ * its own is, or else the first to come that is not halted.
+ */
 struct tag *field_select(struct field *field, const u8 *uid);
 void field_deselect(struct field *field);
 

@@ -42,6 +42,7 @@ static const char usage[] =
 	"  drop|corrupt|garble|collide|leave|stall MESSAGE [COUNT [SKIP]]\n"
 	"  wait [SECONDS]   release   tear old|new\n"
 	"  fault NAME [COUNT]   unplug   plug   clear\n"
+	"  for a PN532:  trait NAME TRAIT [VALUE]   chip SWITCH VALUE   reset [facing]\n"
 	"  for UHF:  loss PERCENT   epc NAME HEX   uhf SWITCH NUMBER [NAME]   brownout\n";
 
 enum { LINK, SOCKET, CONTROL, TAGS, AIR, FACING, READER, BAUD, PORT, PATHS, HELP, VERSION };
@@ -125,6 +126,7 @@ static int assemble(struct sim *sim, const char *const paths[PATHS],
 {
 	sim->field.random = random_bytes;
 	sim->chip.air = &sim->air;
+	pn532_reset(&sim->chip);
 	sim->uart.chip = &sim->chip;
 	sim->uart.write = write_line;
 
@@ -193,7 +195,7 @@ static int serve(struct sim *sim, struct control *control, int signals,
 			{ .fd = second->plugged ? line_fd(second) : -1, .events = POLLIN },
 		};
 
-		if (control_watch(control, fds + 3) && ms < 0)
+		if (control_watch(control, fds + 3) && (ms < 0 || ms > WAIT_CHECK_MS))
 			ms = WAIT_CHECK_MS;
 		if (poll(fds, ARRAY_SIZE(fds), ms) < 0 && errno != EINTR)
 			return fail_errno(fault, "cannot wait for input");

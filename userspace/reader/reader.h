@@ -23,7 +23,7 @@
 
 struct reader;
 
-/* A tag in the field. Its address lasts for as long as it has power. */
+/* A tag in the field. Its address lasts for its stay, unless it loses power. */
 struct reader_tag {
 	uint8_t address[32];
 	uint8_t address_len;
@@ -55,16 +55,16 @@ int reader_check(const char *spec, struct fault *fault);
 bool reader_port(const char *spec, char *path, size_t size);
 
 /*
- * Looks once, briefly. Returns 1 with a tag selected, or 0 if there is none. That
- * is the selected tag if it is still there. A reader that lists its field
- * otherwise gives only a tag that it has not given yet.
+ * Looks once, for a fraction of a second. Returns 1 with a tag selected, or 0 if there
+ * is none. That is the selected tag if it is still there, and otherwise one that has
+ * not been given yet in its stay.
  */
 int reader_find(struct reader *reader, struct reader_tag *tag,
 		struct fault *fault);
 
 /*
- * Returns 1 if the selected tag is still in the field, or 0. A reader that lists
- * its field also lets the tag go, and returns 0, once another waits for its turn.
+ * Returns 1 if the selected tag is still in the field, or 0. It also lets the
+ * tag go, and returns 0, once another waits for its turn.
  */
 int reader_holds(struct reader *reader, struct fault *fault);
 

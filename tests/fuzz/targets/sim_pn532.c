@@ -93,6 +93,7 @@ static void start(void)
 	sim.field.random = count_up;
 	sim.air.field = &sim.field;
 	sim.chip.air = &sim.air;
+	pn532_reset(&sim.chip);
 	sim.uart.chip = &sim.chip;
 	sim.uart.write = write_line;
 }

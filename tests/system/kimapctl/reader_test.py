@@ -98,7 +98,7 @@ class Scan(GatewayCase):
                              ("midframe", "stopped answering"),
                              ("hang", "stopped answering"),
                              ("uid-length", "impossible lengths"),
-                             ("ats-length", "crashed|impossible lengths")):
+                             ("ats-length", "impossible lengths")):
             with self.case(fault):
                 self.sim("fault", fault, "always")
                 if fault.endswith("length"):
@@ -133,15 +133,13 @@ class Scan(GatewayCase):
     def two_tags(self):
         with self.case("two tags"):
             self.sim("stall challenge")
-            self.sim("collide hello always")
+            self.sim("collide hello 3")
             self.sim("place a")
             self.sim("wait")
             self.sim("place b")
             self.sim("release")
             self.assertIn("no answer to CHALLENGE",
                           self.expect("interrupted")["reason"])
-            self.sim("collide hello 0")
-            self.sim("remove a")
             self.expect("authenticated", "b")
             self.reads("a")
 

@@ -19,6 +19,12 @@ $(BUILD)/tests/unit/reader/sim_parsers_test: $(call sanitized,tests/unit/reader/
 $(BUILD)/tests/unit/reader/pcsc_test: $(call sanitized,tests/unit/reader/pcsc_test.c \
 		userspace/reader/pcsc/slots.c userspace/reader/pcsc/t0.c $(COMMON))
 
+STAY_PRINTER := $(BUILD)/tests/unit/reader/stay_printer
+$(STAY_PRINTER): $(call sanitized,tests/unit/reader/stay_printer.c \
+		$(addprefix userspace/auth/,poller.c air.c) $(READER) $(COMMON))
+$(STAY_PRINTER): LIBS = $(READER_LIBS)
+READER_RIG += $(STAY_PRINTER)
+
 READER_UNITS := $(addprefix $(BUILD)/tests/unit/reader/,sim_parsers_test pcsc_test)
 
 $(READER_RIG) $(READER_UNITS):

@@ -66,15 +66,9 @@ class Reported(Case):
         for call in "holds", f"send {SELECT}":
             self.check("nad", call, errno.EPIPE, r"crashed \(Aborted\)")
 
-    def test_a_lying_uid(self):
-        self.shell = self.start_shell("plain_reader_shell")
-        self.check("uid-length", "find", errno.EPROTO, "impossible lengths")
-
-    def test_a_lying_ats(self):
-        # Whether an overrun crashes is up to the C library's memcpy().
-        self.shell = self.start_shell("plain_reader_shell")
-        self.check("ats-length", "find", (errno.EPIPE, errno.EPROTO),
-                   "crashed|impossible lengths")
+    def test_lying_lengths(self):
+        for fault in "uid-length", "ats-length":
+            self.check(fault, "find", errno.EPROTO, "impossible lengths")
 
     def test_an_unplug_in_mid_read(self):
         self.open()

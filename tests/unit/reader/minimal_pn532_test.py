@@ -36,14 +36,16 @@ class Chip(threading.Thread):
             self.losses -= 1
             return "01"
         for pattern, reply in (
-                ("1401|1214|08.+|32.+", ""),
+                ("1401|12..|08.+|32.+", ""),
                 ("0000.+", command[2:]),
                 ("02", "32010607"),
                 ("06.+", "00" * (len(command) // 4)),
                 ("4400|5200|16f0", "00"),
-                ("4a0100", f"010100042004{UID}01" if self.present else "00"),
+                (f"4a0100({UID})?",
+                 f"010100042004{UID}01" if self.present else "00"),
                 ("4001.+", "00" + OK if self.present else "01"),
-                ("42b2", "00a3" if self.present else "01")):
+                ("42b2", "00a3" if self.present else "01"),
+                ("42.+", "01")):
             if re.fullmatch(pattern, command):
                 return reply
         self.unknown.append(command)

@@ -65,6 +65,7 @@ class Sticker(Case):
             line.settimeout(PATIENCE)
             line.connect(sim.port)
             for command, reply in (
+                    ("3205000102", "33"),
                     ("4a0100", found), ("4400", "4500"), ("4a0100", "4b00"),
                     (f"4a010088{uid[:8]}000000", "4b00"),
                     (f"4a010088{uid}", found)):

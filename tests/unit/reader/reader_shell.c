@@ -75,6 +75,13 @@ static int do_send(const char *hex)
 	return len;
 }
 
+static int do_listen(void)
+{
+	u8 command[READER_MESSAGE_MAX];
+
+	return reader_listen(reader, command, 0, command, &fault);
+}
+
 /* Plays the server: SUITE KEY XS XT give a pair, its CONFIRM and the next key. */
 static int do_offer(char *words)
 {
@@ -145,6 +152,8 @@ static int run(const char *verb, char *rest)
 		return do_wait(atoi(rest));
 	if (!strcmp(verb, "holds"))
 		return reader_holds(reader, &fault);
+	if (!strcmp(verb, "listen"))
+		return do_listen();
 	if (!strcmp(verb, "send"))
 		return do_send(rest);
 	errx(2, "unknown call: %s", verb);

@@ -59,14 +59,35 @@ class Frames(Case):
         for command, reply in (
                 ("1401", "15"), ("00006c6962", "01006c6962"), ("1214", "13"),
                 ("08630280", "09"), ("0663026303", "078000"),
-                ("320101", "33"), ("4a0100", "4b00"), ("42b2", "4301")):
+                ("320101", "33"), ("3205000102", "33"), ("4a0100", "4b00"),
+                ("42b2", "4301")):
             self.talk(command, reply)
         self.select()
         for command, reply in (
                 ("4001" + SELECT, "41009000"), ("42b2", "4300a3"),
-                ("4400", "4500"), ("4001" + SELECT, "4101"),
+                ("4400", "4500"), ("4001" + SELECT, "4127"),
                 ("5200", "5300"), ("320100", "33"), ("16f0", "1700")):
             self.talk(command, reply)
+
+    def test_a_card_keeps_its_state(self):
+        self.talk("3205000102", "33")
+        self.select()
+        found = f"4b010100042004{self.sim.air()[-1].data}0578807002"
+        for command, reply in (
+                ("4a0100", "4b00"), ("42b2", "4301"),
+                ("08630280630380633d00", "09"), ("42b2", "4300a3"),
+                ("42c2", "4300c2"), ("42b2", "4301"), ("4a0100", "4b00"),
+                ("4226", "4301"), ("4252", "43000400"), ("4252", "4301")):
+            self.talk(command, reply)
+        for switch in "wakes", "deselects":
+            self.sim("chip", switch, 1)
+            self.talk("4a0100", found)
+
+    def test_a_listing_waits_for_a_card(self):
+        self.line.sendall(frame("d44a0100"))
+        self.expect(ACK)
+        self.sim("place a")
+        self.assertEqual(self.read(24)[5:8].hex(), "d54b01")
 
     def test_each_accident_has_its_status(self):
         self.select()

@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "common/clock.h"
 #include "common/macros.h"
 #include "kimapsim/fault_count.h"
 #include "pn532.h"
+#include "type_a.h"
 
 #define FROM_HOST		0xd4
 #define TO_HOST			0xd5
@@ -31,10 +33,34 @@
 #define STATUS_TIMEOUT		0x01
 #define STATUS_CRC		0x02
 #define STATUS_COLLISION	0x06
+#define STATUS_NO_TARGET	0x27
 #define STATUS_RELEASED		0x29
 #define STATUS_NAD		0x80
 
 #define ITEM_FIELD		0x01
+#define ITEM_TIMINGS		0x02
+#define ITEM_RETRIES		0x05
+#define FOR_EVER		0xff
+#define RAW_TIMEOUT_51_MS	0x0a
+#define AUTO_RATS		0x10
+#define ACT_AS_PICC		0x20
+
+#define TX_MODE			0x6302
+#define RX_MODE			0x6303
+#define WITH_CRC		0x80
+#define BIT_FRAMING		0x633d
+#define SHORT_FRAME		7
+
+/* The manual gives no time for a try at listing. The first few take none here. */
+#define QUICK_TRIES		3
+#define TRY_MS			5
+/* The longest that a card can ask for at once. */
+#define FWT_MAX_MS		4949
+
+#define REQA			0x26
+#define WUPA			0x52
+#define I_BLOCK			0x02
+#define S_DESELECT		0xc2
 #define TYPE_A_106		0x00
 #define SAK_MEMORY		0x08
 #define SAK_ISO_DEP		0x20
@@ -49,6 +75,8 @@ const char *const pn532_fault_names[PN532_FAULTS] = {
 	[PN532_NAD] = "nad",
 	[PN532_UID_LENGTH] = "uid-length",
 	[PN532_ATS_LENGTH] = "ats-length",
+	[PN532_LOST_ATS] = "lost-ats",
+	[PN532_MISSED] = "missed",
 	[PN532_SPLIT] = "split",
 	[PN532_JOIN] = "join",
 	[PN532_STREAM] = "stream",
@@ -108,6 +136,11 @@ static void do_write(struct pn532 *chip, const u8 *data, size_t len)
 		chip->registers[data[0] << 8 | data[1]] = data[2];
 }
 
+static void do_parameters(struct pn532 *chip, const u8 *data, size_t len)
+{
+	chip->parameters = data[0];
+}
+
 static void do_power_down(struct pn532 *chip, const u8 *data, size_t len)
 {
 	field_switch(chip->air->field, false);
@@ -118,6 +151,22 @@ static void do_configure(struct pn532 *chip, const u8 *data, size_t len)
 {
 	if (data[0] == ITEM_FIELD && len > 1)
 		field_switch(chip->air->field, data[1] & 1);
+	if (data[0] == ITEM_TIMINGS && len > 3)
+		chip->raw_timeout = data[3];
+	if (data[0] == ITEM_RETRIES && len > 3)
+		chip->retries = data[3];
+}
+
+/* Withholds the reply, so that the command is run again until @ms have passed. */
+static bool takes(struct pn532 *chip, int64_t ms)
+{
+	const int64_t now = clock_ms();
+
+	if (!chip->due)
+		chip->due = now + ms;
+	if (now < chip->due)
+		chip->reply_len = 0;
+	return now < chip->due;
 }
 
 static void finish_exchange(struct pn532 *chip, enum air_result result)
@@ -139,25 +188,84 @@ static void finish_exchange(struct pn532 *chip, enum air_result result)
 		put(chip, chip->air->bytes, chip->air->len);
 }
 
+/* The chip grants a slow card all the time that it asks for. */
 static void do_exchange(struct pn532 *chip, const u8 *data, size_t len)
 {
-	finish_exchange(chip, air_send(chip->air, data + 1, len - 1));
+	struct field *field = chip->air->field;
+	const unsigned int takers = type_a_block(field);
+
+	if (chip->switches[PN532_STATUS]) {
+		put_status(chip, chip->switches[PN532_STATUS]);
+		chip->switches[PN532_STATUS] = 0;
+	} else if (chip->holds != HOLDS_ISO_DEP) {
+		put_status(chip, STATUS_NO_TARGET);
+	} else if (takers != 1) {
+		put_status(chip, takers ? STATUS_COLLISION : STATUS_TIMEOUT);
+	} else if (!takes(chip, field->selected->traits[CARD_SLOW])) {
+		finish_exchange(chip, air_send(chip->air, data + 1, len - 1));
+	}
 }
 
-/* Of all raw frames, only ISO-DEP's presence check gets an answer. */
+/* Returns the length of the answer to a block, or 0. */
+static size_t send_block(struct field *field, const u8 *block, size_t len,
+			 u8 answer[1 + TAG_ANSWER_MAX])
+{
+	answer[0] = block[0];
+	if (len == 1 && block[0] == S_DESELECT)
+		return type_a_deselect(field);
+	if (!type_a_block(field))
+		return 0;
+	if (len > 1 && (block[0] & ~1) == I_BLOCK) {
+		len = field_command(field, block + 1, len - 1, answer + 1);
+		return len ? 1 + len : 0;
+	}
+	answer[0] = R_ACK;
+	return (block[0] & ~1) == R_NAK && !field->selected->traits[CARD_DEAF];
+}
+
+/* A card ignores a frame that the registers have shaped wrongly. */
+static size_t send_raw(struct pn532 *chip, const u8 *data, size_t len,
+		       u8 answer[1 + TAG_ANSWER_MAX])
+{
+	const u8 *registers = chip->registers;
+	const u8 bits = registers[BIT_FRAMING] & 7;
+
+	if (!len || count_take(&chip->faults[PN532_MISSED]))
+		return 0;
+	if (!bits && registers[TX_MODE] & registers[RX_MODE] & WITH_CRC)
+		return send_block(chip->air->field, data, len, answer);
+	if (bits != SHORT_FRAME || (registers[TX_MODE] | registers[RX_MODE]) & WITH_CRC ||
+	    len != 1 || (data[0] != REQA && data[0] != WUPA))
+		return 0;
+	answer[0] = 0x04;
+	answer[1] = 0x00;
+	return type_a_request(chip->air->field, data[0] == WUPA) ? 2 : 0;
+}
+
 static void do_raw(struct pn532 *chip, const u8 *data, size_t len)
 {
-	const bool answers = field_has_partner(chip->air->field) && len == 1 && data[0] == R_NAK;
+	u8 answer[1 + TAG_ANSWER_MAX];
 
-	put_status(chip, answers ? STATUS_OK : STATUS_TIMEOUT);
-	if (answers)
-		put_byte(chip, R_ACK);
+	len = send_raw(chip, data, len, answer);
+	put_status(chip, len ? STATUS_OK : STATUS_TIMEOUT);
+	put(chip, answer, len);
+	if (!len && !chip->raw_timeout)
+		chip->reply_len = 0;
+}
+
+static void deselect(struct pn532 *chip)
+{
+	if (chip->holds == HOLDS_ISO_DEP)
+		type_a_deselect(chip->air->field);
+	else if (chip->holds == HOLDS_CARD)
+		type_a_halt(chip->air->field);
+	chip->holds = HOLDS_NONE;
 }
 
 static void do_deselect(struct pn532 *chip, const u8 *data, size_t len)
 {
 	chip->target.active = false;
-	field_deselect(chip->air->field);
+	deselect(chip);
 	put_byte(chip, STATUS_OK);
 }
 
@@ -179,25 +287,59 @@ static void put_target(struct pn532 *chip, const struct tag *tag)
 	put_byte(chip, iso_dep ? SAK_ISO_DEP : SAK_MEMORY);
 	put_byte(chip, count_take(&faults[PN532_UID_LENGTH]) ? 0xff : tag->uid_len);
 	put(chip, tag->uid, tag->uid_len);
-	if (!iso_dep)
+	if (chip->holds != HOLDS_ISO_DEP)
 		return;
 	/* The length counts itself, so 0 underflows in a trusting host. */
 	put_byte(chip, count_take(&faults[PN532_ATS_LENGTH]) ? 0 : ats[0]);
 	put(chip, ats + 1, ats[0] - 1);
 }
 
+/* One try. It leaves the registers as its last frame needed them. */
+static struct tag *try_listing(struct pn532 *chip, const u8 *uid)
+{
+	struct field *field = chip->air->field;
+	struct tag *tag;
+
+	type_a_request(field, uid || chip->switches[PN532_WAKES]);
+	tag = type_a_select(field, uid);
+	chip->registers[TX_MODE] = tag ? WITH_CRC : 0;
+	chip->registers[RX_MODE] = tag ? WITH_CRC : 0;
+	chip->registers[BIT_FRAMING] = tag ? 0 : SHORT_FRAME;
+	if (!tag)
+		return NULL;
+
+	if (chip->parameters & AUTO_RATS)
+		air_record_uid(chip->air);
+	if (chip->parameters & AUTO_RATS && tag->image.kind != TAG_MEMORY) {
+		field_activate(tag);
+		if (count_take(&chip->faults[PN532_LOST_ATS]))
+			return NULL;
+	}
+	chip->holds = tag->state == CARD_PROTOCOL ? HOLDS_ISO_DEP : HOLDS_CARD;
+	return tag;
+}
+
 static void do_list(struct pn532 *chip, const u8 *data, size_t len)
 {
 	const bool cascaded = len == 3 + TAG_UID_MAX && data[2] == CASCADE_TAG;
 	const size_t uid_len = len - 2 - cascaded;
+	const int tries = 1 + chip->retries;
 	const struct tag *tag = NULL;
 	u8 uid[TAG_UID_MAX] = {};
 
 	field_switch(chip->air->field, true);
+	if (chip->switches[PN532_DESELECTS])
+		deselect(chip);
+	chip->holds = HOLDS_NONE;
+
 	if (data[1] == TYPE_A_106 && (!uid_len || uid_len == TAG_UID_LEN || cascaded)) {
 		memcpy(uid, data + len - uid_len, uid_len);
-		tag = air_select(chip->air, uid_len ? uid : NULL);
+		for (int i = 0; !tag && i < tries && i < QUICK_TRIES; i++)
+			tag = try_listing(chip, uid_len ? uid : NULL);
 	}
+	if (!tag && takes(chip, chip->retries == FOR_EVER ? INT_MAX :
+				(tries - QUICK_TRIES) * TRY_MS))
+		return;
 
 	put_byte(chip, !!tag);
 	if (tag)
@@ -208,7 +350,7 @@ static void do_list(struct pn532 *chip, const u8 *data, size_t len)
 static void do_init_as_target(struct pn532 *chip, const u8 *data, size_t len)
 {
 	chip->target = (struct target){
-		.waiting = TARGET_FOR_READER,
+		.waiting = chip->parameters & ACT_AS_PICC ? TARGET_FOR_READER : TARGET_FOR_HOST,
 		.uid = { UID_RANDOM, data[3], data[4], data[5] },
 	};
 	chip->reply_len = 0;
@@ -267,14 +409,14 @@ bool pn532_target_release(struct pn532 *chip)
 static const struct command {
 	u8 code;
 	u8 min_len;
-	/* NULL if it changes nothing that is emulated */
+	/* NULL if it changes nothing here */
 	void (*run)(struct pn532 *chip, const u8 *data, size_t len);
 } commands[] = {
 	{ DIAGNOSE, 1, do_diagnose },
 	{ GET_FIRMWARE_VERSION, 0, do_version },
 	{ READ_REGISTER, 2, do_read },
 	{ WRITE_REGISTER, 3, do_write },
-	{ SET_PARAMETERS, 1, NULL },
+	{ SET_PARAMETERS, 1, do_parameters },
 	{ SAM_CONFIGURATION, 1, NULL },
 	{ POWER_DOWN, 1, do_power_down },
 	{ RF_CONFIGURATION, 1, do_configure },
@@ -298,18 +440,65 @@ static const struct command *find_command(const u8 *body, size_t len)
 	return NULL;
 }
 
+static void run_pending(struct pn532 *chip)
+{
+	const struct command *command = find_command(chip->pending, chip->pending_len);
+
+	chip->reply_len = 0;
+	if (!command) {
+		put_byte(chip, SYNTAX_ERROR);
+	} else {
+		begin_reply(chip, command->code);
+		if (command->run)
+			command->run(chip, chip->pending + 2, chip->pending_len - 2);
+	}
+	if (chip->reply_len || chip->air->held || !chip->due) {
+		chip->due = 0;
+		kimap_wipe(chip->pending, sizeof(chip->pending));
+	}
+}
+
 void pn532_run(struct pn532 *chip, const u8 *body, size_t len)
 {
-	const struct command *command = find_command(body, len);
+	memcpy(chip->pending, body, len);
+	chip->pending_len = len;
+	chip->commands++;
+	run_pending(chip);
+}
 
-	if (!command) {
-		chip->reply_len = 0;
-		put_byte(chip, SYNTAX_ERROR);
-		return;
-	}
-	begin_reply(chip, command->code);
-	if (command->run)
-		command->run(chip, body + 2, len - 2);
+int pn532_tick(struct pn532 *chip)
+{
+	int64_t left;
+
+	if (!chip->due)
+		return -1;
+	run_pending(chip);
+	left = chip->due - clock_ms();
+	return !chip->due ? 0 : left > 0 ? left : 1;
+}
+
+/* A card that is left in mid-command hears nothing until it next asks for time. */
+void pn532_abort(struct pn532 *chip)
+{
+	const int64_t latest = clock_ms() + FWT_MAX_MS;
+	struct tag *tag = chip->air->field->selected;
+
+	if (chip->due && chip->pending[1] == IN_DATA_EXCHANGE && tag)
+		tag->busy_until = chip->due < latest ? chip->due : latest;
+	chip->due = 0;
+	chip->target.waiting = TARGET_FOR_HOST;
+	kimap_wipe(chip->pending, sizeof(chip->pending));
+}
+
+void pn532_reset(struct pn532 *chip)
+{
+	pn532_abort(chip);
+	memset(chip->registers, 0, sizeof(chip->registers));
+	chip->parameters = AUTO_RATS;
+	chip->retries = FOR_EVER;
+	chip->raw_timeout = RAW_TIMEOUT_51_MS;
+	chip->holds = HOLDS_NONE;
+	chip->target.active = false;
 }
 
 void pn532_release(struct pn532 *chip)

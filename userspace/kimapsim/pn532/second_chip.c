@@ -107,6 +107,7 @@ int second_chip_open(struct second_chip *second, struct field *field, const char
 	second->proxy = (struct tag_proxy){ is_awake, activate, is_active, command, release };
 	second->air.field = &second->field;
 	second->chip.air = &second->air;
+	pn532_reset(&second->chip);
 	second->uart.chip = &second->chip;
 	second->uart.write = write_line;
 	line_init(&second->line, NULL, link);

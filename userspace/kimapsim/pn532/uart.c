@@ -130,8 +130,8 @@ static void take_frame(struct uart *uart, const struct frame *frame)
 	    (frame->kind == FRAME_DATA && strikes(uart, PN532_HANG)))
 		return;
 
-	/* Any frame aborts a command that is waiting for a reader. */
-	uart->chip->target.waiting = TARGET_FOR_HOST;
+	/* Any frame aborts a command that is waiting. */
+	pn532_abort(uart->chip);
 	abandon_output(uart);
 	if (frame->kind == FRAME_DATA)
 		take_command(uart, frame);
@@ -196,7 +196,7 @@ void uart_receive(struct uart *uart, const u8 *bytes, size_t len)
 	}
 }
 
-int uart_tick(struct uart *uart)
+static int pace(struct uart *uart)
 {
 	const bool pacing = uart->sent < uart->out_len;
 	const int64_t now = clock_ms();
@@ -212,6 +212,17 @@ int uart_tick(struct uart *uart)
 		uart->write(uart, stream, sizeof(stream));
 	uart->due = now + (pacing ? uart->gap_ms : STREAM_MS);
 	return uart->due - now;
+}
+
+int uart_tick(struct uart *uart)
+{
+	const int chip_ms = pn532_tick(uart->chip);
+	int line_ms;
+
+	if (!chip_ms)
+		uart_send_reply(uart);
+	line_ms = pace(uart);
+	return chip_ms > 0 && (line_ms < 0 || chip_ms < line_ms) ? chip_ms : line_ms;
 }
 
 void uart_release(struct uart *uart)
@@ -233,6 +244,7 @@ void uart_reset(struct uart *uart)
 	uart->deaf = false;
 	abandon_output(uart);
 	chip->reply_len = 0;
+	pn532_reset(chip);
 	air_cancel(chip->air);
 	field_switch(chip->air->field, false);
 }

@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "common/macros.h"
 #include "libnfc.h"
 #include "reader/driver.h"
@@ -19,7 +20,7 @@
 #include "reader/sandbox/sandbox.h"
 #include "worker.h"
 
-#define CALL_MS		8000
+#define CALL_MS		12000
 #define CLOSE_MS	2000
 
 #define REPLUG "if this goes on, check its cable and plug it in again"
@@ -28,6 +29,7 @@ struct libnfc {
 	struct reader reader;
 	struct sandbox box;
 	int port;		/* -1 if the reader is not on a serial port */
+	int64_t due;		/* the next look */
 	char name[];
 };
 
@@ -77,6 +79,7 @@ static int dismiss(struct libnfc *nfc, ssize_t got, struct fault *fault)
 static int call(struct libnfc *nfc, const struct worker_request *request,
 		struct worker_reply *reply, struct fault *fault)
 {
+	const int64_t began = clock_ms();
 	const struct failure *failure;
 	ssize_t got;
 
@@ -89,6 +92,7 @@ static int call(struct libnfc *nfc, const struct worker_request *request,
 	if (got < 0 || !worker_reply_valid(request->call, reply, got))
 		return dismiss(nfc, got, fault);
 
+	nfc->due = began + reply->period_ms;
 	failure = &failures[reply->result];
 	if (!failure->code)
 		return reply->result == WORKER_YES;
@@ -121,6 +125,15 @@ static int libnfc_holds(struct reader *reader, struct fault *fault)
 	struct worker_reply reply;
 
 	return call(libnfc_of(reader), &request, &reply, fault);
+}
+
+/* In an empty field the look itself was the wait, and the next is due at once. */
+static void libnfc_wait(struct reader *reader, int ms)
+{
+	const int64_t left = libnfc_of(reader)->due - clock_ms();
+
+	if (left > 0)
+		pause_ms(left < ms ? left : ms);
 }
 
 static int libnfc_send(struct reader *reader, const uint8_t *command,
@@ -174,6 +187,7 @@ static const struct reader_ops libnfc_ops = {
 	.close = libnfc_close,
 	.find = libnfc_find,
 	.holds = libnfc_holds,
+	.wait = libnfc_wait,
 	.send = libnfc_send,
 	.listen = libnfc_listen,
 };

@@ -33,6 +33,7 @@ struct worker_reply {
 	uint8_t takes_messages;
 	uint16_t len;
 	uint8_t data[READER_MESSAGE_MAX];	/* a UID, an answer or a command */
+	uint16_t period_ms;	/* from the start of this look to the next */
 };
 
 /* Whether @reply, which came as @size bytes, is safe to use. */
