@@ -115,7 +115,9 @@ class Pn532(threading.Thread):
             require(data[0] == 1, "no such target")
             return self.transceive(data[1:])
         if code == 0x42:  # InCommunicateThru
-            require(data == b"\xb2", "a raw frame other than R(NAK)")
+            if data != b"\xb2":
+                require(not self.selected, "a raw frame other than R(NAK)")
+                return SILENCE
             self.looks += 1
             return b"\0\xa3" if self.selected else SILENCE
         if code in (0x44, 0x52):  # InDeselect, InRelease
