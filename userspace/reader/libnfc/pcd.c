@@ -126,9 +126,15 @@ bool pcd_init(struct pcd *pcd)
 	return !pcd->failure;
 }
 
+/* It is asked only once, since asking again could wake a chip that a reset has put to sleep. */
 bool pcd_is_alive(struct pcd *pcd)
 {
-	return tell(pcd, BYTES(GET_FIRMWARE_VERSION));
+	const uint8_t command = GET_FIRMWARE_VERSION;
+	uint8_t reply[REPLY_MAX];
+	const int got = pn53x_transceive(pcd->device, &command, 1, reply, sizeof(reply),
+					 TRIES * REPLY_MS);
+
+	return got >= 0 || pcd_blames_air(pcd, got);
 }
 
 bool pcd_become_card(struct pcd *pcd)
