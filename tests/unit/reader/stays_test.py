@@ -206,7 +206,8 @@ class Stays(unittest.TestCase):
             door.place("tag")
             door.quiet(45)
             door.sim("remove")
-            door.quiet(25)
+            # Its like is not read again until the field has been seen empty.
+            door.quiet(50)
             door.place("tag")
 
     @scenario(ALL_CHIPS)
