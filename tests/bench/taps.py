@@ -52,15 +52,16 @@ class Serial:
                 sum(len(piece.data) for piece in pieces))
 
     def rate(self, start, end, calls):
-        """The gateway's own work is left out, since the guest slows it."""
+        """As counted, and without the gateway's work, which is slow here."""
         pieces = self.wire.between(start, end)
         ms = sum(meters.slept_ms(call, self.wire) for call in calls
                  if start <= call.start <= end)
         ms += sum(len(piece.data) * meters.BYTE_MS if piece.from_host else
                   (piece.at - before.at) * 1000
                   for before, piece in zip(pieces, pieces[1:]))
-        return (self.count(start, end, calls)[0] /
-                min(ms / 1000 or WINDOW_S, WINDOW_S))
+        trips = self.count(start, end, calls)[0]
+        return (f"{trips / WINDOW_S:.0f} to "
+                f"{trips / min(ms / 1000 or WINDOW_S, WINDOW_S):.0f}")
 
 
 class Pn532(Serial):
@@ -114,7 +115,7 @@ class Pcsc:
         return sum(r in self.TO_THE_READER for r in requests), len(requests)
 
     def rate(self, start, end, calls):
-        return self.count(start, end, calls)[1] / WINDOW_S
+        return f"{self.count(start, end, calls)[1] / WINDOW_S:.0f}"
 
     @staticmethod
     def floor(suite):
@@ -136,9 +137,9 @@ def watch(reader, kimapctl, trace, with_rates):
         stdout=subprocess.PIPE, start_new_session=True)
     try:
         # The first is not counted: it shows that the program has started.
-        for _ in range(1 + TAPS):
+        for number in range(1 + TAPS):
             reader.sim("remove")
-            time.sleep(GAP_S)
+            time.sleep(GAP_S + number / TAPS)
             arrivals.append(reader.bring("tag"))
             assert select.select([scan.stdout], [], [], PATIENCE)[0], "no line"
             line = json.loads(scan.stdout.readline())
@@ -170,7 +171,7 @@ def judge(reader, suite, start, calls):
 
 
 def measure(kind, suite, with_rates):
-    """Return the worst tap, and the round trips a second of an idle reader."""
+    """Return the taps, the worst last, and the rates of an idle reader."""
     with contextlib.ExitStack() as stack:
         folder = pathlib.Path(
             stack.enter_context(tempfile.TemporaryDirectory()))
@@ -190,8 +191,8 @@ def measure(kind, suite, with_rates):
 
         arrivals, windows = watch(reader, kimapctl, folder / "log", with_rates)
         calls = meters.calls_in(folder / "log")
-        return (max((judge(reader, suite, at, calls) for at in arrivals),
-                    key=lambda tap: (tap.sleeps, tap.ratio)),
+        return (sorted((judge(reader, suite, at, calls) for at in arrivals),
+                       key=lambda tap: (tap.sleeps, tap.ratio)),
                 [reader.rate(*times, calls) for times in windows])
 
 
@@ -207,7 +208,8 @@ def main(words):
         for suite in suites:
             if (kind, suite) == (M100, "ntag424"):
                 continue
-            tap, idle = measure(kind, suite, kind.name not in rates)
+            (best, *_, tap), idle = measure(kind, suite,
+                                            kind.name not in rates)
             rates.setdefault(kind.name, idle)
             trips, size = kind.floor(suite)
             bad = tap.ratio > RATIO_MAX or tap.sleeps > 0
@@ -216,12 +218,13 @@ def main(words):
                       f"{tap.size} ({size})" if size else f"{tap.size} calls",
                       tap.sleeps, tap.syncs,
                       f"{tap.ms:.1f} ({size * meters.BYTE_MS:.1f})" if size
-                      else "-", f"{tap.ratio:.2f}", "FAILS" * bad).rstrip(),
+                      else "-", f"{tap.ratio:.2f}",
+                      f"FAILS; at best {best.ratio:.2f}" * bad).rstrip(),
                   flush=True)
 
     print("\nround trips a second   empty field   resting tag")
     for name, (empty, resting) in rates.items():
-        print(f"{name:20}{empty:14.1f}{resting:14.1f}")
+        print(f"{name:20}{empty:>14}{resting:>14}")
     if failed:
         sys.exit(f"a tap may have no sleep, and a ratio of {RATIO_MAX}")
 
