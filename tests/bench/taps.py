@@ -34,7 +34,8 @@ APDUS = {
     "paper128": [SELECT, (22, 18), (38, 18)],
 }
 
-Tap = collections.namedtuple("Tap", "ratio sleeps trips size syncs ms")
+Tap = collections.namedtuple("Tap", "ratio sleeps trips size syncs ms cut")
+FIELD_OFF = b"\xd4\x32\x01\x00"
 
 
 class Serial:
@@ -129,6 +130,12 @@ def window():
     return start, start + WINDOW_S
 
 
+def met_cut(reader, start, end):
+    """Did the PN532's driver reset the field just as the tag came?"""
+    return reader.name == "pn532" and FIELD_OFF in b"".join(
+        p.data for p in reader.wire.between(start, end) if p.from_host)
+
+
 def watch(reader, kimapctl, trace, with_rates):
     """Return when each tap began, and the windows of an idle reader."""
     arrivals, windows = [], []
@@ -137,13 +144,18 @@ def watch(reader, kimapctl, trace, with_rates):
         stdout=subprocess.PIPE, start_new_session=True)
     try:
         # The first is not counted: it shows that the program has started.
-        for number in range(1 + TAPS):
+        number = judged = 0
+        while judged <= TAPS:
+            assert number < 4 * TAPS, "the field is cut at most taps"
             reader.sim("remove")
-            time.sleep(GAP_S + number / TAPS)
+            time.sleep(GAP_S + number % TAPS / TAPS)
             arrivals.append(reader.bring("tag"))
             assert select.select([scan.stdout], [], [], PATIENCE)[0], "no line"
             line = json.loads(scan.stdout.readline())
             assert line["result"] == "authenticated", line
+            judged += not (number and
+                           met_cut(reader, arrivals[-1], time.time()))
+            number += 1
         if with_rates:
             windows.append(window())
             reader.sim("remove")
@@ -167,7 +179,8 @@ def judge(reader, suite, start, calls):
     ratio = ms / (least_size * meters.BYTE_MS) if ms else trips / least_trips
     assert trips >= least_trips and ratio > 0.999, "the floor is too high"
     return Tap(ratio, len(sleeps), trips, size,
-               sum(call.name in meters.SYNCS for call in path), ms)
+               sum(call.name in meters.SYNCS for call in path), ms,
+               met_cut(reader, start, end))
 
 
 def measure(kind, suite, with_rates):
@@ -208,19 +221,20 @@ def main(words):
         for suite in suites:
             if (kind, suite) == (M100, "ntag424"):
                 continue
-            (best, *_, tap), idle = measure(kind, suite,
-                                            kind.name not in rates)
+            taps, idle = measure(kind, suite, kind.name not in rates)
             rates.setdefault(kind.name, idle)
             trips, size = kind.floor(suite)
-            bad = tap.ratio > RATIO_MAX or tap.sleeps > 0
-            failed |= bad
-            print(row(kind.name, suite, f"{tap.trips} ({trips})",
-                      f"{tap.size} ({size})" if size else f"{tap.size} calls",
-                      tap.sleeps, tap.syncs,
-                      f"{tap.ms:.1f} ({size * meters.BYTE_MS:.1f})" if size
-                      else "-", f"{tap.ratio:.2f}",
-                      f"FAILS; at best {best.ratio:.2f}" * bad).rstrip(),
-                  flush=True)
+            for tap in {tap.cut: tap for tap in taps}.values():
+                bad = not tap.cut and (tap.ratio > RATIO_MAX or tap.sleeps > 0)
+                failed |= bad
+                print(row(
+                    kind.name, suite, f"{tap.trips} ({trips})",
+                    f"{tap.size} ({size})" if size else f"{tap.size} calls",
+                    tap.sleeps, tap.syncs,
+                    f"{tap.ms:.1f} ({size * meters.BYTE_MS:.1f})" if size
+                    else "-", f"{tap.ratio:.2f}",
+                    "at a field cut; not judged" if tap.cut else
+                    "FAILS" * bad).rstrip(), flush=True)
 
     print("\nround trips a second   empty field   resting tag")
     for name, (empty, resting) in rates.items():
