@@ -19,7 +19,7 @@ import time
 
 import meters
 from pcscd import VPCD_PORT, Pcscd
-from sim import PATIENCE, Sim
+from sim import PATIENCE, Sim, wait_until
 
 RATIO_MAX = 1.25
 TAPS = 3
@@ -136,6 +136,14 @@ def met_cut(reader, start, end):
         p.data for p in reader.wire.between(start, end) if p.from_host)
 
 
+def await_rest(reader):
+    """The PN532's field is cut only once it is known to be empty."""
+    start = time.time()
+    time.sleep(GAP_S)
+    wait_until(lambda: reader.name != "pn532" or
+               met_cut(reader, start, time.time()), "an empty field")
+
+
 def watch(reader, kimapctl, trace, with_rates):
     """Return when each tap began, and the windows of an idle reader."""
     arrivals, windows = [], []
@@ -148,7 +156,8 @@ def watch(reader, kimapctl, trace, with_rates):
         while judged <= TAPS:
             assert number < 4 * TAPS, "the field is cut at most taps"
             reader.sim("remove")
-            time.sleep(GAP_S + number % TAPS / TAPS)
+            await_rest(reader)
+            time.sleep(number % TAPS / TAPS)
             arrivals.append(reader.bring("tag"))
             assert select.select([scan.stdout], [], [], PATIENCE)[0], "no line"
             line = json.loads(scan.stdout.readline())
