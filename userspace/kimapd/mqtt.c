@@ -167,10 +167,30 @@ static int await_answers(struct fault *fault)
 			return fail(fault, ETIMEDOUT, "no answer in %d seconds", ANSWER_S);
 		status = mosquitto_loop(client.mosquitto, WAIT_MS, 1);
 	}
-	/* To libmosquitto 2.0.21, a refusal in the form of 3.1.1 is too short for a CONNACK. */
-	if (status == MOSQ_ERR_MALFORMED_PACKET && client.connack == UNANSWERED)
+	/*
+	 * A broker that lacks version 5 may just hang up. And to libmosquitto 2.0.21, a refusal
+	 * in the form of 3.1.1 is too short for a CONNACK.
+	 */
+	if (status && client.connack == UNANSWERED)
 		version = MQTT_PROTOCOL_V311;
 	return explain(status, fault);
+}
+
+/* The two versions' codes do not overlap. */
+static const char *cure_for(int connack)
+{
+	switch (connack) {
+	case CONNACK_REFUSED_BAD_USERNAME_PASSWORD:
+	case CONNACK_REFUSED_NOT_AUTHORIZED:
+	case MQTT_RC_BAD_USERNAME_OR_PASSWORD:
+	case MQTT_RC_NOT_AUTHORIZED:
+		return "check username and password_file";
+	case CONNACK_REFUSED_IDENTIFIER_REJECTED:
+	case MQTT_RC_CLIENTID_NOT_VALID:
+		return "check client_id";
+	default:
+		return "see the broker's log";
+	}
 }
 
 static int judge_connack(int err, struct fault *fault)
@@ -181,10 +201,9 @@ static int judge_connack(int err, struct fault *fault)
 		return err;
 	if (client.connack == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION)
 		version = MQTT_PROTOCOL_V311;
-	return fail(fault, EACCES,
-		    "it refuses the connection (%s); check username and password_file",
+	return fail(fault, EACCES, "it refuses the connection (%s); %s",
 		    modern ? mosquitto_reason_string(client.connack) :
-			     mosquitto_connack_string(client.connack));
+			     mosquitto_connack_string(client.connack), cure_for(client.connack));
 }
 
 static void on_alarm(int number)

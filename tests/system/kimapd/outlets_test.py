@@ -158,11 +158,19 @@ class Mqtt(DaemonCase):
         server.settimeout(PATIENCE)
         daemon = self.daemon({}, more="[mqtt]\nhost = 127.0.0.1\n"
                              f"port = {server.getsockname()[1]}")
-        for version, answer in (5, 1), (4, 0):
+        # It refuses, hangs up, or resets the connection with the rest unread.
+        for version, size, answer in ((5, 256, 1), (4, 256, 2),
+                                      (5, 256, None), (4, 256, 3),
+                                      (5, 10, None), (4, 256, 0)):
             peer = self.enterContext(server.accept()[0])
-            self.assertIn(b"MQTT" + bytes([version]), peer.recv(256))
-            peer.send(bytes([0x20, 2, 0, answer]))
+            self.assertIn(b"MQTT" + bytes([version]), peer.recv(size))
+            if answer is None:
+                peer.close()
+            else:
+                peer.send(bytes([0x20, 2, 0, answer]))
         daemon.shows(1, "outlet_up", outlet="mqtt")
+        self.assertIn("check client_id", daemon.log())
+        self.assertNotIn("password", daemon.log())
 
 
 if __name__ == "__main__":
