@@ -16,6 +16,7 @@
 #define K2 "1234567890123456"
 
 static char taken[4096], noticed[1024];
+static const char *label_column, *key_column;
 
 static void notice(const char *text)
 {
@@ -36,7 +37,7 @@ static const char *parse(const char *bytes, size_t len, const char *encoding)
 {
 	const struct keys_file file = {
 		.fd = memfd_create("csv", 0), .encoding = encoding, .key_len = 8, .take = take,
-		.notice = notice,
+		.notice = notice, .label_column = label_column, .key_column = key_column,
 	};
 	static struct fault fault;
 	int err;
@@ -48,6 +49,11 @@ static const char *parse(const char *bytes, size_t len, const char *encoding)
 	err = keys_read(&file, &fault);
 	close(file.fd);
 	return err ? fault.text : taken;
+}
+
+static const char *parse_text(const char *text)
+{
+	return parse(text, strlen(text), NULL);
 }
 
 struct sample {
@@ -70,6 +76,9 @@ TEST(forms_that_people_save)
 		{ "label,key,note\n1E5," K1 ",caf\xe9\n", "2<1E5>" K1 },
 		{ "a," K1 "\nb," K2, "1<a>" K1 "2<b>" K2 },
 		{ "label,key\n", "" },
+		{ "label,key\n\u00a0a\u00a0b \u200b," K1, "2<a\u00a0b>" K1 },
+		{ "label,key\na\xa0," K1, "2<a>" K1 },
+		{ "Keys; March\nlabel;key\na;" K1, "3<a>" K1 },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(samples); i++)
@@ -88,6 +97,10 @@ TEST(damage_is_refused_without_showing_a_key)
 		{ "label,key,Key\n", "line 1: two columns are named key" },
 		{ "label,key\n\na\n", "line 3: the key is missing" },
 		{ "label,key\n," K1, "line 2: the label is empty" },
+		{ "label,key\n\u00a0," K1, "line 2: the label is empty" },
+		{ "name,uuid\na,00c0ffee\nb," K2, "line 3: a key comes before any header" },
+		{ "name,secret key\na,00c0ffee\nb," K2, "line 2: the row has no sound key" },
+		{ "name,secret key\na,lost key\nb," K2, "line 2: the row has no sound key" },
 		{ "label,key\n" K1 ",a", "line 2: the key has the wrong length" },
 		{ "label,key\na," K1 K1 K1, "line 2: the key has the wrong length" },
 		{ "label,key\na,00c0ffee0000000g", "line 2: the key has a character" },
@@ -218,6 +231,7 @@ static const char *parse_list(const char *text)
 {
 	const struct labels_file file = {
 		.fd = memfd_create("csv", 0), .take = take_label, .notice = notice,
+		.label_column = label_column,
 	};
 	static struct fault fault;
 	int err;
@@ -280,6 +294,48 @@ TEST(lists_of_labels)
 	EXPECT_FALSE(has_leaks());
 }
 
+#define FOUR_COLUMNS "No.,UID,Barcode,AES Key\n1,04A1B2C3D4E5F6,31234000012345," K1
+
+TEST(a_makers_own_column_names)
+{
+	EXPECT_STREQ("3<007>" K1 "4<b>" K2,
+		     parse_text("Batch 9\nBarcode;Key (hex)\n007;" K1 "\nb;" K2));
+	EXPECT_STREQ("the labels are taken from column 1, and the keys from column 2", noticed);
+	EXPECT_STREQ("2<a>" K1, parse_text("AES key,room,label\n" K1 ",1,a"));
+	EXPECT_STREQ("line 2: a key comes before any header with the columns label and key; pick from 'No.', 'UID', 'Barcode', 'AES Key' with --label-column and --key-column",
+		     parse_text(FOUR_COLUMNS));
+	EXPECT_NE(NULL, strstr(parse_text("Barcode,UUID\na," K1), "pick from"));
+	EXPECT_NE(NULL, strstr(parse_text("Key A,Key B\n" K1 "," K2), "pick from"));
+
+	label_column = "barcode";
+	EXPECT_STREQ("2<31234000012345>" K1, parse_text(FOUR_COLUMNS));
+	EXPECT_STREQ("2<31234000012345>", parse_list(FOUR_COLUMNS));
+	EXPECT_NE(NULL, strstr(parse_text("a," K1), "a key comes before any header"));
+	EXPECT_NE(NULL, strstr(parse_text("Name,Key\na," K1), "pick from"));
+	EXPECT_NE(NULL, strstr(parse_list("a\nb"), "no column has the name"));
+	EXPECT_NE(NULL, strstr(parse_list("Barcode,AES Key\na;" K1), "the label has a key in it"));
+	key_column = "Key B";
+	EXPECT_STREQ("2<a>" K2, parse_text("Barcode,Key A,Key B\na," K1 "," K2));
+	EXPECT_FALSE(has_leaks());
+}
+
+TEST(a_heading_is_not_taken_for_a_label)
+{
+	static const char *const refused[] = {
+		"Barcode\n31234000012345\n31234000012346", "\nStrichcode;\n\n001\n002\n",
+		"Name\nAda\nGrace", "serial number\nA-1",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(refused); i++)
+		EXPECT_NE(NULL, strstr(parse_list(refused[i]), "looks like a column's name"));
+	EXPECT_STREQ("1<Name>2<Ada>", parse_list("\"Name\"\nAda"));
+	EXPECT_STREQ("1<Lobby>2<Room 1>3<Room 2>", parse_list("Lobby\nRoom 1\nRoom 2"));
+	EXPECT_STREQ("1<Name>", parse_list("Name\n"));
+
+	label_column = "Barcode";
+	EXPECT_STREQ("2<31234000012345>3<31234000012346>", parse_list(refused[0]));
+}
+
 TEST(guarded_labels_come_back)
 {
 	static const struct sample samples[] = {
@@ -289,6 +345,7 @@ TEST(guarded_labels_come_back)
 		{ "007", "\"=\"\"007\"\"\"" }, { "9780262033848", "\"=\"\"9780262033848\"\"\"" },
 		{ "1.2E+15", "\"=\"\"1.2E+15\"\"\"" }, { "MAR1", "\"=\"\"MAR1\"\"\"" },
 		{ "1\"&a", "\"=\"\"1\"\"\"\"&a\"\"\"" },
+		{ "a\u00a0", "\"=\"\"a\u00a0\"\"\"" }, { "-\u00a0", "\"=\"\"-\u00a0\"\"\"" },
 		{ "a\rb", "\"=\"\"a\"\"&CHAR(13)&\"\"b\"\"\"" },
 	};
 	char cell[GUARDED_MAX], text[2 * GUARDED_MAX];

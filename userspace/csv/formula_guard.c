@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "common/macros.h"
+#include "common/utf8.h"
 #include "formula_guard.h"
 
 #define DIGITS		"0123456789"
@@ -86,7 +87,7 @@ char *guard_label(char cell[GUARDED_MAX], const char *label)
 	const bool formula = is_formula(label);
 	char *to = cell;
 
-	if (has_control(label) || (!formula && is_value(label)))
+	if (has_control(label) || utf8_has_unseen_edge(label) || (!formula && is_value(label)))
 		return put_constant(to, label);
 	if (!formula && !strpbrk(label, ",;|\"\t\n "))
 		return stpcpy(to, label);
@@ -129,6 +130,13 @@ static bool take_constant(char *to, const char *at)
 
 void guard_remove(char *label, const char *cell)
 {
-	if (!take_constant(label, cell))
-		strcpy(label, cell + (*cell == '\'' && is_formula(cell)));
+	if (take_constant(label, cell))
+		return;
+
+	strcpy(label, cell + (*cell == '\'' && is_formula(cell)));
+	if (utf8_has_unseen_edge(label)) {
+		const char *seen = utf8_trim(label);
+
+		memmove(label, seen, strlen(seen) + 1);
+	}
 }

@@ -11,6 +11,7 @@
 struct keys_file {
 	int fd;
 	const char *encoding;	/* or NULL, to go by the file */
+	const char *label_column, *key_column;	/* their names, or NULL */
 	size_t key_len;
 	/* Any result but 0 ends the reading, and is its result. */
 	int (*take)(uint64_t line, const char *label, const uint8_t *key, void *arg);

@@ -7,10 +7,12 @@
 #include <string.h>
 
 #include "cell.h"
+#include "common/macros.h"
 #include "labels.h"
 #include "sheet.h"
 
-#define ADD_HEADER "start with a row that names the column label"
+#define ADD_HEADER "start with a row that names the column label, name another with --label-column"
+#define DIGITS "0123456789"
 
 /* Until a header comes or not, the first lines may be a title or labels. */
 struct list {
@@ -20,12 +22,6 @@ struct list {
 	bool has_keys;		/* by its header */
 	size_t key_column;
 };
-
-static bool split(struct sheet *sheet, const char *line, char delimiter)
-{
-	row_init(&sheet->row, delimiter);
-	return row_feed(&sheet->row, line, strlen(line), sheet->fault) == 1;
-}
 
 static int take_cell(struct sheet *sheet, struct list *list, const char *cell)
 {
@@ -99,7 +95,7 @@ static int take_line(struct sheet *sheet, struct list *list, char *line)
 		return refuse_fence(sheet);
 	if (*line != '"' && (!has_columns(line) || cell_is_scientific(line)))
 		return len ? take_cell(sheet, list, line) : 0;
-	if (*line == '"' && split(sheet, line, ',') && sheet->row.count <= 1)
+	if (*line == '"' && sheet_split(sheet, line, ',') && sheet->row.count <= 1)
 		return sheet->row.count ? take_cell(sheet, list, sheet->row.cells[0]) : 0;
 
 	fail(sheet->fault, EINVAL,
@@ -122,18 +118,18 @@ static int read_lines(struct sheet *sheet, struct list *list)
 }
 
 /* Returns 1 if the line is a header. */
-static int try_header(struct sheet *sheet)
+static int try_header(struct sheet *sheet, const char *heading)
 {
 	size_t found;
 
 	for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
-		if (!split(sheet, sheet->lines.text, *delimiter))
+		if (!sheet_split(sheet, sheet->lines.text, *delimiter))
 			continue;
 
 		sheet->columns = sheet->row.seen;
-		found = sheet_find_column(sheet, "label", &sheet->label_column);
+		found = sheet_find_column(sheet, heading, &sheet->label_column);
 		if (found > 1)
-			return fail(sheet->fault, EINVAL, "two columns are named label");
+			return fail(sheet->fault, EINVAL, "two columns are named %s", heading);
 		if (found)
 			return 1;
 	}
@@ -151,7 +147,7 @@ static int find_header(struct sheet *sheet, struct list *list)
 			return found;
 
 		sheet->row_line = sheet->lines.number;
-		found = try_header(sheet);
+		found = try_header(sheet, list->file->label_column ?: "label");
 		if (found)
 			return found < 0 ? sheet_blame(sheet, found) : 1;
 
@@ -176,12 +172,52 @@ static void mention_title(const struct sheet *sheet, const struct list *list)
 	list->file->notice(text);
 }
 
+static bool is_usual_heading(const char *line)
+{
+	static const char *const words[] = {
+		"barcode", "code", "epc", "id", "item", "labels", "name", "number", "serial",
+		"serial number", "tag", "tag id", "title", "uid",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (cell_is_heading(line, words[i]))
+			return true;
+	return false;
+}
+
+/* One column's name would become a tag. It is a usual one, or a word above numbers alone. */
+static int refuse_heading(struct sheet *sheet, const struct list *list)
+{
+	size_t lines = 0, numbers = 0;
+	const char *top = NULL;
+
+	for (size_t i = 0; i < list->count; i++) {
+		const char *line = list->first[i];
+
+		if (!line[strspn(line, DELIMITERS " ")])
+			continue;
+		if (!lines++) {
+			top = line;
+			sheet->row_line = i + 1;
+		}
+		numbers += !line[strspn(line, DIGITS DELIMITERS " ")];
+	}
+
+	if (lines < 2 || *top == '"' ||
+	    !(is_usual_heading(top) || (lines > 2 && numbers == lines - 1 && !strpbrk(top, DIGITS))))
+		return 0;
+	fail(sheet->fault, EINVAL,
+	     "this looks like a column's name; give it with --label-column, or put it in quotes if it is a label");
+	return sheet_blame(sheet, -EINVAL);
+}
+
 static int read_list(struct sheet *sheet, struct list *list)
 {
 	int err = find_header(sheet, list);
 
 	if (err > 0 && sheet->columns > 1) {
-		list->has_keys = sheet_find_column(sheet, "key", &list->key_column);
+		list->has_keys = sheet_find_column(sheet, "key", &list->key_column) ?:
+				 sheet_find_key_column(sheet, &list->key_column);
 		return sheet_read_rows(sheet, take_row, list);
 	}
 	if (err > 0) {
@@ -189,6 +225,10 @@ static int read_list(struct sheet *sheet, struct list *list)
 		return read_lines(sheet, list);
 	}
 
+	if (!err && list->file->label_column)
+		return fail(sheet->fault, EINVAL, "no column has the name that --label-column gives");
+
+	err = err ?: refuse_heading(sheet, list);
 	for (size_t i = 0; !err && i < list->count; i++) {
 		sheet->row_line = i + 1;
 		err = take_line(sheet, list, list->first[i]);

@@ -10,6 +10,7 @@
 struct labels_file {
 	int fd;
 	const char *encoding;	/* or NULL, to go by the file */
+	const char *label_column;	/* its name, or NULL */
 	/* Any result but 0 ends the reading, and is its result. */
 	int (*take)(uint64_t line, const char *label, void *arg);
 	void *arg;
@@ -18,7 +19,7 @@ struct labels_file {
 };
 
 /*
- * As supplier_read(), in the same forms. A label that occurs twice is taken
+ * As keys_read(), in the same forms. A label that occurs twice is taken
  * twice, and a file with no labels is no failure.
  */
 int labels_read(const struct labels_file *file, struct fault *fault);

@@ -109,6 +109,25 @@ int sheet_blame(const struct sheet *sheet, int err)
 		    sheet->fault->text);
 }
 
+bool sheet_split(struct sheet *sheet, const char *line, char delimiter)
+{
+	row_init(&sheet->row, delimiter);
+	return row_feed(&sheet->row, line, strlen(line), sheet->fault) == 1;
+}
+
+size_t sheet_find_key_column(const struct sheet *sheet, size_t *column)
+{
+	size_t found = 0;
+
+	for (size_t i = 0; i < sheet->row.count; i++) {
+		if (strcasestr(sheet->row.cells[i], "key")) {
+			*column = i;
+			found++;
+		}
+	}
+	return found;
+}
+
 size_t sheet_find_column(const struct sheet *sheet, const char *heading, size_t *column)
 {
 	size_t found = 0;
@@ -165,8 +184,8 @@ int sheet_take_label(struct sheet *sheet, const char *cell)
 
 	/* A guarded 1.2E+15 is a label, and no damage. */
 	guard_remove(sheet->label, cell);
-	err = strcmp(sheet->label, cell) ? label_check(sheet->label, sheet->fault) :
-					   cell_check_label(cell, sheet->fault);
+	err = *cell == '=' || *cell == '\'' ? label_check(sheet->label, sheet->fault) :
+					      cell_check_label(sheet->label, sheet->fault);
 	if (!err && cp1252 && !*sheet->cp1252_label)
 		strcpy(sheet->cp1252_label, sheet->label);
 	return err;

@@ -35,6 +35,12 @@ int sheet_next_line(struct sheet *sheet);
 /* Puts the row's line before the fault, and returns @err. */
 int sheet_blame(const struct sheet *sheet, int err);
 
+/* Makes @line the row. Returns false if it is not a whole one. */
+bool sheet_split(struct sheet *sheet, const char *line, char delimiter);
+
+/* Returns how many cells of the row have the word key in them. */
+size_t sheet_find_key_column(const struct sheet *sheet, size_t *column);
+
 /* Returns how many cells of the row are @heading. */
 size_t sheet_find_column(const struct sheet *sheet, const char *heading, size_t *column);
 

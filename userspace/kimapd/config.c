@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <ctype.h>
 #include <errno.h>
 #include <stddef.h>
 #include <stdlib.h>
@@ -12,7 +11,6 @@
 #include "device.h"
 #include "reader/pcsc/slots.h"
 
-#define BOM		"\xef\xbb\xbf"
 #define BLANKS		" \t"
 #define COMMENTS	";#"
 #define LINES_MAX	10000
@@ -236,24 +234,13 @@ static int add_reader(struct parser *parser, const char *name)
 	return 0;
 }
 
-static char *trim(char *text)
-{
-	size_t len = strlen(text);
-
-	while (len && isspace((unsigned char)text[len - 1]))
-		text[--len] = '\0';
-	while (isspace((unsigned char)*text))
-		text++;
-	return text;
-}
-
 static int begin_section(struct parser *parser, char *rest)
 {
-	char *name = trim(strsep(&rest, "]"));
+	char *name = utf8_trim(strsep(&rest, "]"));
 	const char *word = strsep(&name, BLANKS);
 	enum section section = 0;
 
-	if (!rest || !strchr(COMMENTS, *trim(rest)))
+	if (!rest || !strchr(COMMENTS, *utf8_trim(rest)))
 		return refuse(parser, "a section's line must end with ]");
 	while (section < SECTIONS && strcasecmp(word, sections[section]))
 		section++;
@@ -266,7 +253,7 @@ static int begin_section(struct parser *parser, char *rest)
 
 	parser->section = section;
 	parser->section_lines[section] = parser->line;
-	return section == READER ? add_reader(parser, name ? trim(name) : "") : 0;
+	return section == READER ? add_reader(parser, name ? utf8_trim(name) : "") : 0;
 }
 
 static int read_line(struct parser *parser, char *line, size_t size)
@@ -297,7 +284,9 @@ static int read_line(struct parser *parser, char *line, size_t size)
 static void cut_comment(char *text)
 {
 	for (char *c = text; *c; c++) {
-		if (strchr(COMMENTS, *c) && (c == text || isspace((unsigned char)c[-1]))) {
+		const size_t blank = utf8_blank_len(c);
+
+		if ((blank || c == text) && strchr(COMMENTS, c[blank])) {
 			*c = '\0';
 			return;
 		}
@@ -308,19 +297,17 @@ static int parse_line(struct parser *parser, char *text)
 {
 	const char *name;
 
-	if (!strncmp(text, BOM, strlen(BOM)))
-		text += strlen(BOM);
-	text = trim(text);
+	text = utf8_trim(text);
 	if (*text == '[')
 		return end_section(parser) ?: begin_section(parser, text + 1);
 
 	cut_comment(text);
 	if (!*text)
 		return 0;
-	name = trim(strsep(&text, "=:"));
+	name = utf8_trim(strsep(&text, "=:"));
 	if (!text)
 		return refuse(parser, "expected 'NAME = VALUE', a [section] or a # comment");
-	return assign(parser, name, trim(text));
+	return assign(parser, name, utf8_trim(text));
 }
 
 static int need(struct parser *parser, const struct setting *given, bool met,

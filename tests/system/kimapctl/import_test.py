@@ -23,6 +23,20 @@ class Import(GatewayCase):
         self.assertNotRegex(done.stdout + done.stderr, "[0-9a-f]{12}")
         self.assertEqual(self.dump(), before)
 
+    def test_options_pick_a_makers_columns(self):
+        text = ("No.,Barcode,Key A,Key B\n"
+                f"1,007,{self.new_key()},{self.new_key()}\n")
+        self.assertNothing(text, "pick from 'No.', 'Barcode', 'Key A'")
+        self.run_ctl("import", "-", "--label-column", "barcode",
+                     "--key-column", "Key B", input=text)
+        self.run_ctl("provision", "-", "--label-column", "No.",
+                     "--output", self.folder / "keys.csv", input=text)
+        self.assertEqual([row[0] for row in self.listed()], ["007", "1"])
+        [missing, _] = self.lines(
+            "inventory", "--reader", self.sim.port, "--expect", "-",
+            "--label-column", "Barcode", input=text, status=4)
+        self.assertEqual(missing["label"], "007")
+
     def test_a_bad_row_far_down(self):
         key = self.new_key()
         self.supply("old")

@@ -115,7 +115,8 @@ class Config(unittest.TestCase):
         longest = ("/" + "x" * 99) * 9 + "/" + "x" * 90
         self.assertEqual(len(f"device = {longest}"), 1000)
         for text, value in ((longest, longest), ("/a #b", "/a"),
-                            ("/a\t;b", "/a"), ("/a#b;c=d", "/a#b;c=d")):
+                            ("/a\t;b", "/a"), ("/a#b;c=d", "/a#b;c=d"),
+                            ("\xa0/a\u200b", "/a"), ("/a\xa0#b", "/a")):
             self.kimapd(f"[reader a]\ndevice = {text}\n", "--claims", value)
 
     def test_no_build_of_inih_is_needed(self):

@@ -61,6 +61,8 @@ static int run_import(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "encoding", required_argument, NULL, 'e' },
+		{ "label-column", required_argument, NULL, 'l' },
+		{ "key-column", required_argument, NULL, 'k' },
 		{ "dry-run", no_argument, NULL, 'n' },
 		{ }
 	};
@@ -72,6 +74,10 @@ static int run_import(int argc, char **argv)
 	while ((option = next_option(argc, argv, options)) != -1) {
 		if (option == 'e')
 			job.file.encoding = optarg;
+		else if (option == 'l')
+			job.file.label_column = optarg;
+		else if (option == 'k')
+			job.file.key_column = optarg;
 		else
 			job.dry_run = true;
 	}
@@ -89,11 +95,14 @@ const struct command import_command = {
 	.summary = "add tags that already have keys, from a CSV file",
 	.usage =
 	"usage: kimapctl import FILE [--dry-run] [--encoding NAME]\n"
+	"                       [--label-column NAME] [--key-column NAME]\n"
 	"\n"
 	"Add every tag in FILE, or none. FILE is a CSV with the columns label and key, the\n"
 	"key in hex; - is standard input. It holds keys in the clear: destroy it after.\n"
 	"\n"
-	"  --dry-run        check the file against the store, and change nothing\n"
-	"  --encoding NAME  such as windows-1251; Unicode and windows-1252 need no option\n",
+	"  --dry-run            check the file against the store, and change nothing\n"
+	"  --encoding NAME      such as windows-1251; not for Unicode or windows-1252\n"
+	"  --label-column NAME  the column of labels, if the file has another name for it\n"
+	"  --key-column NAME    the same for the column of keys\n",
 	.run = run_import,
 };

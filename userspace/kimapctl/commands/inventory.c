@@ -14,7 +14,7 @@
 
 struct job {
 	struct inventory inventory;
-	const char *expect, *encoding;
+	const char *expect, *encoding, *label_column;
 
 	struct gateway *gateway;
 	json_t *expected;	/* by label, whether its tag was authenticated */
@@ -45,6 +45,7 @@ static int read_expected(struct job *job)
 	const struct labels_file file = {
 		.fd = piped ? STDIN_FILENO : open(job->expect, O_RDONLY | O_CLOEXEC | O_NOCTTY),
 		.encoding = job->encoding,
+		.label_column = job->label_column,
 		.take = expect,
 		.arg = job,
 		.notice = print_notice,
@@ -224,6 +225,7 @@ static int run(int argc, char **argv)
 		{ "reader", required_argument, NULL, 'r' },
 		{ "expect", required_argument, NULL, 'x' },
 		{ "encoding", required_argument, NULL, 'e' },
+		{ "label-column", required_argument, NULL, 'l' },
 		{ "wait", required_argument, NULL, 'w' },
 		{ }
 	};
@@ -239,13 +241,16 @@ static int run(int argc, char **argv)
 			job.expect = optarg;
 		else if (option == 'e')
 			job.encoding = optarg;
+		else if (option == 'l')
+			job.label_column = optarg;
 		else
 			job.inventory.wait_ms = parse_seconds(optarg, "--wait");
 	}
 	expect_operands(argc, argv, 0, 0, NULL);
 	expect_reader(job.inventory.poller.reader);
-	if (job.encoding && !job.expect)
-		misuse("--encoding is for the file of --expect");
+	if ((job.encoding || job.label_column) && !job.expect)
+		misuse("--%s is for the file of --expect",
+		       job.encoding ? "encoding" : "label-column");
 
 	status = with_gateway(work, &job);
 	json_decref(job.expected);
@@ -258,7 +263,7 @@ const struct command inventory_command = {
 	.summary = "authenticate all the tags in a reader's field",
 	.usage =
 	"usage: kimapctl inventory --reader READER [--expect FILE] [--encoding NAME]\n"
-	"                          [--wait SECONDS]\n"
+	"                          [--label-column NAME] [--wait SECONDS]\n"
 	"\n"
 	"Print a line for each tag, as scan does, and then a summary. A UHF reader reads\n"
 	"the tags together, as one round. A PN532 takes them one after another.\n"
@@ -267,6 +272,7 @@ const struct command inventory_command = {
 	"  --expect FILE      also list what is missing and what does not belong. FILE has\n"
 	"                     a label a line, or the column label; - is standard input\n"
 	"  --encoding NAME    of that file, if it is not detected\n"
+	"  --label-column NAME  of that file, if it is not named label\n"
 	"  --wait SECONDS     go on until no new tag has come for this long\n"
 	"\n"
 	"The exit status is 0 if a tag was authenticated and 3 if none was. With --expect\n"

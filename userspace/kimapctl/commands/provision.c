@@ -183,6 +183,7 @@ static int run_provision(int argc, char **argv)
 		{ "prefix", required_argument, NULL, 'p' },
 		{ "first", required_argument, NULL, 'f' },
 		{ "encoding", required_argument, NULL, 'e' },
+		{ "label-column", required_argument, NULL, 'l' },
 		{ "dry-run", no_argument, NULL, 'n' },
 		{ }
 	};
@@ -203,6 +204,8 @@ static int run_provision(int argc, char **argv)
 			first = optarg;
 		else if (option == 'e')
 			job.file.encoding = optarg;
+		else if (option == 'l')
+			job.file.label_column = optarg;
 		else
 			job.dry_run = true;
 	}
@@ -231,6 +234,7 @@ const struct command provision_command = {
 	.summary = "make first keys for a batch of labels, and a file for the supplier",
 	.usage =
 	"usage: kimapctl provision LABELS --output FILE [--dry-run] [--encoding NAME]\n"
+	"                          [--label-column NAME]\n"
 	"       kimapctl provision --count N [--prefix TEXT] [--first NUMBER]\n"
 	"                          --output FILE [--dry-run]\n"
 	"\n"
@@ -238,11 +242,12 @@ const struct command provision_command = {
 	"keys to FILE for whoever programs the tags. LABELS has one label a line, or is a\n"
 	"CSV with the column label; - is standard input.\n"
 	"\n"
-	"  --output FILE    a new file. It holds keys in the clear: destroy it after\n"
-	"  --count N        make up N labels, each the prefix and a number\n"
-	"  --prefix TEXT    what these labels start with\n"
-	"  --first NUMBER   the first number, with its zeros (default 000001)\n"
-	"  --dry-run        check the labels against the store, and change nothing\n"
-	"  --encoding NAME  such as windows-1251; Unicode and windows-1252 need no option\n",
+	"  --output FILE        a new file. It holds keys in the clear: destroy it after\n"
+	"  --count N            make up N labels, each the prefix and a number\n"
+	"  --prefix TEXT        what these labels start with\n"
+	"  --first NUMBER       the first number, with its zeros (default 000001)\n"
+	"  --dry-run            check the labels against the store, and change nothing\n"
+	"  --encoding NAME      such as windows-1251; not for Unicode or windows-1252\n"
+	"  --label-column NAME  the column of labels, if the file has another name for it\n",
 	.run = run_provision,
 };
