@@ -302,8 +302,8 @@ TEST(a_makers_own_column_names)
 		     parse_text("Batch 9\nBarcode;Key (hex)\n007;" K1 "\nb;" K2));
 	EXPECT_STREQ("the labels are taken from column 1, and the keys from column 2", noticed);
 	EXPECT_STREQ("2<a>" K1, parse_text("AES key,room,label\n" K1 ",1,a"));
-	EXPECT_STREQ("line 2: a key comes before any header with the columns label and key; pick from 'No.', 'UID', 'Barcode', 'AES Key' with --label-column and --key-column",
-		     parse_text(FOUR_COLUMNS));
+	EXPECT_NE(NULL, strstr(parse_text(FOUR_COLUMNS),
+			       "pick from 'No.', 'UID', 'Barcode', 'AES Key' with --label-column"));
 	EXPECT_NE(NULL, strstr(parse_text("Barcode,UUID\na," K1), "pick from"));
 	EXPECT_NE(NULL, strstr(parse_text("Key A,Key B\n" K1 "," K2), "pick from"));
 

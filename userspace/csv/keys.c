@@ -127,7 +127,7 @@ static int classify(struct sheet *sheet, struct keys *keys, bool first)
 					   &sheet->label_column);
 		named = sheet_find_column(sheet, file->key_column ?: "key", &keys->column);
 		if (labels == 1 && named == 1 && sheet->label_column == keys->column)
-			return fail(sheet->fault, EINVAL, "one column cannot be both label and key");
+			return fail(sheet->fault, EINVAL, "the labels and keys are one column");
 		if (labels == 1 && named == 1)
 			return HEADER;
 		if (labels && named)

@@ -203,8 +203,9 @@ static int refuse_heading(struct sheet *sheet, const struct list *list)
 		numbers += !line[strspn(line, DIGITS DELIMITERS " ")];
 	}
 
-	if (lines < 2 || *top == '"' ||
-	    !(is_usual_heading(top) || (lines > 2 && numbers == lines - 1 && !strpbrk(top, DIGITS))))
+	if (lines < 2 || *top == '"')
+		return 0;
+	if (!is_usual_heading(top) && (lines == 2 || numbers < lines - 1 || strpbrk(top, DIGITS)))
 		return 0;
 	fail(sheet->fault, EINVAL,
 	     "this looks like a column's name; give it with --label-column, or put it in quotes if it is a label");
@@ -226,7 +227,8 @@ static int read_list(struct sheet *sheet, struct list *list)
 	}
 
 	if (!err && list->file->label_column)
-		return fail(sheet->fault, EINVAL, "no column has the name that --label-column gives");
+		return fail(sheet->fault, EINVAL,
+			    "no column has the name that --label-column gives");
 
 	err = err ?: refuse_heading(sheet, list);
 	for (size_t i = 0; !err && i < list->count; i++) {

@@ -176,7 +176,7 @@ uint32_t parse_tag_suite(const char *name)
 	const uint32_t suite = parse_suite(name);
 
 	if (suite == KIMAP_SUITE_NTAG424)
-		misuse("this is for tags that run KIMAP's own code, and ntag424 runs on NXP's chip");
+		misuse("this is for tags that run KIMAP's code, and ntag424 runs on NXP's chip");
 	return suite;
 }
 

@@ -28,7 +28,8 @@ static int work(struct gateway *gateway, void *arg)
 	bool commits;
 	int err;
 
-	err = import_check_suite(gateway) ?: gateway_sync(gateway) ?: import_begin(&import, gateway);
+	err = import_check_suite(gateway) ?: gateway_sync(gateway) ?:
+	      import_begin(&import, gateway);
 	job->file.arg = import;
 	job->file.key_len = gateway->suite->key_len;
 	err = err ?: keys_read(&job->file, gateway->fault);

@@ -90,7 +90,8 @@ static int locate(struct kimap *kimap, int argc, char **argv)
 
 	parse_block(argc, argv, "LOCATOR", &target);
 	return resolve_server(kimap, target.name, &target.server) ?:
-	       kimap_exchange_locate(kimap, target.server, target.exchange, target.message, &step) ?:
+	       kimap_exchange_locate(kimap, target.server, target.exchange, target.message,
+				     &step) ?:
 	       print_step(&step);
 }
 

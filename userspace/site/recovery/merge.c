@@ -34,12 +34,14 @@ static int held(struct gateway *trial, uint64_t id, struct kimap_record *record)
 static int is_better(struct gateway *trial, const struct store_record *theirs,
 		     const struct store_record *ours)
 {
+	const bool theirs_revoked = theirs->state == STORE_REVOKED;
+	const bool ours_revoked = ours->state == STORE_REVOKED;
 	struct kimap_record record;
 	int err;
 
 	/* Of two revoked ones, the later may be released, and hold what its chip still needs. */
-	if ((ours->state == STORE_REVOKED) != (theirs->state == STORE_REVOKED))
-		return theirs->state == STORE_REVOKED;
+	if (ours_revoked != theirs_revoked)
+		return theirs_revoked;
 
 	context_record(&record, ours);
 	err = kimap_record_load(trial->kimap, trial->server.id, &record, 1);
