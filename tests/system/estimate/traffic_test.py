@@ -4,6 +4,7 @@
 
 import os
 import select
+import termios
 import threading
 import tty
 
@@ -21,6 +22,9 @@ class Tee(threading.Thread):
         self.reader = os.open(port, os.O_RDWR | os.O_NOCTTY)
         self.host, self.far_end = os.openpty()
         tty.setraw(self.reader)
+        settings = termios.tcgetattr(self.reader)
+        settings[4:6] = termios.B115200, termios.B115200
+        termios.tcsetattr(self.reader, termios.TCSANOW, settings)
         tty.setraw(self.far_end)
         self.port = os.ttyname(self.far_end)
         self.turns = [[b"", b""]]
