@@ -155,7 +155,9 @@ class Rounds(Case):
                              "--wait", 600)
         wait_until(lambda: sum(bool(m.accident) for m in self.heard()) >= 18)
         self.sim("loss 100")
-        wait_until(lambda: int(self.sim.status()["lost"]) > 30)
+        # Enough for the list that may be under way, and a whole one after it.
+        enough = int(self.sim.status()["polls"]) + 50
+        wait_until(lambda: int(self.sim.status()["polls"]) > enough)
         self.sim("clear")
         wait_until(self.offers)
         process.terminate()
