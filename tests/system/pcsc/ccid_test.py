@@ -103,10 +103,12 @@ class Ccid(HostCase):
         self.sim("ntag424 sticker")
         self.sim("place sticker")
         self.kimapctl("init", "--suite", "ntag424", state="shop")
-        for words in ["enroll", "a"], ["scan", "--count=1"], ["release", "a"]:
-            self.kimapctl(*words, "--reader", "pcsc:", "--timeout=120",
-                          state="shop")
-        self.assertIn("sticker:ntag424:blank", self.sim("list"))
+        for words, said in (("enroll a", "enrolled a"),
+                            ("scan --count=1", "authenticated a"),
+                            ("release a", "released a")):
+            self.assertIn(said, self.kimapctl(
+                *words.split(), "--reader=pcsc:", "--timeout=120",
+                state="shop"))
 
         self.sim("blank alice")
         self.present()
